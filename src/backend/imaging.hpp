@@ -14,6 +14,12 @@ namespace tilt::detail {
 /// Grey levels, with `rows` as the width and `cols` as the height. NaN marks a missing pixel.
 using Plane = Ref<float>;
 
+/// `memory` is that of the back end's imported images.
+inline ImageView view_of(Plane plane, Memory memory) {
+  return {plane.data,           plane.rows, plane.cols, plane.rows * sizeof(float),
+          PixelFormat::gray32f, memory};
+}
+
 inline constexpr int max_blur_radius = 32;
 
 /// Taps 0 … radius of a symmetric Gaussian, not normalised.

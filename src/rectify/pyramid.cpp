@@ -129,9 +129,7 @@ void Pyramid::build(const Source& source, const Window& window, Size finest, int
     }
     const Plane finer = level.plane;
     sharp = new_plane(finer.rows / 2, finer.cols / 2);
-    imaging.reduce({finer.data, finer.rows, finer.cols, finer.rows * sizeof(float),
-                    PixelFormat::gray32f, source.pixels.memory},
-                   Channel::grey, 2, sharp);
+    imaging.reduce(view_of(finer, source.pixels.memory), Channel::grey, 2, sharp);
     level = {sharp, compose(reduction(2), level.from_image), half};
   }
   detail_.assign(smooth_.size(), Level{});

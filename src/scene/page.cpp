@@ -45,9 +45,10 @@ std::vector<EdgePoint> points_of(const Agreement& lines, const Poll& poll) {
 
 /// Of the tiles' mean angle.
 double margin_of(const Agreement& lines, const Poll& poll) {
+  const double mean = lines.middle_angle();
   double scatter = 0;
   for (const TileVote& vote : lines.votes) {
-    scatter += vote.weight * squared(turn_between(vote.angle, lines.pencil.angle)) / lines.weight;
+    scatter += vote.weight * squared(turn_between(vote.angle, mean)) / lines.weight;
   }
   return standard_errors *
          std::sqrt((scatter + squared(tile_precision / poll.tile_side)) / lines.votes.size());
@@ -175,8 +176,8 @@ std::optional<Page> read_page(const Overview& overview, Model model) {
 
   // Whole lines tell the angle more finely than tiles do, unless they span columns that are offset.
   const double margin = margin_of(lines, poll);
-  const double angle =
-      Marks(points).best_angle(lines.pencil.angle, margin).value_or(lines.pencil.angle);
+  const double by_tiles = lines.middle_angle();
+  const double angle = Marks(points).best_angle(by_tiles, margin).value_or(by_tiles);
   if (!needs_rules) {
     add_rules(overview, angle, poll.rule_length(), points);
   }

@@ -60,15 +60,20 @@ void add_votes(int index, Poll& poll) {
   }
   const Marks marks(tile.points);
   for (const auto& [angle, clarity] : headings_of(Marks(thinned(tile.points)))) {
-    poll.votes.push_back({index, marks.centre(),
-                          marks.best_angle(angle, heading_error).value_or(angle), clarity,
-                          clarity * squared(tile.paper)});
+    // Large letters make a wide peak, whose clearest degree may be on its slope.
+    auto top = marks.best_angle(angle, heading_error);
+    top = top ? top : marks.best_angle(angle, 2 * heading_error);
+    poll.votes.push_back(
+        {index, marks.centre(), top.value_or(angle), clarity, clarity * squared(tile.paper)});
   }
 }
 
+double angle_at(Point place, const Pencil& pencil, Point origin) {
+  return angle_of(unit_at(pencil.angle) - pencil.convergence * (place - origin));
+}
+
 double deviation(const TileVote& vote, const Pencil& pencil, Point origin) {
-  const Point along = unit_at(pencil.angle) - pencil.convergence * (vote.at - origin);
-  return turn_between(vote.angle, angle_of(along));
+  return turn_between(vote.angle, angle_at(vote.at, pencil, origin));
 }
 
 double support(const std::vector<TileVote>& votes, const Pencil& pencil, Point origin) {
@@ -136,6 +141,16 @@ Poll poll_tiles(const Overview& overview, Rules rules) {
     add_votes(i, poll);
   }
   return poll;
+}
+
+double Agreement::middle_angle() const {
+  Point middle;
+  double all = 0;
+  for (const TileVote& vote : votes) {
+    middle = middle + vote.weight * vote.at;
+    all += vote.weight;
+  }
+  return angle_at((1 / all) * middle, pencil, origin);
 }
 
 double Agreement::fan() const {

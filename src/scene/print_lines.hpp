@@ -47,6 +47,8 @@ struct Agreement {
   std::vector<TileVote> votes;
   double weight = 0;
 
+  /// Of the line through the middle of the votes, of which there must be one.
+  double middle_angle() const;
   /// By how much the outermost tiles' lines differ, in radians.
   double fan() const;
 };

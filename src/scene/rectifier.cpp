@@ -60,6 +60,12 @@ Quad starting_near(Point first, Quad quad) {
   return quad;
 }
 
+void count_work(const Task& task, Result& result) {
+  result.outer_iterations = task.iterations.outer;
+  result.inner_iterations = task.iterations.inner;
+  result.full_factorisations = task.iterations.with_full_factorisation;
+}
+
 Answer answer_from(const Call& call, const Task& task, Pyramid& pyramid, Fit fit,
                    const Verdict& verdict) {
   const Options& options = call.options;
@@ -77,13 +83,13 @@ Answer answer_from(const Call& call, const Task& task, Pyramid& pyramid, Fit fit
   result.doubt = result.reliable ? Doubt::none : cancelled ? Doubt::unfinished : verdict.doubt;
   result.rank = fit.status == Status::no_texture ? 0 : call.loop.visible_rank();
   result.objective = fit.objective;
-  result.outer_iterations = task.iterations.outer;
-  result.inner_iterations = task.iterations.inner;
-  result.full_factorisations = task.iterations.with_full_factorisation;
+  count_work(task, result);
   result.solved_size = fit.samples;
   describe_pose(fit.pose, result);
   recover_camera(fit.pose, call.image_size, options, result);
   if (options.keep_parts && !cancelled) {
+    // Speckles that the survey took out belong in the sparse part.
+    pyramid.build(call.source, task.window, pyramid.plain().samples, 0);
     call.loop.decompose(task, pyramid.plain(), fit.pose, result);
   }
   return {std::move(result), verdict.evidence};
@@ -105,9 +111,10 @@ Size solved_size_for(const Window& window, const Options& options) {
   return size;
 }
 
-Pyramid& Rectifier::look_at(const Call& call, const Window& window, Model model) {
+Pyramid& Rectifier::look_at(const Call& call, const Window& window, Model model,
+                            Speckles speckles) {
   const Size finest = solved_size_for(window, call.options);
-  survey_.look_at(call.source, window, model);
+  survey_.look_at(call.source, window, model, speckles);
   const Size surveyed = survey_.pyramid().plain().samples;
   if (finest.width == surveyed.width && finest.height == surveyed.height) {
     return survey_.pyramid();
@@ -140,9 +147,27 @@ Fit Rectifier::finish(const Call& call, Task& task, Pyramid& pyramid, Fit fit,
 }
 
 Answer Rectifier::search(const Call& call, const Window& window, const std::optional<Pose>& hint) {
+  Task task{window, call.options};
+  Answer first = search_with(call, task, hint, Speckles::removed);
+  if (!survey_.is_mended() || first.evidence.is_sure() ||
+      first.result.status == Status::cancelled) {
+    return first;
+  }
+  // Thin strokes go with the speckles, so print is better read through them.
+  Answer second = search_with(call, task, hint, Speckles::kept);
+  if (second.result.status == Status::cancelled ||
+      second.result.confidence > first.result.confidence) {
+    return second;
+  }
+  count_work(task, first.result);
+  return first;
+}
+
+Answer Rectifier::search_with(const Call& call, Task& task, const std::optional<Pose>& hint,
+                              Speckles speckles) {
   const Options& options = call.options;
-  Pyramid& pyramid = look_at(call, window, options.model);
-  Task task{window, options};
+  const Window& window = task.window;
+  Pyramid& pyramid = look_at(call, window, options.model, speckles);
   if (survey_.is_flat()) {
     return answer_from(call, task, pyramid, {{}, Status::no_texture, 0, 0, pyramid.plain().samples},
                        {});
@@ -172,7 +197,7 @@ Answer Rectifier::search(const Call& call, const Window& window, const std::opti
 }
 
 Answer Rectifier::follow(const Call& call, const Lead& lead) {
-  Pyramid& pyramid = look_at(call, lead.window, lead.model);
+  Pyramid& pyramid = look_at(call, lead.window, lead.model, Speckles::kept);
   Task task{lead.window, call.options};
   const Fit start{lead.pose, Status::converged, 0, 0, pyramid.plain().samples};
   Fit fit = finish(call, task, pyramid, start, freedom_of(lead.model), cursory);

@@ -35,7 +35,9 @@ class Rectifier {
 
  private:
   /// Surveys the window, and returns the pyramid with its finest level.
-  Pyramid& look_at(const Call& call, const Window& window, Model model);
+  Pyramid& look_at(const Call& call, const Window& window, Model model, Speckles speckles);
+  Answer search_with(const Call& call, Task& task, const std::optional<Pose>& hint,
+                     Speckles speckles);
   /// Solves on each level that is finer than the survey's working one.
   Fit finish(const Call& call, Task& task, Pyramid& pyramid, Fit fit, const Freedom& freedom,
              Effort effort);

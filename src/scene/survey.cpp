@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "scene/line_tally.hpp"
+#include "scene/speckles.hpp"
 
 namespace tilt::detail {
 namespace {
@@ -41,22 +42,42 @@ double noise_in(const HostPatch& patch) {
 
 }  // namespace
 
-void Survey::look_at(const Source& source, const Window& window, Model model) {
-  source_ = source;
-  window_ = window;
-  model_ = model;
-  has_closeup_ = false;
-  pyramid_.build(source, window, size_near(window, survey_side), survey_levels);
-
+std::vector<HostPatch> Survey::build_levels() {
+  pyramid_.build(source_, window_, size_near(window_, survey_side), survey_levels);
   // Fine edges tell a direction best, while coarse ones survive noise and show lines of text.
   const int voting_levels = level_with(least_voting_side) + 1;
   std::vector<HostPatch> patches(voting_levels + 1);
   for (int index = 0; index <= voting_levels; ++index) {
     const Level& level = index < voting_levels ? pyramid_.smooth(index) : pyramid_.plain();
-    pyramid_.request(level, patch_transform({}, window, level.samples), patches[index]);
+    pyramid_.request(level, patch_transform({}, window_, level.samples), patches[index]);
   }
   context_.memory().collect();
   noise_ = noise_in(patches.back());
+  return patches;
+}
+
+void Survey::mend_source() {
+  const Plane speckled = pyramid_.plain().plane;
+  const Plane mended = mended_.shape(speckled.rows, speckled.cols);
+  const HostPatch pixels{{speckled.rows, speckled.cols}, context_.memory().download(speckled)};
+  context_.memory().upload(without_speckles(pixels).values, mended);
+  source_ = {view_of(mended, source_.pixels.memory), reach_of(window_, source_.region)};
+}
+
+void Survey::look_at(const Source& source, const Window& window, Model model, Speckles speckles) {
+  source_ = source;
+  window_ = window;
+  model_ = model;
+  has_closeup_ = false;
+  std::vector<HostPatch> patches = build_levels();
+  const bool is_pixel_for_pixel = patches.back().size.width == window.width;
+  is_mended_ = speckles == Speckles::removed && noise_ > 0 && is_pixel_for_pixel &&
+               is_speckled(patches.back());
+  if (is_mended_) {
+    mend_source();
+    patches = build_levels();
+  }
+  const int voting_levels = static_cast<int>(patches.size()) - 1;
   edgels_.clear();
   for (int index = 0; index < voting_levels; ++index) {
     const HostPatch& patch = patches[index];

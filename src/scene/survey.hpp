@@ -19,17 +19,21 @@ struct Family {
   double significance = 0;  ///< At its best level.
 };
 
+enum class Speckles { kept, removed };
+
 /// A window's texture at a few working resolutions, and the cheap measures of a pose on it.
 class Survey {
  public:
   explicit Survey(Context& context) : context_(context), pyramid_(context), closeup_(context) {}
 
-  void look_at(const Source& source, const Window& window, Model model);
+  void look_at(const Source& source, const Window& window, Model model, Speckles speckles);
 
   Context& context() { return context_; }
   const Window& window() const { return window_; }
   Model model() const { return model_; }
   bool is_flat() const { return flat_; }
+  /// Whether its levels are of a copy without speckles.
+  bool is_mended() const { return is_mended_; }
   Pyramid& pyramid() { return pyramid_; }
 
   /// The coarsest level with at least `side`² samples, or else the finest.
@@ -59,14 +63,20 @@ class Survey {
   HostPatch close_up(const Pose& pose, Size samples);
 
  private:
+  /// Returns the window at each level whose edges vote, and last as it is.
+  std::vector<HostPatch> build_levels();
+  void mend_source();
+
   Context& context_;
   Pyramid pyramid_;
   Pyramid closeup_;
+  Buffer<float> mended_{context_.memory()};
   Source source_;
   Window window_;
   Model model_ = Model::homography;
   double noise_ = 0;
   bool flat_ = false;
+  bool is_mended_ = false;
   bool has_closeup_ = false;
   std::vector<Edgels> edgels_;  // For each level that is large enough.
   std::vector<Family> families_;

@@ -91,6 +91,32 @@ TEST(Rectify, SurvivesCorruption) {
   expect_solved(scene, scene.centre_window(160, 160), with_model(Model::affine));
 }
 
+TEST(Rectify, SurvivesCorruptionAtAnyTurnAndSkew) {
+  std::mt19937 random(5);
+  std::uniform_real_distribution<double> share(-1, 1);
+  for (const Texture& texture : {tartan(9), code(9), windows(24)}) {
+    const double turn = 45 * share(random);
+    Scene scene = photograph(texture, turn_and_skew(turn, 0.5 * share(random)), {260, 260});
+    corrupt(scene.image, 0.65, random());
+    expect_solved(scene, scene.centre_window(160, 160), with_model(Model::affine));
+  }
+}
+
+TEST(Rectify, KeepsSpecklesInTheSparsePart) {
+  Scene scene = photograph(checker(20), turn_and_skew(0), {200, 200});
+  corrupt(scene.image, 0.3, 1);
+  Options options;
+  options.keep_parts = true;
+  const Result result = rectify(scene.image, scene.centre_window(120, 120), options);
+  int struck = 0;
+  for (int y = 0; y < 120; ++y) {
+    const float* row = result.sparse.row<float>(y);
+    struck +=
+        static_cast<int>(std::count_if(row, row + 120, [](float e) { return std::abs(e) > 20; }));
+  }
+  EXPECT_NEAR(struck / 14400.0, 0.3, 0.1);
+}
+
 TEST(Rectify, SurvivesUnevenLightAndAnOccluder) {
   const Texture plain = tartan(12);
   const Texture spoiled = [&](double x, double y) {

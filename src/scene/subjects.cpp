@@ -55,7 +55,9 @@ std::vector<Lead> find_documents(const Overview& overview, Model model) {
                : std::vector{*sheet, page->lead};
   }
   const bool is_scan = model == Model::euclidean || is_rectangle(*sheet);
-  if (!is_scan || !page->lead.evidence.is_reliable()) {
+  // On a blank sheet, the only rules are its own sides.
+  const bool is_blank = page->is_ruled && sheet->evidence.is_sure();
+  if (!is_scan || is_blank || !page->lead.evidence.is_reliable()) {
     return {*sheet, page->lead};
   }
   if (sheet->evidence.is_reliable()) {

@@ -24,8 +24,9 @@ void resample(cudaStream_t stream, const ImageView& image, const Frame& frame, v
               std::size_t pitch) {
   detail::with_sample_type(layout_of(image.format).sample_bytes, [&](auto zero) {
     using Sample = decltype(zero);
+    const detail::Levels fill = detail::levels_of(frame.fill, layout_of(image.format));
     launch_for_each(stream, frame.size.width, frame.size.height,
-                    WritePixel<Sample>{{image, frame}, static_cast<char*>(out), pitch});
+                    WritePixel<Sample>{{image, frame, fill}, static_cast<char*>(out), pitch});
   });
 }
 

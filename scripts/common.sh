@@ -7,10 +7,13 @@ jobs=${JOBS:-$(nproc)}
 
 build_packages=(
   g++ cmake ninja-build pkg-config libopenblas-dev libeigen3-dev libhwy-dev
-  libjpeg-dev libpng-dev libtiff-dev libwebp-dev libexif-dev libutf8proc-dev
+  libjpeg-dev libpng-dev libtiff-dev libwebp-dev libutf8proc-dev libheif-dev libopenjp2-7-dev
   libcli11-dev nlohmann-json3-dev libgtest-dev libgmock-dev libbenchmark-dev
 )
-test_packages=(libopencv-core-dev libopencv-imgproc-dev opencv-doc)
+test_packages=(
+  libopencv-core-dev libopencv-imgproc-dev opencv-doc libzbar-dev libqrencode-dev
+  libtiff-tools libheif-examples libopenjp2-tools libimage-exiftool-perl
+)
 # These take minutes on the PTX runner, so scripts/test.sh leaves them to CI.
 slow_tests='^cuda-.*(Million|Budgets.Many)'
 

@@ -70,7 +70,7 @@ inline ImageView device_image(const void* pixels, int width, int height, std::si
 
 /// `tilt::warp` without leaving the GPU. `out` has room for `frame.size` pixels of the image's
 /// format, and the view that is returned shows them. Both lie apart, in managed memory or in that
-/// of the GPU that `options` names.
+/// of the GPU that `options` names. An automatic or transparent fill needs an image with alpha.
 TILT_API ImageView warp(const ImageView& image, const Frame& frame, void* out,
                         std::size_t pitch_in_bytes, const DeviceOptions& options = {});
 

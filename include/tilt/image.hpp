@@ -2,6 +2,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
+#include <memory>
 #include <type_traits>
 #include <vector>
 
@@ -87,26 +89,36 @@ class TILT_API Image {
   /// Copies a view of host memory.
   explicit Image(const ImageView& view);
 
+  Image(const Image& other);
+  Image& operator=(const Image& other);
+  Image(Image&& other) noexcept = default;
+  Image& operator=(Image&& other) noexcept = default;
+  ~Image() = default;
+
   int width() const { return width_; }
   int height() const { return height_; }
   std::ptrdiff_t stride() const { return stride_; }
   PixelFormat format() const { return format_; }
-  bool empty() const { return bytes_.empty(); }
+  bool empty() const { return bytes_ == nullptr; }
 
   template <class Sample = std::uint8_t>
   Sample* row(int y) {
-    return reinterpret_cast<Sample*>(bytes_.data() + y * stride_);
+    return reinterpret_cast<Sample*>(bytes_.get() + y * stride_);
   }
   template <class Sample = std::uint8_t>
   const Sample* row(int y) const {
     return view().row<Sample>(y);
   }
 
-  ImageView view() const { return {bytes_.data(), width_, height_, stride_, format_}; }
+  ImageView view() const { return {bytes_.get(), width_, height_, stride_, format_}; }
   operator ImageView() const { return view(); }
 
  private:
-  std::vector<std::uint8_t> bytes_;
+  struct Free {
+    void operator()(std::uint8_t* bytes) const { std::free(bytes); }
+  };
+
+  std::unique_ptr<std::uint8_t, Free> bytes_;
   int width_ = 0;
   int height_ = 0;
   std::ptrdiff_t stride_ = 0;

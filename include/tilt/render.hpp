@@ -2,6 +2,9 @@
 
 // Pictures from a result. These run on the CPU and need host memory.
 
+#include <array>
+#include <cstdint>
+#include <string_view>
 #include <vector>
 
 #include "tilt/export.hpp"
@@ -12,15 +15,35 @@
 
 namespace tilt {
 
+/// What pixels with no source become.
+struct Fill {
+  enum class Kind {
+    zero,       ///< Black, or transparent where there is alpha.
+    automatic,  ///< The commonest colour, which on a scan is the paper's; or transparent likewise.
+    color,      ///< `rgb`, or its grey level in a grey picture.
+    transparent,  ///< The output gains alpha if the image has none.
+  };
+
+  Kind kind = Kind::zero;
+  std::array<std::uint8_t, 3> rgb{};
+};
+
+/// From "auto", "white", "black", "transparent" or "#rrggbb". Throws `Error` for anything else.
+TILT_API Fill fill_named(std::string_view name);
+
 /// An output picture: its size, and the map from its pixels to the image's.
 struct Frame {
   Transform transform = identity_transform;
   Size size;
+  Fill fill{};
 };
 
+/// The subject is the result's outline, or else its patch.
 enum class Crop {
-  none,   ///< Keep the whole photograph; the corners of the frame stay empty.
-  valid,  ///< The largest rectangle that has no empty pixel.
+  none,     ///< The subject, and all around it that does not make the frame huge or mostly empty.
+  valid,    ///< A rectangle with no empty pixel, which keeps as much of the subject as one can.
+  outline,  ///< The sheet alone. With no outline, the subject and a margin.
+  same,     ///< The image's size.
 };
 
 struct FrameOptions {
@@ -31,18 +54,29 @@ struct FrameOptions {
   /// For `full_frame`: its most pixels, as a multiple of the image's.
   double max_growth = 4;
   Limits limits;
+  Fill fill{};
+  /// For `full_frame`: only set the verticals upright, as a shift lens would.
+  bool verticals = false;
+  /// For `full_frame`: how much of the correction to make, from 0 to 1.
+  double strength = 1;
 };
 
 /// The rectified patch, at the window's size.
 TILT_API Frame patch_frame(const Result& result, const FrameOptions& options = {});
 
-/// The entire photograph corrected, at the plane's true aspect ratio if the result has one. Parts
-/// near or beyond the horizon, which would be stretched without bound, are left out.
+/// The photograph corrected, at the plane's true or assumed aspect ratio. The middle of the subject
+/// keeps its resolution, unless the frame would then be too large.
 TILT_API Frame full_frame(const Result& result, Size image_size, const FrameOptions& options = {});
 
-/// Resamples without aliasing, in the image's own format. Pixels with no source are zero: black,
-/// or transparent where there is alpha.
-TILT_API Image warp(const ImageView& image, const Frame& frame, const Limits& limits = {});
+/// Resamples by a cubic filter, without aliasing, in the image's own format. `threads` of 0 means
+/// all cores; the result does not depend on it.
+TILT_API Image warp(const ImageView& image, const Frame& frame, const Limits& limits = {},
+                    int threads = 0);
+
+/// `warp` for a gray8 page of black and white, which stays so. A frame that only turns the page
+/// moves its pixels whole, which keeps halftones and is far quicker.
+TILT_API Image warp_bilevel(const ImageView& page, const Frame& frame, const Limits& limits = {},
+                            int threads = 0);
 
 /// An rgb8 copy with each window in red and each found quadrilateral in green.
 TILT_API Image draw_overlay(const ImageView& image, const std::vector<Result>& results);

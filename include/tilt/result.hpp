@@ -70,6 +70,13 @@ struct Result {
 
   /// Those of `inner_iterations` that factorised the whole matrix.
   int full_factorisations = 0;
+
+  /// Where a plane in perspective has no `aspect_ratio`: a typical lens, as far as the vanishing
+  /// points allow one, and the ratio that it gives.
+  std::optional<double> assumed_focal_length;
+  std::optional<double> assumed_aspect_ratio;
+  /// The one in the options, if any.
+  std::optional<Point> principal_point;
 };
 
 TILT_API const char* to_string(Status status);

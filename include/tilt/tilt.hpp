@@ -1,6 +1,7 @@
 #pragma once
 
 #include "tilt/batch.hpp"
+#include "tilt/deskew.hpp"
 #include "tilt/device.hpp"
 #include "tilt/error.hpp"
 #include "tilt/geometry.hpp"

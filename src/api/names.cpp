@@ -31,6 +31,11 @@ const char* to_string(Status status) {
                  "unknown status");
 }
 
+const char* to_string(Levelling action) {
+  return name_of(action, std::array{"turned", "level", "blank", "doubtful", "too_steep"},
+                 "unknown action");
+}
+
 const char* to_string(Doubt doubt) {
   return name_of(doubt,
                  std::array{"none", "no_structure", "one_direction", "poor_fit", "unfinished"},

@@ -10,6 +10,10 @@ namespace tilt::detail {
 inline constexpr double pi = 3.14159265358979323846;
 inline constexpr double degree = pi / 180;
 
+/// The focal length to assume for a picture's proportions, in diagonals: a phone's main camera,
+/// which sees what 28 mm does on a frame of 36 × 24.
+inline constexpr double assumed_lens = 28 / 43.27;
+
 inline double squared(double value) { return value * value; }
 
 inline Point operator+(Point a, Point b) { return {a.x + b.x, a.y + b.y}; }

@@ -4,6 +4,10 @@
 #include <cstring>
 #include <utility>
 
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
 #include "base/checks.hpp"
 
 namespace tilt {
@@ -29,6 +33,16 @@ constexpr std::array<std::pair<PixelFormat, PixelLayout>, 18> layouts{{
     {PixelFormat::bgra16, {4, 2, true}},
     {PixelFormat::bgra32f, {4, 4, true}},
 }};
+
+/// Faulting in a photograph's small pages takes as long as decoding it.
+void ask_for_large_pages([[maybe_unused]] std::uint8_t* bytes, [[maybe_unused]] std::size_t size) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t large_page = 2 << 20;
+  if (void* first = bytes; std::align(large_page, large_page, first, size) != nullptr) {
+    madvise(first, size / large_page * large_page, MADV_HUGEPAGE);
+  }
+#endif
+}
 
 }  // namespace
 
@@ -57,16 +71,18 @@ Image::Image(int width, int height, PixelFormat format)
       stride_(std::ptrdiff_t{width} * layout_of(format).pixel_bytes()),
       format_(format) {
   detail::require(width > 0 && height > 0, "an image needs a positive width and height");
-  try {
-    if (static_cast<std::size_t>(stride_) > bytes_.max_size() / height) {
-      throw std::bad_alloc();
-    }
-    bytes_.resize(stride_ * height);
-  } catch (const std::bad_alloc&) {
+  // Unlike a vector's zeros, these cost no memory until they are written.
+  bytes_.reset(static_cast<std::uint8_t*>(std::calloc(height, stride_)));
+  if (!bytes_) {
     throw Error(ErrorCode::out_of_memory,
                 "out of memory for an image of " + detail::describe({width, height}));
   }
+  ask_for_large_pages(bytes_.get(), static_cast<std::size_t>(stride_) * height);
 }
+
+Image::Image(const Image& other) : Image(other.empty() ? Image() : Image(other.view())) {}
+
+Image& Image::operator=(const Image& other) { return *this = Image(other); }
 
 Image::Image(const ImageView& view) {
   detail::check_host_view(view);

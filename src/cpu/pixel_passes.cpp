@@ -103,8 +103,49 @@ void reduce_samples(const ImageView& image, PixelLayout layout, Channel channel,
   }
 }
 
+/// For bytes with no alpha, where nothing is missing and a channel is linear in the samples.
+template <int Samples>
+void reduce_bytes(const ImageView& image, bool blue_first, Channel channel, int factor, int y,
+                  Plane out) {
+  std::array<std::uint16_t, Samples * Means::max_size> columns;
+  std::array<float, Means::max_size> levels;
+  const int most = Means::max_size / factor;
+  for (int first = 0; first < out.rows; first += most) {
+    const int count = std::min(most, out.rows - first);
+    const int size = count * factor;
+    std::fill_n(columns.begin(), size * Samples, 0);
+    for (int row = y * factor; row < (y + 1) * factor; ++row) {
+      const std::uint8_t* bytes = image.row(row) + std::size_t{1} * first * factor * Samples;
+#pragma omp simd
+      for (int i = 0; i < size * Samples; ++i) {
+        columns[i] += bytes[i];
+      }
+    }
+#pragma omp simd
+    for (int i = 0; i < size; ++i) {
+      levels[i] = channel_of(&columns[i * Samples], Samples, blue_first,
+                             channel == Channel::grey ? Channel::grey : Channel::warmth);
+    }
+    float* result = out.columns(y, 1).data + first;
+    std::fill_n(result, count, 0.0F);
+    for (int k = 0; k < factor; ++k) {
+      for (int i = 0; i < count; ++i) {
+        result[i] += levels[i * factor + k];
+      }
+    }
+    std::for_each_n(result, count,
+                    [area = static_cast<float>(factor * factor)](float& sum) { sum /= area; });
+  }
+}
+
 void reduce(const ImageView& image, PixelLayout layout, Channel channel, int factor, int y,
             Plane out) {
+  constexpr int most_rows = 256;  // Whose sum fits in 16 bits.
+  if (layout.sample_bytes == 1 && !layout.has_alpha() && channel != Channel::transparency &&
+      factor > 2 && factor <= most_rows) {
+    return (layout.has_color() ? reduce_bytes<3> : reduce_bytes<1>)(image, layout.blue_first,
+                                                                    channel, factor, y, out);
+  }
   constexpr std::array by_size{reduce_samples<std::uint8_t>, reduce_samples<std::uint16_t>,
                                reduce_samples<float>};
   by_size[layout.sample_bytes / 2](image, layout, channel, factor, y, out);

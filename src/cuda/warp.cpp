@@ -27,6 +27,10 @@ ImageView warp(const ImageView& image, const Frame& frame, void* out, std::size_
   detail::check_view(written);
   invert(frame.transform);  // Refuses a singular one.
   detail::require(!overlap(image, written), "cuda::warp cannot write over its input");
+  const Fill::Kind fill = frame.fill.kind;
+  detail::require(
+      fill == Fill::Kind::zero || fill == Fill::Kind::color || layout_of(image.format).has_alpha(),
+      "cuda::warp fills an image that has no alpha only with zero or a given colour");
 
   const int index = index_of_gpu(options);
   const CurrentDevice current(index);

@@ -34,6 +34,26 @@ Window hull_of(const Window& a, const Window& b) {
           std::max(a.y + a.height, b.y + b.height) - top};
 }
 
+/// Found by halving, since only the back end can read the pixels.
+[[noreturn]] void refuse_first_bad_pixel(Imaging& imaging, const Source& source) {
+  Window bad{0, 0, source.region.width, source.region.height};
+  for (const auto& [start, extent] :
+       {std::pair(&Window::y, &Window::height), std::pair(&Window::x, &Window::width)}) {
+    while (bad.*extent > 1) {
+      Window half = bad;
+      half.*extent /= 2;
+      if (imaging.all_finite(crop(source.pixels, half))) {
+        half.*start += half.*extent;
+        half.*extent = bad.*extent - half.*extent;
+      }
+      bad = half;
+    }
+  }
+  throw Error(ErrorCode::invalid_argument, "the image holds a NaN or an infinite pixel at x = " +
+                                               std::to_string(source.region.x + bad.x) +
+                                               ", y = " + std::to_string(source.region.y + bad.y));
+}
+
 /// From a picture's pixels to those of the means of its factor × factor blocks.
 Transform reduction(int factor) {
   const double offset = 0.5 / factor - 0.5;
@@ -55,8 +75,9 @@ std::vector<Source> import_regions(Imaging& imaging, const ImageView& image,
   for (const Window& region : regions) {
     sources.push_back(
         {crop(pixels, {region.x - all.x, region.y - all.y, region.width, region.height}), region});
-    require(all_finite || imaging.all_finite(sources.back().pixels),
-            "the image holds a NaN or an infinite pixel");
+    if (!all_finite && !imaging.all_finite(sources.back().pixels)) {
+      refuse_first_bad_pixel(imaging, sources.back());
+    }
   }
   return sources;
 }

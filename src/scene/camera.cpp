@@ -24,6 +24,8 @@ constexpr double longest_lens = 20;
 constexpr double pose_error = 0.15 * degree;
 constexpr double ratio_tolerance = 0.03;
 constexpr double focal_tolerance = 0.1;
+// Of the angle between real axes through the true lens: the pose's error, and the centring's.
+constexpr double squareness_error = 0.5 * degree;
 
 /// The patch's transform, in coordinates about the principal point.
 class View {
@@ -109,20 +111,12 @@ Pose squared_up(const Pose& pose, const Window& window, const Lens& lens,
   return plausible && is_admissible(corrected) ? corrected : pose;
 }
 
-void recover_camera(const Pose& pose, Size image_size, const Options& options, Result& result) {
-  result.focal_length = options.focal_length;
-  if (options.model != Model::homography || !result.reliable) {
-    return;
-  }
-  const Point principal = lens_for(image_size, options).principal_point;
-  const View view(pose, result.window, principal);
-  if (options.focal_length) {
-    result.aspect_ratio = view.aspect_ratio(*options.focal_length);
-    return;
-  }
+namespace {
 
+/// Sets the focal length and the aspect ratio that the vanishing points fix firmly.
+void measure_lens(const Pose& pose, Point principal, double diagonal, Result& result) {
+  const View view(pose, result.window, principal);
   const double focal = view.focal_length();
-  const double diagonal = std::hypot(image_size.width, image_size.height);
   if (!(focal > shortest_lens * diagonal && focal < longest_lens * diagonal)) {
     return;
   }
@@ -140,6 +134,48 @@ void recover_camera(const Pose& pose, Size image_size, const Options& options, R
   result.aspect_ratio = ratio;
   if (focal_is_firm) {
     result.focal_length = focal;
+  }
+}
+
+/// The likeliest focal length, from what lenses are in use and how square each makes the axes.
+double likeliest_lens(const View& view, double diagonal) {
+  constexpr int steps = 200;  // Each way, to four standard deviations.
+  double best = 0;
+  double least = HUGE_VAL;
+  for (int step = -steps; step <= steps; ++step) {
+    const double deviations = 4.0 * step / steps;
+    const double focal = assumed_lens * diagonal * std::exp(deviations * lens_spread);
+    // Student's t, so that a texture which no lens makes square does not call for an extreme one.
+    const double cost =
+        squared(deviations) + 4 * std::log1p(squared(view.cosine(focal) / squareness_error) / 3);
+    if (cost < least) {
+      least = cost;
+      best = focal;
+    }
+  }
+  return best;
+}
+
+}  // namespace
+
+void recover_camera(const Pose& pose, Size image_size, const Options& options, Result& result) {
+  result.focal_length = options.focal_length;
+  result.principal_point = options.principal_point;
+  if (options.model != Model::homography || !result.reliable) {
+    return;
+  }
+  const Point principal = lens_for(image_size, options).principal_point;
+  const View view(pose, result.window, principal);
+  if (options.focal_length) {
+    result.aspect_ratio = view.aspect_ratio(*options.focal_length);
+    return;
+  }
+  const double diagonal = std::hypot(image_size.width, image_size.height);
+  measure_lens(pose, principal, diagonal, result);
+  if (!result.aspect_ratio && (pose.taper[0] != 0 || pose.taper[1] != 0)) {
+    const double focal = likeliest_lens(view, diagonal);
+    result.assumed_focal_length = focal;
+    result.assumed_aspect_ratio = view.aspect_ratio(focal);
   }
 }
 

@@ -25,7 +25,8 @@ double out_of_square(const Pose& pose, const Window& window, const Lens& lens);
 Pose squared_up(const Pose& pose, const Window& window, const Lens& lens,
                 const std::array<double, 2>& margins);
 
-/// Sets the result's `focal_length` and `aspect_ratio`, as far as the pose and options fix them.
+/// Sets the result's `focal_length` and `aspect_ratio`, as far as the pose and options fix them,
+/// and otherwise their assumed values.
 void recover_camera(const Pose& pose, Size image_size, const Options& options, Result& result);
 
 }  // namespace tilt::detail

@@ -216,18 +216,26 @@ TEST(Rectify, PartsAddUpToThePatchAndSplitOffTheDamage) {
   options.keep_parts = true;
   for (const Window& window : {Window{20, 30, 80, 60}, Window{30, 20, 60, 80}}) {
     const Result result = rectify(scene.image, window, options);
-    const Image patch = warp(scene.image, patch_frame(result));
+    const auto bilinear = [&](Point at) {
+      const auto along = [&, left = static_cast<int>(at.x)](int y) {
+        const std::uint8_t* pixels = scene.image.row(y) + left;
+        return pixels[0] + (at.x - left) * (pixels[1] - pixels[0]);
+      };
+      const auto top = static_cast<int>(at.y);
+      return along(top) + (at.y - top) * (along(top + 1) - along(top));
+    };
     double worst_sum = 0;
     double mean_error = 0;
     for (int y = 0; y < window.height; ++y) {
       for (int x = 0; x < window.width; ++x) {
         const float low_rank = result.low_rank.row<float>(y)[x];
-        worst_sum = std::max<double>(
-            worst_sum, std::abs(low_rank + result.sparse.row<float>(y)[x] - patch.row(y)[x]));
+        const double level = bilinear(map_point(result.transform, {1.0 * x, 1.0 * y}));
+        worst_sum =
+            std::max(worst_sum, std::abs(low_rank + result.sparse.row<float>(y)[x] - level));
         mean_error += std::abs(low_rank - clean.row(window.y + y)[window.x + x]) / (80 * 60);
       }
     }
-    EXPECT_LT(worst_sum, 0.6);
+    EXPECT_LT(worst_sum, 0.05);
     EXPECT_LT(mean_error, 1);
     EXPECT_LE(result.rank, 3);
   }
@@ -239,6 +247,8 @@ TEST(Rectify, StartsFromAGivenTransform) {
   options.initial_transform = identity_transform;
   EXPECT_GT(scene.error(rectify(scene.image, scene.centre_window(80, 80), options)), 3);
   options.initial_transform = compose(scene.truth, turn_and_skew(2));
+  EXPECT_LT(scene.error(rectify(scene.image, scene.centre_window(80, 80), options)), 0.1);
+  options.model = Model::affine;  // No camera shears a square so far, which a homography doubts.
   expect_solved(scene, scene.centre_window(80, 80), options);
 }
 

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <random>
 
+#include "backend/resampler.hpp"
 #include "support/scenes.hpp"
 
 namespace tilt::scenes {
@@ -48,6 +50,70 @@ TEST(Warp, HiddenColourDoesNotBleedAndTheOutsideIsEmpty) {
   EXPECT_EQ(wide.row(0)[9], 0);
 }
 
+TEST(Warp, EqualsTheFilterForOnePixelOnAnyThreadCount) {
+  std::mt19937 random(3);
+  std::uniform_real_distribution<double> unit(-1, 1);
+  for (int trial = 0; trial < 24; ++trial) {
+    Image image(300 + trial, 350, format_of({1 + trial % 4, 1}));
+    std::generate(image.row(0), image.row(image.height()), [&] { return 128 + random() % 128; });
+    const Frame frame{
+        compose(compose({{{1, 0, 150}, {0, 1, 170}, {0, 0, 1}}},
+                        camera(60 * unit(random), 60 * unit(random), 180 * unit(random), 200)),
+                scaling(std::pow(3, unit(random)))),
+        {150, 70}};
+    const Image warped = warp(image, frame, {}, 1);
+    ASSERT_TRUE(same_pixels(warped, warp(image, frame, {}, 2)));
+    const detail::Resampler<std::uint8_t> reference(image, frame, {});
+    std::vector<std::uint8_t> row(warped.stride());
+    for (int v = 0; v < warped.height(); ++v) {
+      for (int u = 0; u < warped.width(); ++u) {
+        reference.write_pixel(u, v, row.data());
+      }
+      ASSERT_TRUE(std::equal(row.begin(), row.end(), warped.row(v),
+                             [](int a, int b) { return std::abs(a - b) <= 2; }))
+          << trial << ", row " << v;
+    }
+  }
+}
+
+TEST(Warp, ASlightTurnOfABilevelPageTakesTheNearestPixels) {
+  std::mt19937 random(4);
+  Image page(90, 70, PixelFormat::gray8);
+  std::generate(page.row(0), page.row(70), [&] { return 255 * (random() % 2); });
+  for (const double degrees : {0.0, 0.3, -4.0, 13.0}) {
+    const Frame frame{compose({{{1, 0, -7.3}, {0, 1, -5.1}, {0, 0, 1}}}, turn_and_skew(degrees)),
+                      {110, 85},
+                      fill_named("white")};
+    const Image out = warp_bilevel(page, frame);
+    for (int i = 0; i < 110 * 85; ++i) {
+      const int v = i / 110;
+      const Point at = map_point(frame.transform, {1.0 * (i % 110), 1.0 * v});
+      const bool is_inside = at.x > -0.5 && at.x < 89.5 && at.y > -0.5 && at.y < 69.5;
+      ASSERT_EQ(out.row(0)[i], is_inside ? page.row(std::lround(at.y))[std::lround(at.x)] : 255)
+          << degrees;
+    }
+  }
+}
+
+TEST(Deskew, LevelsAPageAndGivesItsCornersThePapersColour) {
+  const Texture page = framed(print(18), {300, 400}, plain(222));
+  const Deskewed done = deskew(photograph(page, turn_and_skew(-4), {420, 560}).image);
+  EXPECT_EQ(done.skew.action, Levelling::turned);
+  EXPECT_NEAR(done.skew.rotation_degrees, -4, 0.1);
+  EXPECT_EQ(*done.image.row(0), 222);
+  const Deskewed again = deskew(done.image);
+  EXPECT_EQ(again.skew.action, Levelling::level);
+  EXPECT_TRUE(same_pixels(again.image, done.image));
+}
+
+TEST(Deskew, MeasuresOnThePaperWhenPixelsAreOblong) {
+  DeskewOptions fax;
+  fax.pixel_aspect = 2;
+  const Transform pose = compose({{{1, 0, 0}, {0, 0.5, 0}, {0, 0, 1}}}, turn_and_skew(4));
+  const Image page = photograph(framed(print(36), {600, 800}, plain(222)), pose, {800, 500}).image;
+  EXPECT_NEAR(deskew(page, fax).skew.rotation_degrees, 4, 0.2);
+}
+
 TEST(Frames, AnUnreliableResultWarpsNothingUnlessForced) {
   const Image image = photograph(stripes(6), turn_and_skew(20), {120, 100}).image;
   const Result result = rectify(image, {0, 0, 120, 100});
@@ -75,14 +141,70 @@ TEST(Frames, OneVanishingPointNeedsTheFocalLength) {
   EXPECT_NEAR(squareness(scene, full_frame(result, {320, 280})), 1, 0.02);
 }
 
+TEST(Frames, WithNoFocalLengthATypicalLensIsAssumed) {
+  const double lens = 28 / std::hypot(36, 24) * std::hypot(480, 360);
+  const Scene scene = photograph(checker(24), camera(55, 0, 0, lens), {480, 360});
+  const Result result = rectify(scene.image, scene.centre_window(160, 160));
+  EXPECT_NEAR(result.assumed_focal_length.value_or(0), lens, 0.02 * lens);
+  EXPECT_NEAR(squareness(scene, full_frame(result, {480, 360})), 1, 0.03);
+}
+
+TEST(Frames, VerticalsAndStrengthCorrectOnlyInPart) {
+  const Scene scene = photograph(checker(20), camera(30, 20, 6, 450), {320, 280});
+  const Result result = rectify(scene.image, scene.centre_window(160, 160));
+  const auto lean = [&](const FrameOptions& options, Point from, Point to) {
+    const Transform to_frame =
+        compose(invert(full_frame(result, {320, 280}, options).transform), scene.truth);
+    const Point a = map_point(to_frame, from);
+    const Point b = map_point(to_frame, to);
+    return std::abs(std::remainder(std::atan2(b.y - a.y, b.x - a.x) * 180 / std::acos(-1.0), 90));
+  };
+  FrameOptions upright;
+  upright.verticals = true;
+  EXPECT_LT(lean(upright, {-80, -60}, {-80, 60}), 0.3);
+  EXPECT_LT(lean(upright, {80, -60}, {80, 60}), 0.3);
+  EXPECT_GT(std::max(lean(upright, {-80, 60}, {80, 60}), lean(upright, {-80, -60}, {80, -60})), 3);
+
+  FrameOptions none;
+  none.strength = 0;
+  FrameOptions half;
+  half.strength = 0.5;
+  const double as_seen = lean(none, {80, -60}, {80, 60});
+  EXPECT_GT(as_seen, 1);
+  EXPECT_NEAR(lean(half, {80, -60}, {80, 60}), as_seen / 2, as_seen / 4);
+}
+
+TEST(Frames, KeepASubjectThatIsOffCentreAndSteep) {
+  const Scene scene = photograph(checker(24), camera(50, 15, 0, 350), {480, 360});
+  for (const Window window : {Window{30, 110, 130, 130}, Window{290, 110, 130, 130}}) {
+    const Result result = rectify(scene.image, window);
+    ASSERT_TRUE(result.reliable);
+    for (const Crop crop : {Crop::none, Crop::valid, Crop::outline}) {
+      FrameOptions options;
+      options.crop = crop;
+      const Frame frame = full_frame(result, {480, 360}, options);
+      for (const Point corner : result.corners) {
+        const Point at = map_point(invert(frame.transform), corner);
+        EXPECT_TRUE(at.x > -2 && at.y > -2 && at.x < frame.size.width + 1 &&
+                    at.y < frame.size.height + 1)
+            << window.x << ", crop " << static_cast<int>(crop);
+      }
+      const Image out = warp(scene.image, frame);
+      EXPECT_LT(std::count(out.row(0), out.row(out.height()), 0), 0.4 * out.width() * out.height());
+    }
+  }
+}
+
 TEST(Frames, StayBoundedWithTheHorizonInViewAndCropToValidPixels) {
   const Scene scene = photograph(checker(24), camera(0, -55, 10, 160), {300, 300});
   const Result result = rectify(scene.image, {90, 150, 120, 110});
   ASSERT_LT(scene.error(result), 1);
   const Frame whole = full_frame(result, {300, 300});
   EXPECT_LE(whole.size.width * whole.size.height, 4 * 300 * 300);
-  const Point corner = map_point(invert(whole.transform), {0, 299});
-  EXPECT_TRUE(corner.x > -1 && corner.x < whole.size.width && corner.y < whole.size.height);
+  for (const Point& corner : result.corners) {
+    const auto [x, y] = map_point(invert(whole.transform), corner);
+    EXPECT_TRUE(x > -1 && x < whole.size.width && y > -1 && y < whole.size.height);
+  }
 
   FrameOptions options;
   options.crop = Crop::valid;

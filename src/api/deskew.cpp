@@ -1,0 +1,78 @@
+#include "tilt/deskew.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/checks.hpp"
+#include "base/geometry.hpp"
+#include "render/paper.hpp"
+
+namespace tilt {
+namespace {
+
+using detail::degree;
+
+// Degrees: four pixels across a page at 300 dpi, which is not worth the loss of a resampling.
+constexpr double level_within = 0.1;
+constexpr double stray_ink = 0.002;  // The share of a blank page that dust and punched holes take.
+
+Levelling action_for(const Result& result, double degrees, const ImageView& page,
+                     const DeskewOptions& options) {
+  if (result.status == Status::no_texture) {
+    return Levelling::blank;
+  }
+  if (!result.reliable && (!options.force || result.status == Status::cancelled)) {
+    return detail::paper_of(page).ink < stray_ink ? Levelling::blank : Levelling::doubtful;
+  }
+  return std::abs(degrees) < level_within        ? Levelling::level
+         : std::abs(degrees) > options.max_angle ? Levelling::too_steep
+                                                 : Levelling::turned;
+}
+
+/// A turn of the paper, which on oblong pixels is not one of the grid.
+Transform turn_about_centre(const ImageView& page, double angle, double pixel_aspect) {
+  const Point centre = detail::centre_of({0, 0, page.width, page.height});
+  const Transform to_pixels = detail::scale_and_shift({1, 1 / pixel_aspect}, centre);
+  const Transform turn{
+      {{std::cos(angle), -std::sin(angle), 0}, {std::sin(angle), std::cos(angle), 0}, {0, 0, 1}}};
+  return compose(compose(to_pixels, turn), invert(to_pixels));
+}
+
+}  // namespace
+
+Skew find_skew(Solver& solver, const ImageView& page, const DeskewOptions& options) {
+  detail::check_host_view(page);
+  detail::require(options.max_angle > 0 && options.max_angle <= 45,
+                  "the greatest angle must be above 0 and at most 45 degrees");
+  detail::require(options.pixel_aspect > 0 && std::isfinite(options.pixel_aspect),
+                  "the pixel aspect must be a positive number");
+  Skew skew;
+  skew.frame = {identity_transform, {page.width, page.height}};
+  if (std::min(page.width, page.height) < min_window_side) {
+    return skew;
+  }
+  Options solve = options.solve;
+  solve.model = Model::euclidean;
+  const Result result = solver.rectify(page, solve);
+  const double angle = std::atan(options.pixel_aspect * std::tan(result.rotation_degrees * degree));
+  skew.action = action_for(result, angle / degree, page, options);
+  if (skew.action != Levelling::blank) {
+    skew.rotation_degrees = angle / degree;
+    skew.confidence = result.confidence;
+  }
+  if (skew.action == Levelling::turned) {
+    skew.frame.transform = turn_about_centre(page, angle, options.pixel_aspect);
+    skew.frame.fill = options.fill;
+  }
+  return skew;
+}
+
+Deskewed deskew(Solver& solver, const ImageView& page, const DeskewOptions& options) {
+  const Skew skew = find_skew(solver, page, options);
+  return {skew.action == Levelling::turned
+              ? warp(page, skew.frame, options.solve.limits, options.solve.threads)
+              : Image(page),
+          skew};
+}
+
+}  // namespace tilt

@@ -1,0 +1,139 @@
+#include "render/canvas.hpp"
+
+#include "base/checks.hpp"
+
+namespace tilt::detail {
+namespace {
+
+constexpr double farthest = 4;  // Times the subject's distance. Beyond it, all is a smear.
+
+// A frame takes in more of the picture for as long as it keeps to these.
+constexpr double least_filled = 0.7;
+constexpr double usual_growth = 1.6;  // Times the image's pixels.
+
+constexpr double subject_margin = 0.08;  // Of its sides: a window leaves out stray print.
+// In a crop with no gaps, losing a tenth of the subject is as bad as losing half of the picture.
+constexpr double subject_power = 6;
+
+}  // namespace
+
+Canvas::Canvas(const Transform& to_image, const Result& result, Size image_size)
+    : to_image_(to_image),
+      image_{0, 0, image_size.width - 1.0, image_size.height - 1.0},
+      picture_(from_image(image_.corners())) {
+  const Box patch{0, 0, result.window.width - 1.0, result.window.height - 1.0};
+  const Polygon subject = result.outline ? Polygon(result.outline->begin(), result.outline->end())
+                                         : mapped(result.transform, patch.corners());
+  subject_ = bounding_box(from_image(clipped(subject, image_)));
+  require(subject_.area() > 0, "the result does not belong to this image");
+}
+
+Polygon Canvas::from_image(const Polygon& polygon) const {
+  const Transform to_canvas = invert(to_image_);
+  const auto [a, b, c] = to_canvas[2];  // Nearness, which is 1 at the subject.
+  return mapped(to_canvas, clipped(polygon, a, b, c - 1 / farthest));
+}
+
+double Canvas::pixels_shown(const Box& box) const {
+  return area_of(mapped(to_image_, clipped(picture_, box)));
+}
+
+// Each side moves out from the subject while a pixel of canvas shows `price` pixels of the image.
+// So empty corners and stretched sky are the first to go.
+Box Canvas::worth_its_pixels(double price) const {
+  constexpr int steps = 48;
+  constexpr int rounds = 3;  // The sides have settled by then.
+  const Box whole = bounding_box(picture_);
+  const auto worth = [&](const Box& box) { return pixels_shown(box) - price * box.area(); };
+  Box best = subject_;
+  double most = worth(best);
+  for (int round = 0; round < rounds; ++round) {
+    for (double Box::*side : {&Box::left, &Box::right, &Box::top, &Box::bottom}) {
+      Box box = best;
+      for (int step = 0; step <= steps; ++step) {
+        box.*side = subject_.*side + (whole.*side - subject_.*side) * step / steps;
+        if (const double next = worth(box); next > most) {
+          most = next;
+          best = box;
+        }
+      }
+    }
+  }
+  return best;
+}
+
+Box Canvas::around_subject() const {
+  const auto is_modest = [&](const Box& box) {
+    return area_of(clipped(picture_, box)) >= least_filled * box.area() &&
+           box.area() <= usual_growth * image_.area();
+  };
+  Box box = bounding_box(picture_);
+  for (const double price : {0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7}) {
+    if (has_perspective() && !is_modest(box)) {  // A page that is only turned loses nothing.
+      box = worth_its_pixels(price);
+    }
+  }
+  return box;
+}
+
+// A box lies in a convex polygon if its top and bottom edges do, so pairs of chords are tried.
+Box Canvas::without_gaps() const {
+  constexpr int steps = 256;
+  const Polygon allowed = clipped(picture_, around_subject());
+  const Box bounds = bounding_box(allowed);
+  std::vector<Box> chords;
+  for (int i = 0; i <= steps; ++i) {
+    chords.push_back(
+        chord(allowed, std::min(bounds.bottom, bounds.top + bounds.height() * i / steps)));
+  }
+  Box best;
+  double most = 0;
+  for (int upper = 0; upper < steps; ++upper) {
+    for (int lower = upper + 1; lower <= steps; ++lower) {
+      const Box& a = chords[upper];
+      const Box& b = chords[lower];
+      const Box box{std::max(a.left, b.left), a.top, std::min(a.right, b.right), b.top};
+      const double kept = std::pow(overlap(box, subject_).area() / subject_.area(), subject_power);
+      if (kept * image_.area() > most) {
+        const double score = kept * area_of(mapped(to_image_, box.corners()));
+        best = score > most ? box : best;
+        most = std::max(most, score);
+      }
+    }
+  }
+  return best;
+}
+
+Box Canvas::subject_with_margin() const {
+  const Point margin = subject_margin * Point{subject_.width(), subject_.height()};
+  return overlap(bounding_box(picture_), {subject_.left - margin.x, subject_.top - margin.y,
+                                          subject_.right + margin.x, subject_.bottom + margin.y});
+}
+
+Box Canvas::within(const Quad& outline, bool is_square) const {
+  const Polygon corners = from_image({outline.begin(), outline.end()});
+  if (!is_square || corners.size() != outline.size()) {
+    return bounding_box(corners);
+  }
+  Polygon middles;  // Of the sides, which run between pixels.
+  for (std::size_t i = 0; i < corners.size(); ++i) {
+    middles.push_back(0.5 * (corners[i] + corners[(i + 1) % corners.size()]));
+  }
+  const Box box = bounding_box(middles);
+  return {box.left + 0.5, box.top + 0.5, box.right - 0.5, box.bottom - 0.5};
+}
+
+Box Canvas::like_image() const {
+  Point half = 0.5 * Point{image_.width(), image_.height()};
+  Point centre = map_point(invert(to_image_), image_.centre());
+  if (has_perspective()) {
+    half = std::max({1.0, subject_.width() / image_.width(), subject_.height() / image_.height()}) *
+           half;
+    const Point wanted = around_subject().centre();
+    centre = {std::max(std::min(wanted.x, subject_.left + half.x), subject_.right - half.x),
+              std::max(std::min(wanted.y, subject_.top + half.y), subject_.bottom - half.y)};
+  }
+  return {centre.x - half.x, centre.y - half.y, centre.x + half.x, centre.y + half.y};
+}
+
+}  // namespace tilt::detail

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "render/polygon.hpp"
+#include "tilt/result.hpp"
+
+namespace tilt::detail {
+
+/// The corrected picture, which has no bounds, and the boxes that each crop cuts from it. A box
+/// runs through the centres of its outermost pixels.
+class Canvas {
+ public:
+  /// `to_image` is from `correction_for`. Throws `Error` if the result lies outside the image.
+  Canvas(const Transform& to_image, const Result& result, Size image_size);
+
+  Box around_subject() const;
+  Box without_gaps() const;
+  Box subject_with_margin() const;
+  /// `is_square` says that the correction makes the outline a rectangle.
+  Box within(const Quad& outline, bool is_square) const;
+  /// Of the image's proportions, and of its size unless the subject needs more.
+  Box like_image() const;
+
+ private:
+  bool has_perspective() const { return to_image_[2][0] != 0 || to_image_[2][1] != 0; }
+  /// What is in sight of a polygon of the image.
+  Polygon from_image(const Polygon& polygon) const;
+  /// How many pixels of the image a box shows.
+  double pixels_shown(const Box& box) const;
+  Box worth_its_pixels(double price) const;
+
+  Transform to_image_;
+  Box image_;
+  Polygon picture_;
+  Box subject_;
+};
+
+}  // namespace tilt::detail

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "tilt/render.hpp"
+
+namespace tilt::detail {
+
+/// Maps the corrected picture to the image, as the options ask. The origin goes to the middle of
+/// the patch, where areas stay as they are.
+Transform correction_for(const Result& result, Size image_size, const FrameOptions& options);
+
+}  // namespace tilt::detail

@@ -5,6 +5,8 @@ project(tilt VERSION 0.1.0 LANGUAGES C CXX
 # As part of another project, only the libraries that need nothing extra are built.
 set(TILT_CUDA AUTO CACHE STRING "Build libtilt_cuda: ON, OFF, or AUTO where a toolkit is found")
 option(TILT_IO "Build libtilt_io" ${PROJECT_IS_TOP_LEVEL})
+set(TILT_HEIF AUTO CACHE STRING "Read HEIC and AVIF: ON, OFF, or AUTO where libheif is found")
+set(TILT_JPEG2000 AUTO CACHE STRING "Read JPEG 2000: ON, OFF, or AUTO where OpenJPEG is found")
 option(TILT_CLI "Build the tilt command" ${TILT_IO})
 option(TILT_BENCH "Build tilt_bench" ${TILT_CLI})
 option(TILT_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})

@@ -4,13 +4,16 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstdio>
 #include <filesystem>
+#include <functional>
 #include <iosfwd>
 #include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "tilt/deskew.hpp"
 #include "tilt/error.hpp"
 #include "tilt/export.hpp"
 #include "tilt/geometry.hpp"
@@ -21,10 +24,27 @@ namespace tilt::io {
 
 using Bytes = std::vector<std::uint8_t>;
 
-enum class Format { jpeg, png, tiff, webp };
+enum class Format {
+  jpeg,
+  png,
+  tiff,
+  webp,
+  pnm,  ///< Whichever of the next three suits the picture. Any of them is read as this.
+  pbm,
+  pgm,
+  ppm,
+  // These are only read.
+  bmp,
+  heic,
+  avif,
+  jpeg2000,
+};
 
-/// "jpeg", "png", "tiff" or "webp".
+/// The enumerator's name.
 TILT_API const char* to_string(Format format);
+
+/// The format itself if it can be written; otherwise JPEG for HEIC and AVIF, and PNG for the rest.
+TILT_API Format writable(Format format);
 
 /// The format that a file's extension asks for, in any case. Throws if it asks for none.
 TILT_API Format format_for(const std::filesystem::path& path);
@@ -35,12 +55,33 @@ struct Density {
   double y = 0;
 };
 
+/// How a JPEG was compressed.
+struct JpegCoding {
+  int quality = 95;
+  /// The pixels that share one sample of colour: 2 × 2 for 4:2:0.
+  Size chroma{1, 1};
+};
+
+struct PngChunk {
+  std::string name;
+  Bytes data;
+};
+
 struct Metadata {
   std::optional<Density> dpi;
   /// Written only with pixels of the colour space that it describes, grey or RGB.
   Bytes icc_profile;
   /// In pixels, from EXIF, for `Options::focal_length`. Never written: a warp makes it untrue.
   std::optional<double> focal_length;
+  /// Both are read and written without what a turn or a warp makes false. EXIF starts at its TIFF
+  /// header.
+  Bytes exif{};
+  std::string xmp{};
+  /// A PNG's gamma, primaries and the like, which only a PNG can keep.
+  std::vector<PngChunk> png_color{};
+  std::optional<JpegCoding> jpeg{};
+  /// The file had one bit a pixel. Pixels that are still all black or white are written so again.
+  bool bilevel = false;
 };
 
 struct Picture {
@@ -52,7 +93,7 @@ struct Picture {
 };
 
 struct ReadOptions {
-  /// Counts from 1. Only TIFF has more than one.
+  /// Counts from 1. TIFF, PNM, HEIC and AVIF can have more than one.
   int page = 1;
   /// Checked against the header, before any pixel is decoded.
   Limits limits;
@@ -66,11 +107,50 @@ TILT_API Picture decode_picture(const void* bytes, std::size_t size,
 struct WriteOptions {
   /// From 1 to 100. The other formats are written without loss.
   int jpeg_quality = 95;
+  /// Go down to the quality of the JPEG that the metadata came from, but not below 75.
+  bool match_quality = false;
+  /// As `JpegCoding::chroma`, each 1 or 2. If absent, that of the metadata, or else 1 × 1.
+  std::optional<Size> chroma{};
+  /// Leave out EXIF, XMP and `png_color`.
+  bool strip = false;
+};
+
+/// The bytes of a file in the making. Beyond a size they move from memory to a nameless temporary
+/// file, if one can be made.
+class TILT_API Spool {
+ public:
+  explicit Spool(std::size_t most_in_memory = 16 << 20) : most_in_memory_(most_in_memory) {}
+
+  std::uint64_t size() const { return size_; }
+  void write(std::uint64_t offset, const void* bytes, std::size_t count);
+  void append(const void* bytes, std::size_t count) { write(size_, bytes, count); }
+  /// Returns how many there were.
+  std::size_t read(std::uint64_t offset, void* bytes, std::size_t count) const;
+  /// Hands over all the bytes, in order.
+  void for_each_part(const std::function<void(const Bytes&)>& take) const;
+
+  /// As `write_file` and `write_new_file`.
+  void save(const std::filesystem::path& path) const;
+  bool save_as_new(const std::filesystem::path& path) const;
+
+ private:
+  struct Close {
+    void operator()(std::FILE* file) const { std::fclose(file); }
+  };
+
+  std::size_t most_in_memory_;
+  std::uint64_t size_ = 0;
+  Bytes memory_;
+  std::unique_ptr<std::FILE, Close> file_;
 };
 
 /// Keeps the colour, alpha, depth and metadata as far as `format` can hold them.
 TILT_API Bytes encode_picture(const ImageView& image, Format format, const Metadata& metadata = {},
                               const WriteOptions& options = {});
+
+/// The same, with no need for the file to fit in memory.
+TILT_API Spool spool_picture(const ImageView& image, Format format, const Metadata& metadata = {},
+                             const WriteOptions& options = {});
 
 /// `encode_picture` in the format that the extension asks for, then `write_file`.
 TILT_API void write_picture(const std::filesystem::path& path, const ImageView& image,
@@ -81,6 +161,37 @@ TILT_API void write_file(const std::filesystem::path& path, const Bytes& bytes);
 
 /// The same, but returns false and changes nothing if `path` exists.
 TILT_API bool write_new_file(const std::filesystem::path& path, const Bytes& bytes);
+
+/// `warp`, after which a bilevel picture is bilevel again, unless `format` would not gain by that
+/// or the frame shrinks its strokes.
+TILT_API Image warp_picture(const Picture& picture, const Frame& frame, Format format,
+                            const Limits& limits = {}, int threads = 0);
+
+struct DeskewFileOptions {
+  /// Its `pixel_aspect` is taken from each page's density, and its limits hold for reading too.
+  DeskewOptions deskew{};
+  /// The one page to take; all of them if absent.
+  std::optional<int> page{};
+  /// Find the angles, and make no file.
+  bool measure_only = false;
+  /// The input's own, or its `writable`, if absent. Only TIFF and PNM hold several pages.
+  std::optional<Format> format{};
+  WriteOptions write{95, true};
+  /// Called as each page is measured, with its number and the input's count of pages.
+  std::function<void(const Skew&, int page, int page_count)> on_page{};
+};
+
+struct DeskewedFile {
+  std::vector<Skew> pages;
+  int page_count = 1;  ///< Of the input.
+  Format format = Format::png;
+  Spool file;
+};
+
+/// Levels the pages of a scan, one in memory at a time. Each keeps its size, density and kind. If
+/// none is turned and the format stays, the file is the input, byte for byte.
+TILT_API DeskewedFile deskew_file(Solver& solver, const std::filesystem::path& path,
+                                  const DeskewFileOptions& options = {});
 
 /// One row of a job list.
 struct Job {

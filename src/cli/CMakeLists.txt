@@ -2,8 +2,9 @@ find_package(CLI11 2.1 REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 
 add_executable(tilt_cli
-  arguments.cpp batch_command.cpp batch_job.cpp console.cpp devices_command.cpp main.cpp
-  output_files.cpp progress_bar.cpp rectify_command.cpp report.cpp results_file.cpp signals.cpp)
+  arguments.cpp batch_command.cpp batch_job.cpp console.cpp deskew_command.cpp devices_command.cpp
+  main.cpp output_files.cpp progress_bar.cpp rectify_command.cpp report.cpp results_file.cpp
+  signals.cpp)
 tilt_configure(tilt_cli)
 set_target_properties(tilt_cli PROPERTIES
   OUTPUT_NAME tilt RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)

@@ -2,37 +2,14 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <algorithm>
-#include <charconv>
-#include <cmath>
-#include <functional>
-#include <limits>
-#include <string_view>
-#include <utility>
 
-#include "cli/commands.hpp"
+#include "cli/section.hpp"
 #include "loader/devices.hpp"
 
 namespace tilt::cli {
 namespace {
 
-using Parse = std::function<void(const std::string&)>;
-
-template <class Value>
-using Choices = std::vector<std::pair<std::string, Value>>;
-
-[[noreturn]] void refuse(const std::string& option, const std::string& text,
-                         const std::string& expected) {
-  throw UsageError(option + " must be " + expected + ", not \"" + text + "\"");
-}
-
-/// Strictly decimal: CLI11's own conversion reads 010 as 8.
-template <class Number>
-std::optional<Number> to_number(std::string_view text) {
-  Number value{};
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  return error == std::errc() && end == text.data() + text.size() ? std::optional(value)
-                                                                  : std::nullopt;
-}
+constexpr const char* formats_read = "JPEG, PNG, TIFF, WebP, HEIC, AVIF, JPEG 2000, BMP or PNM";
 
 std::optional<Window> to_window(const std::string& text) {
   if (text == "all") {
@@ -56,70 +33,6 @@ std::optional<Window> to_window(const std::string& text) {
   return Window{numbers[0], numbers[1], numbers[2], numbers[3]};
 }
 
-/// Adds options under one heading of a subcommand's help.
-class Section {
- public:
-  Section(CLI::App& app, std::string heading) : app_(app), heading_(std::move(heading)) {}
-
-  CLI::Option* value(const std::string& name, const std::string& kind, const std::string& help,
-                     const Parse& parse) const {
-    return app_.add_option_function<std::string>(name, parse, help)
-        ->type_name(kind)
-        ->group(heading_);
-  }
-
-  CLI::Option* flag(const std::string& name, bool& target, const std::string& help) const {
-    return app_.add_flag(name, target, help)->group(heading_);
-  }
-
-  CLI::Option* path(const std::string& name, const std::string& kind, std::filesystem::path& target,
-                    const std::string& help) const {
-    return value(name, kind, help, [name, &target](const std::string& text) {
-      if (text.empty()) {
-        refuse(name, text, "a name");
-      }
-      target = text;
-    });
-  }
-
-  template <class Number>
-  CLI::Option* count(const std::string& name, Number& target, const std::string& help,
-                     Number least = 1, Number most = std::numeric_limits<Number>::max()) const {
-    return value(name, "N", help, [=, &target](const std::string& text) {
-      const std::optional<Number> number = to_number<Number>(text);
-      if (!number || *number < least || *number > most) {
-        const bool bounded = most < std::numeric_limits<Number>::max();
-        refuse(name, text,
-               "a whole number from " + std::to_string(least) +
-                   (bounded ? " to " + std::to_string(most) : " up"));
-      }
-      target = *number;
-    });
-  }
-
-  /// The help is the list of choices, so the default comes first.
-  template <class Value>
-  CLI::Option* choice(const std::string& name, Value& target, const Choices<Value>& choices,
-                      const std::string& purpose = {}) const {
-    std::string names = choices.front().first;
-    for (std::size_t index = 1; index < choices.size(); ++index) {
-      names += (index + 1 == choices.size() ? " or " : ", ") + choices[index].first;
-    }
-    return value(name, "NAME", purpose + names, [=, &target](const std::string& text) {
-      const auto found = std::find_if(choices.begin(), choices.end(),
-                                      [&](const auto& choice) { return choice.first == text; });
-      if (found == choices.end()) {
-        refuse(name, text, names);
-      }
-      target = found->second;
-    });
-  }
-
- private:
-  CLI::App& app_;
-  std::string heading_;
-};
-
 template <class Enum>
 Choices<Enum> by_name(std::initializer_list<Enum> values) {
   Choices<Enum> choices;
@@ -129,20 +42,26 @@ Choices<Enum> by_name(std::initializer_list<Enum> values) {
   return choices;
 }
 
-void add_solver_options(const Section& section, Settings& settings) {
+void add_machine_options(const Section& section, Settings& settings) {
   constexpr int most_threads = 4096;
-  Options& options = settings.solve;
-  section.choice("--model", options.model,
-                 by_name({Model::homography, Model::affine, Model::euclidean}));
-  section.choice("--method", options.method,
-                 by_name({Method::fast, Method::adm, Method::ladmap, Method::ladmap_vws,
-                          Method::ladmap_vws_svdws}));
   section.value("--device", "NAME", "auto, cpu, cuda or cuda:N", [&](const std::string& text) {
     if (!loader::is_device_choice(text)) {
       refuse("--device", text, "auto, cpu, cuda or cuda:N");
     }
     settings.device = text;
   });
+  section.count("--threads", settings.solve.threads, "All cores by default", 1, most_threads);
+}
+
+void add_solver_options(CLI::App& app, Settings& settings) {
+  const Section section(app, "Solver (defaults first)");
+  Options& options = settings.solve;
+  section.choice("--model", options.model,
+                 by_name({Model::homography, Model::affine, Model::euclidean}));
+  section.choice("--method", options.method,
+                 by_name({Method::fast, Method::adm, Method::ladmap, Method::ladmap_vws,
+                          Method::ladmap_vws_svdws}));
+  add_machine_options(section, settings);
   section.choice("--start", options.start,
                  {{"search", Start::search}, {"identity", Start::identity}});
   section.value("--resolution", "N", "auto, full, or the longest side solved, in samples",
@@ -156,7 +75,10 @@ void add_solver_options(const Section& section, Settings& settings) {
                     refuse("--resolution", text, "auto, full, or a whole number from 8 up");
                   }
                 });
-  section.count("--threads", options.threads, "All cores by default", 1, most_threads);
+  section.count("--max-solved-side", options.limits.max_solved_side,
+                "The most that --resolution may ask for; " +
+                    std::to_string(options.limits.max_solved_side) + " by default",
+                min_window_side);
   section.choice("--precision", options.precision,
                  {{"auto", Precision::automatic},
                   {"float", Precision::float32},
@@ -164,49 +86,92 @@ void add_solver_options(const Section& section, Settings& settings) {
   section.choice("--svd-step", options.svd_step,
                  {{"scaled", SvdStep::scaled}, {"gradient", SvdStep::gradient}},
                  "For ladmap-vws-svdws: ");
-  section.value("--inner-tolerance", "RESIDUAL", "For adm and ladmap; 1e-4 by default",
-                [&](const std::string& text) {
-                  options.inner_tolerance = to_number<double>(text).value_or(0);
-                  if (!(options.inner_tolerance > 0 && options.inner_tolerance < 1)) {
-                    refuse("--inner-tolerance", text, "a number between 0 and 1");
-                  }
-                });
-  section.value("--focal-length", "PIXELS", "For the true aspect ratio; replaces the one in EXIF",
-                [&](const std::string& text) {
-                  const double pixels = to_number<double>(text).value_or(0);
-                  if (!std::isfinite(pixels) || pixels <= 0) {
-                    refuse("--focal-length", text, "a positive number");
-                  }
-                  options.focal_length = pixels;
-                });
+  section.number("--inner-tolerance", "RESIDUAL", options.inner_tolerance,
+                 "For adm and ladmap; 1e-4 by default", "a number between 0 and 1",
+                 [](double value) { return value > 0 && value < 1; });
+  section.number("--focal-length", "PIXELS", options.focal_length,
+                 "For the true aspect ratio; replaces the one in EXIF", "a positive number",
+                 [](double value) { return value > 0; });
 }
 
-void add_shared_options(CLI::App& app, Settings& settings) {
-  const Section output(app, "Output");
-  output
-      .choice("--crop", settings.frame.crop, {{"none", Crop::none}, {"valid", Crop::valid}},
-              "Of the full image: ")
+void add_frame_options(CLI::App& app, FrameOptions& frame) {
+  const Section section(app, "The full image");
+  section
+      .choice("--crop", frame.crop,
+              {{"none", Crop::none},
+               {"valid", Crop::valid},
+               {"outline", Crop::outline},
+               {"same", Crop::same}})
       ->needs("--full-image");
-  output.flag("--force", settings.frame.force, "Warp the picture even by an unreliable result");
-  output.count("--quality", settings.write.jpeg_quality, "Of JPEG output; 95 by default", 1, 100);
+  section.flag("--verticals", frame.verticals, "Only set the verticals upright")
+      ->needs("--full-image");
+  section
+      .number("--strength", "0..1", frame.strength,
+              "How much of the correction to make; 1 by default", "a number from 0 to 1",
+              [](double value) { return value >= 0 && value <= 1; })
+      ->needs("--full-image");
+}
 
-  add_solver_options({app, "Solver (defaults first)"}, settings);
+CLI::Option* add_format(const Section& section, Settings& settings) {
+  return section.choice("--format", settings.format,
+                        {{"same", std::nullopt},
+                         {"png", io::Format::png},
+                         {"jpeg", io::Format::jpeg},
+                         {"jpg", io::Format::jpeg},
+                         {"tiff", io::Format::tiff},
+                         {"tif", io::Format::tiff},
+                         {"webp", io::Format::webp},
+                         {"pnm", io::Format::pnm}});
+}
+
+CLI::Option* add_max_angle(const Section& section, Settings& settings) {
+  return section.number("--max-angle", "DEGREES", settings.max_angle,
+                        "Leave a page that is turned further; 45 by default",
+                        "a number above 0 and up to 45",
+                        [](double value) { return value > 0 && value <= 45; });
+}
+
+void add_file_options(CLI::App& app, Settings& settings) {
+  const Section output(app, "Output");
+  const std::string fills = "auto, white, black, transparent or #rrggbb";
+  output.value("--fill", "COLOUR", "Of pixels with no source: " + fills,
+               [&settings, fills](const std::string& text) {
+                 try {
+                   settings.frame.fill = fill_named(text);
+                 } catch (const Error&) {
+                   refuse("--fill", text, fills);
+                 }
+               });
+  output.flag("--force", settings.frame.force, "Warp the picture even by an unreliable result");
+  output.flag("--strip", settings.write.strip, "Leave out EXIF, XMP and PNG's colour chunks");
+  output.count("--quality", settings.write.jpeg_quality,
+               "Of JPEG output; a JPEG input's by default, or else 95", 1, 100);
+  output.choice(
+      "--subsampling", settings.write.chroma,
+      {{"same", std::nullopt}, {"444", Size{1, 1}}, {"422", Size{2, 1}}, {"420", Size{2, 2}}},
+      "Of a JPEG's colour: ");
 
   const Section input(app, "Input");
   Limits& limits = settings.solve.limits;
-  input.count("--page", settings.read.page, "The page of a TIFF, counted from 1");
+  input.count("--page", settings.read.page, "Take only this page, counted from 1");
   input.count("--max-pixels", limits.max_pixels,
               "Refuse larger pictures; " + std::to_string(limits.max_pixels) + " by default");
-  input.count("--max-solved-side", limits.max_solved_side,
-              "The most that --resolution may ask for; " + std::to_string(limits.max_solved_side) +
-                  " by default",
-              min_window_side);
-  app.final_callback([&] { settings.read.limits = settings.frame.limits = limits; });
+  app.final_callback([&] {
+    settings.read.limits = settings.frame.limits = limits;
+    settings.page_chosen = app.count("--page") > 0;
+    settings.write.match_quality = app.count("--quality") == 0;
+  });
+}
+
+void add_shared_options(CLI::App& app, Settings& settings) {
+  add_frame_options(app, settings.frame);
+  add_solver_options(app, settings);
+  add_file_options(app, settings);
 }
 
 CLI::App* add_rectify(CLI::App& parent, RectifyCommand& command) {
   CLI::App& app = *parent.add_subcommand("rectify", "Straighten one picture");
-  app.add_option("IMAGE", command.image, "JPEG, PNG, TIFF or WebP")->required()->type_name("");
+  app.add_option("IMAGE", command.image, formats_read)->required()->type_name("");
   CLI::Option* window =
       app.add_option("--window", "The texture, or `all`; may be repeated; found if absent")
           ->type_name("X,Y,W,H")
@@ -227,6 +192,24 @@ CLI::App* add_rectify(CLI::App& parent, RectifyCommand& command) {
   return &app;
 }
 
+CLI::App* add_deskew(CLI::App& parent, DeskewCommand& command) {
+  CLI::App& app = *parent.add_subcommand("deskew", "Level the pages of a scan");
+  app.add_option("IMAGE", command.image, std::string(formats_read) + "; - for standard input")
+      ->required()
+      ->type_name("");
+  const Section general(app, "Options");
+  add_max_angle(general, command.settings);
+  add_machine_options(general, command.settings);
+
+  const Section output(app, "Output");
+  CLI::Option* file = output.path("-o,--output", "FILE", command.output,
+                                  "- for standard output; without it, the angles are printed");
+  output.flag("--json", command.json, "Print a JSON line for each page");
+  add_format(output, command.settings)->needs(file);
+  add_file_options(app, command.settings);
+  return &app;
+}
+
 CLI::App* add_batch(CLI::App& parent, BatchCommand& command) {
   CLI::App& app = *parent.add_subcommand("batch", "Run a job list; print a JSON line for each job");
   app.add_option("JOBS", command.list,
@@ -242,18 +225,13 @@ CLI::App* add_batch(CLI::App& parent, BatchCommand& command) {
   const Section output(app, "Output");
   CLI::Option* folder =
       output.path("--output-dir", "DIR", command.output_dir, "Write each rectified patch here");
-  output
-      .choice("--format", command.format,
-              {{"same", std::nullopt},
-               {"png", io::Format::png},
-               {"jpeg", io::Format::jpeg},
-               {"jpg", io::Format::jpeg},
-               {"tiff", io::Format::tiff},
-               {"tif", io::Format::tiff},
-               {"webp", io::Format::webp}})
-      ->needs(folder);
-  output.flag("--full-image", command.full_image, "Write whole pictures instead of patches")
-      ->needs(folder);
+  add_format(output, command.settings)->needs(folder);
+  CLI::Option* whole =
+      output.flag("--full-image", command.full_image, "Write whole pictures instead of patches")
+          ->needs(folder);
+  CLI::Option* deskew = general.flag("--deskew", command.deskew,
+                                     "Level every page of each picture, as `tilt deskew` does");
+  add_max_angle(general, command.settings)->needs(deskew->excludes(whole));
   add_shared_options(app, command.settings);
   return &app;
 }
@@ -266,8 +244,10 @@ Command parse_arguments(int argc, const char* const* argv) {
   app.require_subcommand(0, 1);
   app.footer("Try: tilt rectify photo.jpg -o straight.png");
   RectifyCommand rectify;
+  DeskewCommand deskew;
   BatchCommand batch;
   const CLI::App* rectify_app = add_rectify(app, rectify);
+  const CLI::App* deskew_app = add_deskew(app, deskew);
   const CLI::App* batch_app = add_batch(app, batch);
   const CLI::App* devices_app = app.add_subcommand("devices", "List the CPU and the GPUs");
   try {
@@ -281,8 +261,10 @@ Command parse_arguments(int argc, const char* const* argv) {
   }
 
   if (rectify_app->parsed()) {
-    rectify.page_chosen = rectify_app->count("--page") > 0;
     return rectify;
+  }
+  if (deskew_app->parsed()) {
+    return deskew;
   }
   if (batch_app->parsed()) {
     return batch;
@@ -290,7 +272,7 @@ Command parse_arguments(int argc, const char* const* argv) {
   if (devices_app->parsed()) {
     return DevicesCommand{};
   }
-  throw UsageError("say what to do: rectify, batch or devices (see --help)");
+  throw UsageError("say what to do: deskew, rectify, batch or devices (see --help)");
 }
 
 }  // namespace tilt::cli

@@ -144,8 +144,8 @@ class Pipeline {
       }
       progress.erase();
       print_line(outcome.json);
-      if (!outcome.notice.empty()) {
-        notify(outcome.notice);
+      for (const std::string& notice : outcome.notices) {
+        notify(notice);
       }
       progress.advance(outcome.failed);
       status = outcome.failed ? some_job_failed : status;

@@ -14,6 +14,14 @@ BatchJob::BatchJob(const BatchCommand& command, io::Job job, std::int64_t number
   settings_.solve.threads = 1;  // The batch spreads over jobs instead.
   settings_.solve.model = job_.model.value_or(settings_.solve.model);
   settings_.read.page = job_.page.value_or(settings_.read.page);
+  settings_.page_chosen = settings_.page_chosen || job_.page;
+  if (command.deskew) {
+    settings_.solve.model = Model::euclidean;
+    if (job_.window && job_.error.empty()) {
+      job_.error =
+          "row " + std::to_string(job_.row) + ": --deskew levels whole pages, and takes no window";
+    }
+  }
 }
 
 bool BatchJob::shares_picture_with(const BatchJob& other) const {
@@ -35,7 +43,7 @@ const char* BatchJob::output_kind() const {
   if (command_->output_dir.empty()) {
     return nullptr;
   }
-  return command_->full_image ? "full_image" : "patch";
+  return command_->deskew ? "deskewed" : command_->full_image ? "full_image" : "patch";
 }
 
 Report BatchJob::begin(const Device& device) const {
@@ -55,11 +63,25 @@ void BatchJob::write(const io::Picture& picture, Report& report) const {
       command_->full_image
           ? full_frame(report.result, {image.width(), image.height()}, settings_.frame)
           : patch_frame(report.result, settings_.frame);
-  const io::Format format = command_->format.value_or(picture.format);
-  const io::Bytes bytes = io::encode_picture(warp(image, frame, settings_.frame.limits), format,
-                                             picture.metadata, settings_.write);
+  const io::Format format = settings_.format.value_or(io::writable(picture.format));
+  const Image warped =
+      io::warp_picture(picture, frame, format, settings_.frame.limits, settings_.solve.threads);
+  save(io::spool_picture(warped, format, picture.metadata, settings_.write), format, report);
+}
+
+void BatchJob::deskew(Solver& solver, Report& report) const {
+  io::DeskewedFile done =
+      io::deskew_file(solver, job_.path, settings_.for_deskew(output_kind() != nullptr));
+  report.page_count = done.page_count;
+  report.pages = std::move(done.pages);
+  if (output_kind() != nullptr) {
+    save(done.file, done.format, report);
+  }
+}
+
+void BatchJob::save(const io::Spool& file, io::Format format, Report& report) const {
   report.outputs[output_kind()] =
-      save_as_new(command_->output_dir / job_output_name(job_.path, number_, format), bytes);
+      save_as_new(command_->output_dir / job_output_name(job_.path, number_, format), file);
 }
 
 void BatchJob::run(const std::vector<BatchJob>& jobs, Solver& solver, const SharedPicture& picture,
@@ -76,13 +98,18 @@ void BatchJob::run(const std::vector<BatchJob>& jobs, Solver& solver, const Shar
     Report report = job.begin(solver.device());
     report.error = job.job_.error;
     try {
-      if (report.error.empty()) {
+      if (report.error.empty() && job.command_->deskew) {
+        job.deskew(solver, report);
+      } else if (report.error.empty()) {
         const Image& image = picture.get().image;
+        report.page_count = picture.get().page_count;
         const Options options = job.settings_.solve_for(picture.get());
         if (!together) {
           together.emplace(solver, image, windows, options);
         }
-        report.result = windows.empty() ? solver.rectify(image, options) : together->take(index);
+        naming(job.job_.name, [&] {
+          report.result = windows.empty() ? solver.rectify(image, options) : together->take(index);
+        });
         job.write(picture.get(), report);
       }
     } catch (const std::exception& error) {
@@ -93,10 +120,15 @@ void BatchJob::run(const std::vector<BatchJob>& jobs, Solver& solver, const Shar
 }
 
 Outcome BatchJob::outcome_of(const Report& report) const {
-  const bool unwarped =
-      !report.outputs.empty() && !report.result.reliable && !settings_.frame.force;
-  return {to_json(report), unwarped ? unwarped_notice(report) : report.error,
-          !report.error.empty()};
+  if (!report.error.empty()) {
+    return {to_json(report), {report.error}, true};
+  }
+  Outcome outcome{to_json(report), notices_for(report, settings_.frame)};
+  if (report.page_count > 1 && !settings_.page_chosen && !command_->deskew) {
+    outcome.notices.push_back(
+        unread_pages_notice(report, "a `page` column chooses others; --deskew levels them all"));
+  }
+  return outcome;
 }
 
 }  // namespace tilt::cli

@@ -14,8 +14,8 @@ namespace tilt::cli {
 /// All that is kept of a finished job while it waits for its turn to be printed.
 struct Outcome {
   std::string json;
-  /// For standard error; often empty.
-  std::string notice;
+  /// For standard error.
+  std::vector<std::string> notices;
   bool failed = false;
 };
 
@@ -44,6 +44,8 @@ class BatchJob {
   const char* output_kind() const;
   Report begin(const Device& device) const;
   void write(const io::Picture& picture, Report& report) const;
+  void deskew(Solver& solver, Report& report) const;
+  void save(const io::Spool& file, io::Format format, Report& report) const;
   Outcome outcome_of(const Report& report) const;
 
   const BatchCommand* command_;

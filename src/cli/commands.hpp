@@ -21,13 +21,32 @@ class UsageError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// What `rectify` and `batch` share.
+/// What `rectify`, `deskew` and `batch` share.
 struct Settings {
   std::string device = "auto";
   Options solve;
   FrameOptions frame;
   io::ReadOptions read;
   io::WriteOptions write;
+  bool page_chosen = false;
+  double max_angle = DeskewOptions().max_angle;
+  /// Of `batch`'s and `deskew`'s output; each picture's own if absent.
+  std::optional<io::Format> format;
+
+  Settings() {
+    frame.fill.kind = Fill::Kind::automatic;
+    write.match_quality = true;
+  }
+
+  io::DeskewFileOptions for_deskew(bool makes_file) const {
+    io::DeskewFileOptions options;
+    options.deskew = {max_angle, frame.force, frame.fill, 1, solve};
+    options.page = page_chosen ? std::optional(read.page) : std::nullopt;
+    options.measure_only = !makes_file;
+    options.format = format;
+    options.write = write;
+    return options;
+  }
 
   /// The options for one picture, whose EXIF focal length counts unless the user gave one.
   Options solve_for(const io::Picture& picture) const {
@@ -53,10 +72,17 @@ struct RectifyCommand {
   /// Nothing stands for `--window all`.
   std::vector<std::optional<Window>> windows;
   int planes = 1;
-  bool page_chosen = false;
   bool json = false;
   OutputPaths outputs;
   std::filesystem::path overlay;
+};
+
+struct DeskewCommand {
+  Settings settings;
+  /// Either may be "-", for standard input or output.
+  std::string image;
+  std::filesystem::path output;
+  bool json = false;
 };
 
 struct BatchCommand {
@@ -64,9 +90,8 @@ struct BatchCommand {
   std::string list;
   io::JobListOptions list_options;
   std::filesystem::path output_dir;
-  /// Each picture's own if absent.
-  std::optional<io::Format> format;
   bool full_image = false;
+  bool deskew = false;
   std::filesystem::path resume;
 };
 
@@ -77,12 +102,14 @@ struct PrintCommand {
   std::string text;
 };
 
-using Command = std::variant<RectifyCommand, BatchCommand, DevicesCommand, PrintCommand>;
+using Command =
+    std::variant<RectifyCommand, DeskewCommand, BatchCommand, DevicesCommand, PrintCommand>;
 
 /// Throws `UsageError`.
 Command parse_arguments(int argc, const char* const* argv);
 
 ExitStatus run(const RectifyCommand& command);
+ExitStatus run(const DeskewCommand& command);
 ExitStatus run(const BatchCommand& command);
 ExitStatus run(const DevicesCommand& command);
 ExitStatus run(const PrintCommand& command);

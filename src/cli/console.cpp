@@ -10,12 +10,20 @@
 
 namespace tilt::cli {
 
-void print_line(const std::string& line) {
-  const std::string whole = line + '\n';
-  if (std::fwrite(whole.data(), 1, whole.size(), stdout) != whole.size() ||
-      std::fflush(stdout) != 0) {
+namespace {
+
+void print(const void* bytes, std::size_t count) {
+  if (std::fwrite(bytes, 1, count, stdout) != count || std::fflush(stdout) != 0) {
     throw std::system_error(errno, std::generic_category(), "cannot write to standard output");
   }
+}
+
+}  // namespace
+
+void print_line(const std::string& line) { print((line + '\n').data(), line.size() + 1); }
+
+void print_bytes(const io::Spool& file) {
+  file.for_each_part([](const io::Bytes& part) { print(part.data(), part.size()); });
 }
 
 void notify(const std::string& message) {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <fstream>
-#include <iterator>
 #include <set>
 
 #include "cli/commands.hpp"
@@ -17,13 +16,20 @@ fs::path with_suffix(fs::path path, const std::string& suffix) {
   return path.replace_filename(path.stem().string() + suffix + path.extension().string());
 }
 
-bool holds(const fs::path& path, const io::Bytes& bytes) {
-  if (std::error_code ignored; fs::file_size(path, ignored) != bytes.size()) {
+bool holds(const fs::path& path, const io::Spool& wanted) {
+  if (std::error_code ignored; fs::file_size(path, ignored) != wanted.size()) {
     return false;
   }
   std::ifstream file(path, std::ios::binary);
-  return std::equal(std::istreambuf_iterator<char>(file), {}, bytes.begin(), bytes.end(),
-                    [](std::uint8_t read, std::uint8_t wanted) { return read == wanted; });
+  bool is_same = true;
+  wanted.for_each_part([&](const io::Bytes& part) {
+    io::Bytes read(part.size());
+    is_same = is_same &&
+              file.read(reinterpret_cast<char*>(read.data()),
+                        static_cast<std::streamsize>(read.size())) &&
+              read == part;
+  });
+  return is_same;
 }
 
 }  // namespace
@@ -60,11 +66,9 @@ void check_outputs(const std::vector<fs::path>& outputs, const fs::path& input) 
   }
 }
 
-void save(const fs::path& path, const ImageView& image, const io::Metadata& metadata,
-          const io::WriteOptions& options) {
-  const io::Bytes bytes = io::encode_picture(image, io::format_for(path), metadata, options);
+void save(const fs::path& path, const io::Spool& file) {
   const HoldSignals hold;
-  io::write_file(path, bytes);
+  file.save(path);
 }
 
 fs::path job_output_name(const fs::path& input, std::int64_t number, io::Format format) {
@@ -80,15 +84,15 @@ fs::path job_output_name(const fs::path& input, std::int64_t number, io::Format 
   return stem.substr(0, length) + "-" + std::to_string(number) + "." + extension;
 }
 
-fs::path save_as_new(const fs::path& path, const io::Bytes& bytes) {
+fs::path save_as_new(const fs::path& path, const io::Spool& file) {
   for (int attempt = 0;; ++attempt) {
     fs::path name = attempt == 0 ? path : with_suffix(path, "." + std::to_string(attempt));
-    if (holds(name, bytes)) {
+    if (holds(name, file)) {
       return name;
     }
     if (std::error_code ignored; !fs::exists(name, ignored)) {
       const HoldSignals hold;
-      if (io::write_new_file(name, bytes)) {
+      if (file.save_as_new(name)) {
         return name;
       }
     }

@@ -20,8 +20,7 @@ void check_outputs(const std::vector<std::filesystem::path>& outputs,
                    const std::filesystem::path& input);
 
 /// Replaces `path`.
-void save(const std::filesystem::path& path, const ImageView& image, const io::Metadata& metadata,
-          const io::WriteOptions& options);
+void save(const std::filesystem::path& path, const io::Spool& file);
 
 /// The name for job `number` of a batch: photo-7.jpg for photo.jpeg.
 std::filesystem::path job_output_name(const std::filesystem::path& input, std::int64_t number,
@@ -30,6 +29,6 @@ std::filesystem::path job_output_name(const std::filesystem::path& input, std::i
 /// Replaces nothing, since any file could be the input of a later job or the output of another
 /// machine's. Takes the first of photo-7.jpg, photo-7.1.jpg... that is free or already holds these
 /// bytes, and returns it.
-std::filesystem::path save_as_new(const std::filesystem::path& path, const io::Bytes& bytes);
+std::filesystem::path save_as_new(const std::filesystem::path& path, const io::Spool& file);
 
 }  // namespace tilt::cli

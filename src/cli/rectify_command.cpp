@@ -71,20 +71,24 @@ void write_pictures(Report& report, const OutputPaths& paths, const io::Picture&
   const Image& image = picture.image;
   const auto write = [&](const char* kind, const fs::path& path, const Image& pixels,
                          const io::Metadata& metadata) {
-    save(path, pixels, metadata, settings.write);
+    save(path, io::spool_picture(pixels, io::format_for(path), metadata, settings.write));
     report.outputs[kind] = path;
   };
+  const auto write_warped = [&](const char* kind, const fs::path& path, const Frame& frame) {
+    write(kind, path,
+          io::warp_picture(picture, frame, io::format_for(path), settings.frame.limits,
+                           settings.solve.threads),
+          picture.metadata);
+  };
   if (!paths.patch.empty()) {
-    const Frame frame = patch_frame(result, settings.frame);
-    write("patch", paths.patch, warp(image, frame, settings.frame.limits), picture.metadata);
+    write_warped("patch", paths.patch, patch_frame(result, settings.frame));
   }
   if (!paths.full_image.empty()) {
-    const Frame frame = full_frame(result, {image.width(), image.height()}, settings.frame);
-    write("full_image", paths.full_image, warp(image, frame, settings.frame.limits),
-          picture.metadata);
+    write_warped("full_image", paths.full_image,
+                 full_frame(result, {image.width(), image.height()}, settings.frame));
   }
-  if (!report.outputs.empty() && !result.reliable && !settings.frame.force) {
-    notify(unwarped_notice(report));
+  for (const std::string& notice : notices_for(report, settings.frame)) {
+    notify(notice);
   }
   if (settings.solve.keep_parts && result.low_rank.empty()) {
     notify(report.image + ": the window has no texture, so it has no low-rank or sparse part");
@@ -121,7 +125,7 @@ class Rectification {
     }
     try {
       read();
-      solve(Solver(device));
+      naming(command_.image, [&] { solve(Solver(device)); });
       for (std::size_t index = 0; index < reports_.size(); ++index) {
         attempt(reports_[index], [&] {
           write_pictures(reports_[index], paths_for(command_, index), picture_, settings);
@@ -154,9 +158,11 @@ class Rectification {
 
   void read() {
     picture_ = io::read_picture(command_.image, command_.settings.read);
-    if (picture_.page_count > 1 && !command_.page_chosen) {
-      notify(command_.image + " has " + std::to_string(picture_.page_count) +
-             " pages; this is the first, and --page chooses another");
+    for (Report& report : reports_) {
+      report.page_count = picture_.page_count;
+    }
+    if (picture_.page_count > 1 && !command_.settings.page_chosen) {
+      notify(unread_pages_notice(reports_.front(), "--page chooses another"));
     }
   }
 
@@ -178,7 +184,9 @@ class Rectification {
     }
     Together together(solver, image, windows, options);
     for (std::size_t index = 0; index < windows.size(); ++index) {
-      attempt(reports_[index], [&] { reports_[index].result = together.take(index); });
+      attempt(reports_[index], [&] {
+        naming(command_.image, [&] { reports_[index].result = together.take(index); });
+      });
     }
   }
 
@@ -192,8 +200,9 @@ class Rectification {
     if (command_.overlay.empty() || results.empty()) {
       return;
     }
-    save(command_.overlay, draw_overlay(picture_.image, results), picture_.metadata,
-         command_.settings.write);
+    save(command_.overlay,
+         io::spool_picture(draw_overlay(picture_.image, results), io::format_for(command_.overlay),
+                           picture_.metadata, command_.settings.write));
     for (Report& report : reports_) {
       if (report.error.empty()) {
         report.outputs["overlay"] = command_.overlay;

@@ -1,5 +1,6 @@
 #include "cli/report.hpp"
 
+#include <cmath>
 #include <iomanip>
 #include <nlohmann/json.hpp>
 #include <sstream>
@@ -47,6 +48,8 @@ void add_answer(Json& json, const Result& result) {
   json["rotation_degrees"] = result.rotation_degrees;
   json["aspect_ratio"] = or_null(result.aspect_ratio);
   json["focal_length"] = or_null(result.focal_length);
+  json["assumed_aspect_ratio"] = or_null(result.assumed_aspect_ratio);
+  json["assumed_focal_length"] = or_null(result.assumed_focal_length);
   json["rank"] = result.rank;
   json["objective"] = result.objective;
   json["outer_iterations"] = result.outer_iterations;
@@ -54,6 +57,34 @@ void add_answer(Json& json, const Result& result) {
   json["full_factorisations"] = result.full_factorisations;
   json["solved_size"] = {result.solved_size.width, result.solved_size.height};
   json["seconds"] = result.seconds;
+}
+
+void add_skew(Json& json, const Skew& skew) {
+  json["action"] = to_string(skew.action);
+  json["changed"] = skew.action == Levelling::turned;
+  json["reliable"] = skew.confidence >= 0.5;
+  json["confidence"] = skew.confidence;
+  json["rotation_degrees"] = skew.rotation_degrees;
+  json["transform"] = skew.frame.transform;
+}
+
+/// Adds the error, or else calls `add_success`; and then the outputs.
+template <class AddSuccess>
+std::string finished(Json& json, const Report& report, const AddSuccess& add_success) {
+  if (report.error.empty()) {
+    json["page_count"] = report.page_count;
+    add_success();
+  } else {
+    json["status"] = "error";
+    json["message"] = report.error;
+    json["reliable"] = false;
+    json["confidence"] = 0.0;
+  }
+  json["outputs"] = Json::object();
+  for (const auto& [kind, path] : report.outputs) {
+    json["outputs"][kind] = path.string();
+  }
+  return dump(json);
 }
 
 const char* explain(Doubt doubt) {
@@ -90,19 +121,50 @@ Report begin_report(std::string image, int page, const std::optional<Window>& wi
 std::string to_json(const Report& report) {
   Json json = identity_of(report);
   json["device"] = report.result.device;
-  if (report.error.empty()) {
-    add_answer(json, report.result);
-  } else {
-    json["status"] = "error";
-    json["message"] = report.error;
-    json["reliable"] = false;
-    json["confidence"] = 0.0;
+  return finished(json, report, [&] {
+    if (report.pages.empty()) {
+      return add_answer(json, report.result);
+    }
+    json["status"] = "done";
+    add_skew(json, report.pages.front());
+    int page = report.page;
+    for (const Skew& skew : report.pages) {
+      add_skew(json["pages"].emplace_back(Json{{"page", page++}}), skew);
+    }
+  });
+}
+
+std::string to_json(const Report& report, const Skew& skew) {
+  Json json{{"image", report.image}, {"page", report.page}};
+  return finished(json, report, [&] {
+    json["status"] = "done";
+    add_skew(json, skew);
+  });
+}
+
+std::string to_angle(const Skew& skew) {
+  const double degrees = skew.action == Levelling::doubtful ? 0 : skew.rotation_degrees;
+  std::ostringstream text;
+  text << std::fixed << std::setprecision(2)
+       << std::round(100 * degrees) / 100 + 0.0;  // Not -0.00.
+  return text.str();
+}
+
+std::string to_summary(const Report& report, const Skew& skew) {
+  const std::string page =
+      report.image + (report.page_count > 1 ? ", page " + std::to_string(report.page) : "");
+  switch (skew.action) {
+    case Levelling::turned:
+      return page + ": levelled; it lay at " + to_angle(skew) + " degrees clockwise";
+    case Levelling::level:
+      return page + ": already level, so left untouched";
+    case Levelling::blank:
+      return page + ": blank, so left untouched";
+    case Levelling::too_steep:
+      return page + ": " + to_angle(skew) + " degrees is beyond --max-angle, so left untouched";
+    default:
+      return page + ": the angle is doubtful, so left untouched; --force turns it";
   }
-  json["outputs"] = Json::object();
-  for (const auto& [kind, path] : report.outputs) {
-    json["outputs"][kind] = path.string();
-  }
-  return dump(json);
 }
 
 std::string to_summary(const Report& report) {
@@ -114,6 +176,11 @@ std::string to_summary(const Report& report) {
        << " degrees clockwise";
   if (result.aspect_ratio) {
     text << "\n  aspect    " << std::setprecision(3) << *result.aspect_ratio;
+  } else if (result.assumed_aspect_ratio) {
+    text << "\n  aspect    " << std::setprecision(3) << *result.assumed_aspect_ratio
+         << ", with an assumed focal length of "
+         << std::lround(result.assumed_focal_length.value_or(0))
+         << " pixels; --focal-length gives the true one";
   }
   text << "\n  corners  " << std::setprecision(1);
   for (const Point& corner : result.corners) {
@@ -134,11 +201,35 @@ std::string to_summary(const Report& report) {
   return text.str();
 }
 
-std::string unwarped_notice(const Report& report) {
-  std::ostringstream text;
-  text << report.image << ": window " << report.result.window << " is not reliable ("
-       << explain(report.result.doubt) << "), so it was written unwarped; --force warps it";
-  return text.str();
+std::vector<std::string> notices_for(const Report& report, const FrameOptions& options) {
+  const Result& result = report.result;
+  std::vector<std::string> notices;
+  Report page;
+  page.image = report.image;
+  page.page = report.page;
+  page.page_count = report.page_count;
+  for (const Skew& skew : report.pages) {
+    if (skew.action == Levelling::doubtful || skew.action == Levelling::too_steep) {
+      notices.push_back(to_summary(page, skew));
+    }
+    ++page.page;
+  }
+  const bool has_whole = report.outputs.count("full_image") > 0;
+  if ((has_whole || report.outputs.count("patch") > 0) && !result.reliable && !options.force) {
+    std::ostringstream text;
+    text << report.image << ": window " << result.window << " is not reliable ("
+         << explain(result.doubt) << "), so it was written unwarped; --force warps it";
+    notices.push_back(text.str());
+  } else if (has_whole && options.crop == Crop::outline && !result.outline) {
+    notices.push_back(report.image +
+                      ": no outline was found, so the crop keeps the subject and a margin");
+  }
+  return notices;
+}
+
+std::string unread_pages_notice(const Report& report, const std::string& remedy) {
+  return report.image + " has " + std::to_string(report.page_count) +
+         " pages; this is only the first, and " + remedy;
 }
 
 Precedent judge_precedent(const std::string& line, const Report& job, const char* wanted_output,

@@ -4,6 +4,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "tilt/tilt.hpp"
 
@@ -13,13 +14,16 @@ namespace tilt::cli {
 struct Report {
   std::string image;
   int page = 1;
+  int page_count = 1;
   /// Of a failure, only `window`, `model`, `method` and `device` count; a window that was never
   /// found is empty.
   Result result;
   /// Empty unless the job failed.
   std::string error;
-  /// By kind: "patch", "full_image", "low_rank", "sparse" or "overlay".
+  /// By kind: "patch", "full_image", "low_rank", "sparse", "overlay" or "deskewed".
   std::map<std::string, std::filesystem::path> outputs;
+  /// For a job that deskews, in place of an answer: from `page` on.
+  std::vector<Skew> pages;
 };
 
 /// The report of a job that has yet to run.
@@ -32,8 +36,15 @@ std::string to_json(const Report& report);
 /// A few lines for people to read.
 std::string to_summary(const Report& report);
 
-/// For a result that was not trusted with the user's picture.
-std::string unwarped_notice(const Report& report);
+/// The same for one page of `deskew`.
+std::string to_json(const Report& report, const Skew& skew);
+std::string to_summary(const Report& report, const Skew& skew);
+/// The bare number, for scripts: 0 where there is no trusting it.
+std::string to_angle(const Skew& skew);
+
+/// Where the pictures that were written are not what was asked for.
+std::vector<std::string> notices_for(const Report& report, const FrameOptions& options);
+std::string unread_pages_notice(const Report& report, const std::string& remedy);
 
 /// How a line that `to_json` once wrote stands to a job that is about to run.
 enum class Precedent {

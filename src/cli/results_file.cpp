@@ -1,5 +1,7 @@
 #include "cli/results_file.hpp"
 
+#include <fcntl.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -49,12 +51,36 @@ void check_holds_results(const fs::path& path) {
 
 }  // namespace
 
+ResultsFile::Lock::Lock(const fs::path& path) {
+  // Its holder may rename the file between our opening and locking it.
+  for (struct stat held{}, named{}; descriptor_ < 0;) {
+    descriptor_ = open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (descriptor_ < 0) {
+      throw std::system_error(errno, std::generic_category(), path.string() + ": cannot write");
+    }
+    // Some file systems have no locks, which is no reason to refuse.
+    if (flock(descriptor_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+      close(descriptor_);
+      throw Error(ErrorCode::file, "another run is already using " + path.string() +
+                                       "; wait for it to end, or stop it");
+    }
+    if (fstat(descriptor_, &held) == 0 &&
+        (stat(path.c_str(), &named) != 0 || held.st_ino != named.st_ino)) {
+      close(std::exchange(descriptor_, -1));
+    }
+  }
+}
+
+ResultsFile::Lock::~Lock() { close(descriptor_); }
+
 ResultsFile::ResultsFile(fs::path path)
     : path_(std::move(path)), part_path_(path_.string() + ".part") {
   check_holds_results(path_);
   check_holds_results(part_path_);
-  if (fs::exists(part_path_)) {
+  lock_.emplace(part_path_);
+  while (fs::file_size(part_path_) > 0) {
     merge_part();
+    lock_.emplace(part_path_);
   }
   earlier_.open(path_, std::ios::binary);
   part_.open(part_path_, std::ios::binary);

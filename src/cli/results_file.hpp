@@ -11,7 +11,8 @@ namespace tilt::cli {
 /// so that it can replace the lines of failed jobs and still be killed at any moment.
 class ResultsFile {
  public:
-  /// Takes up what an interrupted run has left. Refuses a file that holds anything but results.
+  /// Takes up what an interrupted run has left. Refuses a file that holds anything but results,
+  /// or that another run is using.
   explicit ResultsFile(std::filesystem::path path);
 
   /// The next job's line from earlier runs. One thread may call this while another records.
@@ -22,10 +23,24 @@ class ResultsFile {
   void finish();
 
  private:
+  /// Holds the file with this name, which it makes if need be, against other processes. It ends
+  /// with the process, however that dies.
+  class Lock {
+   public:
+    explicit Lock(const std::filesystem::path& path);
+    Lock(const Lock&) = delete;
+    Lock& operator=(const Lock&) = delete;
+    ~Lock();
+
+   private:
+    int descriptor_ = -1;
+  };
+
   void merge_part() const;
 
   std::filesystem::path path_;
   std::filesystem::path part_path_;
+  std::optional<Lock> lock_;  // On FILE.part.
   std::ifstream earlier_;
   std::ofstream part_;
 };

@@ -1,51 +1,71 @@
 #include "io/exif.hpp"
 
-#include <libexif/exif-data.h>
-
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <cstdlib>
-#include <memory>
-#include <new>
+#include <string_view>
+
+#include "io/input_file.hpp"
+#include "io/text.hpp"
 
 namespace tilt::io {
 namespace {
 
-constexpr std::uint8_t prefix[] = {'E', 'x', 'i', 'f', 0, 0};
+namespace id {
+enum : std::uint16_t {
+  description = 0x010E,
+  orientation = 0x0112,
+  x_resolution = 0x011A,
+  y_resolution = 0x011B,
+  resolution_unit = 0x0128,
+  photo = 0x8769,
+  gps = 0x8825,
+  focal_length = 0x920A,
+  subject_area = 0x9214,
+  maker_note = 0x927C,
+  width = 0xA002,
+  height = 0xA003,
+  interoperability = 0xA005,
+  focal_plane_x_resolution = 0xA20E,
+  focal_plane_y_resolution = 0xA20F,
+  focal_plane_unit = 0xA210,
+  subject_location = 0xA214,
+  focal_length_35mm = 0xA405,
+};
+}  // namespace id
 
-using ExifHandle = std::unique_ptr<ExifData, decltype(&exif_data_unref)>;
+constexpr std::array display_tags{id::orientation, id::x_resolution, id::y_resolution,
+                                  id::resolution_unit};
 
-ExifHandle new_exif() {
-  ExifHandle data(exif_data_new(), exif_data_unref);
-  if (!data) {
-    throw std::bad_alloc();
-  }
-  return data;
+/// The rest of a main directory says how the pixels are stored.
+bool is_descriptive(std::uint16_t tag) {
+  constexpr std::array<std::uint16_t, 24> tags{
+      id::description, id::orientation, id::x_resolution, id::y_resolution, id::resolution_unit,
+      id::photo, id::gps,
+      // The names of the document and the page; make, model, software and computer.
+      0x010D, 0x011D, 0x010F, 0x0110, 0x0131, 0x013C,
+      // Date, artist and copyright; white point and primaries.
+      0x0132, 0x013B, 0x8298, 0x013E, 0x013F,
+      // Windows's rating, title and so on.
+      0x4746, 0x9C9B, 0x9C9C, 0x9C9D, 0x9C9E, 0x9C9F};
+  return std::find(tags.begin(), tags.end(), tag) != tags.end();
 }
 
-double number(ExifData* data, ExifIfd directory, ExifTag tag) {
-  const ExifEntry* entry = exif_content_get_entry(data->ifd[directory], tag);
-  if (entry == nullptr || entry->data == nullptr ||
-      entry->size < exif_format_get_size(entry->format)) {
-    return 0;
-  }
-  const ExifByteOrder order = exif_data_get_byte_order(data);
-  switch (entry->format) {
-    case EXIF_FORMAT_SHORT:
-      return exif_get_short(entry->data, order);
-    case EXIF_FORMAT_LONG:
-      return exif_get_long(entry->data, order);
-    case EXIF_FORMAT_RATIONAL: {
-      const ExifRational value = exif_get_rational(entry->data, order);
-      return value.denominator == 0 ? 0 : 1.0 * value.numerator / value.denominator;
-    }
-    default:
-      return 0;
-  }
+bool can_move(std::uint16_t tag) { return tag != id::maker_note; }
+
+double number(const Directory& directory, std::uint16_t tag) {
+  const auto found = directory.find(tag);
+  return found == directory.end() ? 0 : found->second.number();
 }
 
-int code(ExifData* data, ExifIfd directory, ExifTag tag) {
-  return static_cast<int>(std::min(number(data, directory, tag), 65535.0));
+int code(const Directory& directory, std::uint16_t tag) {
+  return static_cast<int>(std::min(number(directory, tag), 65535.0));
+}
+
+/// Scientific programs keep the shape of their arrays there.
+bool describes_layout(const Tag& description) {
+  const std::string_view text = as_text(description.value);
+  return starts_with(text, "ImageJ=") || starts_with(text, "{\"shape\"") || contains(text, "<OME");
 }
 
 /// 0 if `unit` is not a length. An absent unit means inches.
@@ -73,65 +93,33 @@ std::optional<Density> density_from(double x, double y, int unit) {
   return sensible(dpi.x) && sensible(dpi.y) ? std::optional(dpi) : std::nullopt;
 }
 
-Exif parse_exif(const std::uint8_t* bytes, std::size_t size) {
-  Bytes block(bytes, bytes + size);
-  if (size < sizeof prefix || !std::equal(std::begin(prefix), std::end(prefix), bytes)) {
-    block.insert(block.begin(), std::begin(prefix), std::end(prefix));
-  }
-  const ExifHandle handle = new_exif();
-  ExifData* data = handle.get();
-  // Otherwise libexif invents the tags that the standard demands, such as 72 dpi.
-  exif_data_unset_option(data, EXIF_DATA_OPTION_FOLLOW_SPECIFICATION);
-  exif_data_load_data(data, block.data(), block.size());
-
-  Exif exif;
-  exif.orientation = code(data, EXIF_IFD_0, EXIF_TAG_ORIENTATION);
-  exif.dpi = density_from(number(data, EXIF_IFD_0, EXIF_TAG_X_RESOLUTION),
-                          number(data, EXIF_IFD_0, EXIF_TAG_Y_RESOLUTION),
-                          code(data, EXIF_IFD_0, EXIF_TAG_RESOLUTION_UNIT));
-  exif.focal_length_mm = number(data, EXIF_IFD_EXIF, EXIF_TAG_FOCAL_LENGTH);
-  exif.focal_length_35mm = number(data, EXIF_IFD_EXIF, EXIF_TAG_FOCAL_LENGTH_IN_35MM_FILM);
-  exif.focal_plane_resolution = number(data, EXIF_IFD_EXIF, EXIF_TAG_FOCAL_PLANE_X_RESOLUTION);
-  exif.focal_plane_unit = code(data, EXIF_IFD_EXIF, EXIF_TAG_FOCAL_PLANE_RESOLUTION_UNIT);
-  exif.recorded_side = std::max(number(data, EXIF_IFD_EXIF, EXIF_TAG_PIXEL_X_DIMENSION),
-                                number(data, EXIF_IFD_EXIF, EXIF_TAG_PIXEL_Y_DIMENSION));
-  return exif;
-}
-
-Bytes exif_with_density(Density dpi) {
-  const ExifHandle data = new_exif();
-  exif_data_fix(data.get());  // Adds the mandatory tags, among them a resolution in inches.
-  const auto set = [&](ExifTag tag, double value) {
-    ExifEntry* entry = exif_content_get_entry(data->ifd[EXIF_IFD_0], tag);
-    if (entry == nullptr || entry->data == nullptr) {
-      throw std::bad_alloc();
-    }
-    const ExifLong denominator = value < 1e6 ? 1000 : 1;
-    exif_set_rational(entry->data, exif_data_get_byte_order(data.get()),
-                      {static_cast<ExifLong>(std::llround(value * denominator)), denominator});
+std::optional<Density> density_per_metre(double x, double y) {
+  constexpr double metres_per_inch = centimetres_per_inch / 100;
+  const auto to_dpi = [](double per_metre) {
+    const double dpi = per_metre * metres_per_inch;
+    return std::abs(dpi - std::round(dpi)) <= metres_per_inch / 2 ? std::round(dpi) : dpi;
   };
-  set(EXIF_TAG_X_RESOLUTION, dpi.x);
-  set(EXIF_TAG_Y_RESOLUTION, dpi.y);
-
-  unsigned char* saved = nullptr;
-  unsigned int size = 0;
-  exif_data_save_data(data.get(), &saved, &size);
-  const std::unique_ptr<unsigned char, decltype(&std::free)> owner(saved, std::free);
-  if (size < sizeof prefix) {
-    throw std::bad_alloc();
-  }
-  return {saved + sizeof prefix, saved + size};
+  return density_from(to_dpi(x), to_dpi(y), per_inch);
 }
 
-std::optional<double> focal_length_in_pixels(const Exif& exif, Size size) {
-  const double diagonal = std::hypot(size.width, size.height);
-  const double from_equivalent = exif.focal_length_35mm * diagonal / std::hypot(36, 24);
+int Exif::orientation() const { return code(main, id::orientation); }
 
-  const double pixels_per_mm = exif.focal_plane_resolution * units_per_inch(exif.focal_plane_unit) /
+std::optional<Density> Exif::dpi() const {
+  return density_from(number(main, id::x_resolution), number(main, id::y_resolution),
+                      code(main, id::resolution_unit));
+}
+
+std::optional<double> Exif::focal_length(Size size) const {
+  const double diagonal = std::hypot(size.width, size.height);
+  const double from_equivalent =
+      number(photo, id::focal_length_35mm) * diagonal / std::hypot(36, 24);
+
+  const double pixels_per_mm = number(photo, id::focal_plane_x_resolution) *
+                               units_per_inch(code(photo, id::focal_plane_unit)) /
                                (10 * centimetres_per_inch);
-  const double resized =
-      exif.recorded_side > 0 ? std::max(size.width, size.height) / exif.recorded_side : 1;
-  const double from_sensor = exif.focal_length_mm * pixels_per_mm * resized;
+  const double recorded_side = std::max(number(photo, id::width), number(photo, id::height));
+  const double resized = recorded_side > 0 ? std::max(size.width, size.height) / recorded_side : 1;
+  const double from_sensor = number(photo, id::focal_length) * pixels_per_mm * resized;
 
   // The equivalent comes first because it stays true when an editor shrinks the picture.
   for (const double pixels : {from_equivalent, from_sensor}) {
@@ -140,6 +128,96 @@ std::optional<double> focal_length_in_pixels(const Exif& exif, Size size) {
     }
   }
   return std::nullopt;
+}
+
+Exif Exif::for_display() const {
+  Exif kept;
+  for (const auto tag : display_tags) {
+    if (main.count(tag) > 0) {
+      kept.main[tag] = main.at(tag);
+    }
+  }
+  return kept;
+}
+
+void Exif::drop_geometry() {
+  for (const auto tag : display_tags) {
+    main.erase(tag);
+  }
+  for (const auto tag :
+       {id::width, id::height, id::subject_area, id::subject_location, id::focal_length_35mm,
+        id::focal_plane_x_resolution, id::focal_plane_y_resolution, id::focal_plane_unit}) {
+    photo.erase(tag);
+  }
+  if (main.count(id::description) > 0 && describes_layout(main[id::description])) {
+    main.erase(id::description);
+  }
+}
+
+void Exif::set_geometry(Size size, const std::optional<Density>& density) {
+  drop_geometry();
+  main[id::orientation] = Tag::whole(Tag::short_int, 1);
+  if (density) {
+    main[id::x_resolution] = Tag::fraction(density->x);
+    main[id::y_resolution] = Tag::fraction(density->y);
+    main[id::resolution_unit] = Tag::whole(Tag::short_int, per_inch);
+  }
+  if (!photo.empty()) {
+    photo[id::width] = Tag::whole(Tag::long_int, size.width);
+    photo[id::height] = Tag::whole(Tag::long_int, size.height);
+  }
+}
+
+Exif read_exif(std::FILE* file, TiffDialect dialect, std::uint64_t offset) {
+  const auto branch = [&](Directory& parent, std::uint16_t tag) {
+    const auto at = static_cast<std::uint64_t>(std::min(number(parent, tag), 1e18));
+    parent.erase(tag);
+    return read_directory(file, dialect, at, can_move);
+  };
+  Exif exif;
+  exif.main = read_directory(file, dialect, offset, is_descriptive);
+  exif.photo = branch(exif.main, id::photo);
+  exif.gps = branch(exif.main, id::gps);
+  exif.interoperability = branch(exif.photo, id::interoperability);
+  return exif;
+}
+
+Exif parse_exif(const std::uint8_t* bytes, std::size_t size) {
+  constexpr std::size_t prefix_bytes = 6;
+  constexpr std::size_t header_bytes = 8;
+  const std::size_t start = size > 0 && bytes[0] == 'E' ? prefix_bytes : 0;
+  if (size < start + header_bytes || (bytes[start] != 'I' && bytes[start] != 'M')) {
+    return {};
+  }
+  const bool big_endian = bytes[start] == 'M';
+  return read_exif(open_input(bytes + start, size - start).get(), {big_endian, false},
+                   number_at(bytes + start + 4, 4, big_endian));
+}
+
+Directory write_exif_branches(const Exif& exif, bool big_tiff, Spool& file) {
+  const auto with = [&](Directory parent, std::uint16_t tag, const Directory& branch) {
+    if (!branch.empty()) {
+      parent[tag] =
+          Tag::whole(big_tiff ? Tag::ifd8 : Tag::long_int, write_directory(branch, big_tiff, file));
+    }
+    return parent;
+  };
+  const Directory photo = with(exif.photo, id::interoperability, exif.interoperability);
+  return with(with(exif.main, id::photo, photo), id::gps, exif.gps);
+}
+
+Bytes exif_block(const Exif& exif) {
+  Spool file(SIZE_MAX);
+  file.append("II*\0\0\0\0\0", 8);
+  const Directory main = write_exif_branches(exif, false, file);
+  if (main.empty()) {
+    return {};
+  }
+  const Tag first = Tag::whole(Tag::long_int, write_directory(main, false, file));
+  file.write(4, first.value.data(), first.value.size());
+  Bytes block(file.size());
+  file.read(0, block.data(), block.size());
+  return block;
 }
 
 }  // namespace tilt::io

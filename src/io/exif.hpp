@@ -4,30 +4,44 @@
 #include <cstdint>
 #include <optional>
 
-#include "tilt/io.hpp"
+#include "io/tag_directory.hpp"
 
 namespace tilt::io {
 
-/// The tags that matter here. A number is 0 where its tag is absent.
+/// What describes the shot, and nothing that points into the file that it came from: no thumbnail,
+/// and no maker's note.
 struct Exif {
-  int orientation = 1;
-  std::optional<Density> dpi;
+  Directory main;
+  Directory photo;
+  Directory interoperability;
+  Directory gps;
 
-  double focal_length_mm = 0;
-  double focal_length_35mm = 0;
-  /// Pixels per unit on the sensor, for a picture whose longest side is `recorded_side`.
-  double focal_plane_resolution = 0;
-  int focal_plane_unit = 0;
-  double recorded_side = 0;
+  /// 0 if it is not stated.
+  int orientation() const;
+  std::optional<Density> dpi() const;
+  /// In pixels, for the picture at this size.
+  std::optional<double> focal_length(Size size) const;
+
+  /// The orientation and the density alone.
+  Exif for_display() const;
+
+  /// Forgets all that is tied to the grid of pixels.
+  void drop_geometry();
+  /// States that of an upright picture.
+  void set_geometry(Size size, const std::optional<Density>& density);
 };
 
-/// Takes the block with or without its "Exif" prefix. What cannot be understood is left out.
+/// From the directory of a TIFF's page. What cannot be understood is left out.
+Exif read_exif(std::FILE* file, TiffDialect dialect, std::uint64_t offset);
+
+/// The same for a block, with or without its "Exif" prefix.
 Exif parse_exif(const std::uint8_t* bytes, std::size_t size);
 
-/// A block, without the prefix, that holds only the resolution.
-Bytes exif_with_density(Density dpi);
+/// Appends the directories that `main` points to, and returns `main` with their offsets.
+Directory write_exif_branches(const Exif& exif, bool big_tiff, Spool& file);
 
-std::optional<double> focal_length_in_pixels(const Exif& exif, Size size);
+/// Without the prefix; empty if there is no tag.
+Bytes exif_block(const Exif& exif);
 
 inline constexpr double centimetres_per_inch = 2.54;
 
@@ -36,5 +50,8 @@ enum ResolutionUnit { per_inch = 2, per_centimetre = 3, per_millimetre = 4, per_
 
 /// Nothing if the unit is not a length or the numbers make no sense.
 std::optional<Density> density_from(double x, double y, int unit);
+
+/// From whole pixels per metre, in which 300 dpi would come back as 299.9994.
+std::optional<Density> density_per_metre(double x, double y);
 
 }  // namespace tilt::io

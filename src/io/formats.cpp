@@ -28,6 +28,9 @@ constexpr Signature foreign_signatures[] = {
     {0, "/* XPM */", "XPM"},
     {0, "\x0A\x05\x01", "PCX"},
     {0, "\x01\xDA", "SGI"},
+    {0, "P7\n", "Netpbm PAM"},
+    {0, "PF\n", "PFM"},
+    {0, "Pf\n", "PFM"},
     {0, "qoif", "QOI"},
     {0, "DDS ", "DDS"},
     {0, "SIMPLE  =", "FITS"},
@@ -37,13 +40,7 @@ constexpr Signature foreign_signatures[] = {
     {0, "\x59\xA6\x6A\x95", "Sun raster"},
     {0, "\xFF\x0A", "JPEG XL"},
     {4, "JXL ", "JPEG XL"},
-    {0, "\xFF\x4F\xFF\x51", "JPEG 2000"},
-    {4, "jP  ", "JPEG 2000"},
     {0, "II\xBC", "JPEG XR"},
-    {4, "ftypavi", "AVIF"},
-    {4, "ftyphe", "HEIC"},
-    {4, "ftypmif1", "HEIF"},
-    {4, "ftypmsf1", "HEIF"},
     {4, "ftypcrx", "camera raw (CR3)"},
     {4, "ftyp", "MP4 or QuickTime video"},
     {0, "II*\0\x10\0\0\0CR"sv, "camera raw (CR2)"},
@@ -65,8 +62,8 @@ bool has(std::string_view head, std::size_t offset, std::string_view magic) {
 }
 
 bool is_netpbm(std::string_view head) {
-  return head.size() > 2 && head[0] == 'P' && contains("1234567Ff", head.substr(1, 1)) &&
-         contains(" \t\r\n", head.substr(2, 1));
+  return head.size() > 2 && head[0] == 'P' && contains("123456", head.substr(1, 1)) &&
+         contains(" \t\r\n#", head.substr(2, 1));
 }
 
 /// TGA has no signature, but few other files have its palette flag, picture type and depth.
@@ -76,22 +73,49 @@ bool is_tga(std::string_view head) {
          contains("\x08\x10\x18\x20", head.substr(16, 1));
 }
 
+std::optional<Format> own_format(std::string_view head) {
+  if (has(head, 0, "\xFF\xD8\xFF")) {
+    return Format::jpeg;
+  }
+  if (has(head, 0, "\x89PNG")) {
+    return Format::png;
+  }
+  if (has(head, 0, "RIFF") && has(head, 8, "WEBP")) {
+    return Format::webp;
+  }
+  for (const std::string_view magic : {"II*\0"sv, "MM\0*"sv, "II+\0"sv, "MM\0+"sv}) {
+    if (has(head, 0, magic) && !has(head, 8, "CR\2")) {
+      return Format::tiff;
+    }
+  }
+  if (has(head, 0, "BM") && has(head, 15, "\0\0\0"sv)) {
+    return Format::bmp;
+  }
+  if (has(head, 0, "\xFF\x4F\xFF\x51") || has(head, 4, "jP  ")) {
+    return Format::jpeg2000;
+  }
+  for (const std::string_view brand : {"ftypavi", "ftyphe", "ftypmif1", "ftypmsf1"}) {
+    if (has(head, 4, brand)) {
+      constexpr std::size_t brand_bytes = 48;
+      return contains(head.substr(0, brand_bytes), "avi") ? Format::avif : Format::heic;
+    }
+  }
+  return is_netpbm(head) ? std::optional(Format::pnm) : std::nullopt;
+}
+
 }  // namespace
 
 const char* foreign_format(std::string_view head) {
+  if (own_format(head)) {
+    return "a picture";
+  }
   for (const Signature& signature : foreign_signatures) {
     if (has(head, signature.offset, signature.magic)) {
       return signature.name;
     }
   }
-  if (has(head, 0, "BM") && has(head, 15, "\0\0\0"sv)) {
-    return "BMP";
-  }
   if (is_tga(head)) {
     return "TGA";
-  }
-  if (is_netpbm(head)) {
-    return "Netpbm (PBM, PGM or PPM)";
   }
   const std::string text = lower_case(head);
   if (contains(text, "<svg")) {
@@ -107,50 +131,51 @@ Format recognise(std::string_view head) {
   if (head.empty()) {
     fail("the file is empty");
   }
-  if (has(head, 0, "\xFF\xD8\xFF")) {
-    return Format::jpeg;
+  if (const std::optional<Format> format = own_format(head)) {
+    return *format;
   }
-  if (has(head, 0, "\x89PNG")) {
-    return Format::png;
-  }
-  if (has(head, 0, "RIFF") && has(head, 8, "WEBP")) {
-    return Format::webp;
-  }
-  for (const std::string_view magic : {"II*\0"sv, "MM\0*"sv, "II+\0"sv, "MM\0+"sv}) {
-    if (has(head, 0, magic) && !has(head, 8, "CR\2")) {
-      return Format::tiff;
-    }
+  if (has(head, 0, "%PDF")) {
+    fail(
+        "the file is PDF; extract its scans with `pdfimages -png FILE.pdf page`, or draw its "
+        "pages with `pdftoppm -r 300 -png FILE.pdf page`");
   }
   if (const char* name = foreign_format(head)) {
     fail(std::string("the file is ") + name + "; convert it to JPEG, PNG, TIFF or WebP");
   }
-  fail("the file is not a JPEG, PNG, TIFF or WebP picture");
+  fail("the file is not a JPEG, PNG, TIFF or WebP picture, nor HEIC, AVIF, JPEG 2000, BMP or PNM");
 }
 
 const char* to_string(Format format) {
-  constexpr std::array names{"jpeg", "png", "tiff", "webp"};
+  constexpr std::array names{"jpeg", "png", "tiff", "webp", "pnm",  "pbm",
+                             "pgm",  "ppm", "bmp",  "heic", "avif", "jpeg2000"};
   if (static_cast<std::size_t>(format) >= names.size()) {
     throw Error(ErrorCode::invalid_argument, "unknown file format");
   }
   return names[static_cast<std::size_t>(format)];
 }
 
-Format format_for(const std::filesystem::path& path) {
-  const std::string extension = lower_case(path.extension().string());
-  if (extension == ".jpg" || extension == ".jpeg") {
+Format writable(Format format) {
+  if (format == Format::heic || format == Format::avif) {
     return Format::jpeg;
   }
-  if (extension == ".png") {
-    return Format::png;
+  return format == Format::bmp || format == Format::jpeg2000 ? Format::png : format;
+}
+
+Format format_for(const std::filesystem::path& path) {
+  const std::string extension = lower_case(path.extension().string());
+  if (extension == ".jpg" || extension == ".tif") {
+    return extension == ".jpg" ? Format::jpeg : Format::tiff;
   }
-  if (extension == ".tif" || extension == ".tiff") {
-    return Format::tiff;
+  for (const Format format : {Format::jpeg, Format::png, Format::tiff, Format::webp, Format::pnm,
+                              Format::pbm, Format::pgm, Format::ppm}) {
+    if (extension == std::string(".") + to_string(format)) {
+      return format;
+    }
   }
-  if (extension == ".webp") {
-    return Format::webp;
-  }
-  throw Error(ErrorCode::invalid_argument,
-              path.string() + ": a picture's name must end in .png, .jpg, .tif or .webp");
+  throw Error(
+      ErrorCode::invalid_argument,
+      path.string() +
+          ": a picture's name must end in .png, .jpg, .tif, .webp, .pnm, .pbm, .pgm or .ppm");
 }
 
 }  // namespace tilt::io

@@ -13,12 +13,31 @@ struct CloseFile {
 };
 using InputFile = std::unique_ptr<std::FILE, CloseFile>;
 
+/// Standard input for "/dev/stdin", even where that cannot be opened again, as a socket cannot.
 InputFile open_input(const std::filesystem::path& path);
 /// Borrows the bytes.
 InputFile open_input(const void* bytes, std::size_t size);
 
+/// A file with no name in the folder for temporary files; null if none can be made.
+std::FILE* open_temporary();
+
 /// Appends what is left of `file` until `bytes` holds `most`.
 void read_into(Bytes& bytes, std::FILE* file,
                std::size_t most = std::numeric_limits<std::size_t>::max());
+
+/// False if the file ends first.
+bool read_at(std::FILE* file, std::uint64_t offset, void* bytes, std::size_t count);
+
+/// Keeps the position.
+std::uint64_t size_of(std::FILE* file);
+
+/// An unsigned number of `count` bytes.
+inline std::uint64_t number_at(const std::uint8_t* bytes, int count, bool big_endian = false) {
+  std::uint64_t value = 0;
+  for (int i = 0; i < count; ++i) {
+    value = value << 8 | bytes[big_endian ? i : count - 1 - i];
+  }
+  return value;
+}
 
 }  // namespace tilt::io

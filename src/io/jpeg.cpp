@@ -1,98 +1,23 @@
-#include <cstdio>  // jpeglib.h needs FILE.
-
-#include <jpeglib.h>
-
-#include <jerror.h>
-
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <csetjmp>
 #include <cstdlib>
-#include <cstring>
-#include <type_traits>
+#include <numeric>
+#include <string_view>
 
-#include "io/codecs.hpp"
-#include "io/failure.hpp"
+#include "io/libjpeg.hpp"
+#include "io/text.hpp"
 
 namespace tilt::io {
 namespace {
 
-constexpr int exif_marker = JPEG_APP0 + 1;
+using namespace std::string_view_literals;
+using libjpeg::Destination;
+using libjpeg::Jpeg;
+
+constexpr int description_marker = JPEG_APP0 + 1;
 constexpr int icc_marker = JPEG_APP0 + 2;
-
-/// libjpeg paints grey over missing data and only warns, so all but these warnings are errors.
-bool is_harmless(j_common_ptr codec) {
-  constexpr int most_padding = 8;
-  switch (codec->err->msg_code) {
-    case JWRN_ADOBE_XFORM:
-    case JWRN_BOGUS_ICC:
-    case JWRN_JFIF_MAJOR:
-    case JWRN_NOT_SEQUENTIAL:
-      return true;
-    case JWRN_EXTRANEOUS_DATA:
-      // Cameras pad a scan with a few bytes; more than that is data the decoder lost step with.
-      return reinterpret_cast<j_decompress_ptr>(codec)->input_scan_number == 0 ||
-             codec->err->msg_parm.i[0] <= most_padding;
-    default:
-      return false;
-  }
-}
-
-/// A libjpeg compressor or decompressor whose failures become exceptions.
-template <class Codec>
-class Jpeg {
- public:
-  Jpeg() {
-    codec.err = jpeg_std_error(&errors_);
-    codec.client_data = &escape_;
-    errors_.error_exit = escape;
-    errors_.emit_message = [](j_common_ptr common, int level) {
-      if (level < 0 && !is_harmless(common)) {
-        escape(common);
-      }
-    };
-  }
-  Jpeg(const Jpeg&) = delete;
-  Jpeg& operator=(const Jpeg&) = delete;
-  ~Jpeg() { jpeg_destroy(common()); }
-
-  /// A failure jumps out of `calls`, which must therefore own nothing that has a destructor.
-  template <class Calls>
-  void run(const Calls& calls) {
-    if (setjmp(escape_) != 0) {
-      report();
-    }
-    calls();
-  }
-
-  Codec codec{};
-
- private:
-  j_common_ptr common() { return reinterpret_cast<j_common_ptr>(&codec); }
-
-  [[noreturn]] static void escape(j_common_ptr common) {
-    std::longjmp(*static_cast<std::jmp_buf*>(common->client_data), 1);
-  }
-
-  [[noreturn]] void report() {
-    std::array<char, JMSG_LENGTH_MAX> message{};
-    errors_.format_message(common(), message.data());
-    if (errors_.msg_code == JERR_OUT_OF_MEMORY) {
-      throw std::bad_alloc();
-    }
-    if (std::is_same_v<Codec, jpeg_compress_struct>) {
-      fail(std::string("cannot write as JPEG: ") + message.data());
-    }
-    if (errors_.msg_code == JERR_BAD_PRECISION || errors_.msg_code == JERR_SOF_UNSUPPORTED) {
-      fail(std::string("cannot read this kind of JPEG: ") + message.data());
-    }
-    fail_as_damaged("JPEG", message.data());
-  }
-
-  jpeg_error_mgr errors_{};
-  std::jmp_buf escape_{};
-};
+constexpr std::string_view exif_prefix = "Exif\0\0"sv;
+constexpr std::string_view xmp_prefix = "http://ns.adobe.com/xap/1.0/\0"sv;
 
 /// Memory that libjpeg allocates and leaves to the caller.
 struct Allocation {
@@ -113,14 +38,23 @@ void limit_scans(j_common_ptr codec) {
   }
 }
 
-Exif find_exif(const jpeg_decompress_struct& codec) {
+/// What follows `prefix` in the first marker that has it.
+std::string_view find_description(const jpeg_decompress_struct& codec, std::string_view prefix) {
   for (jpeg_saved_marker_ptr marker = codec.marker_list; marker != nullptr; marker = marker->next) {
-    if (marker->marker == exif_marker && marker->data_length > 4 &&
-        std::memcmp(marker->data, "Exif", 4) == 0) {
-      return parse_exif(marker->data, marker->data_length);
+    const std::string_view content(reinterpret_cast<const char*>(marker->data),
+                                   marker->data_length);
+    if (marker->marker == description_marker && starts_with(content, prefix)) {
+      return content.substr(prefix.size());
     }
   }
   return {};
+}
+
+Exif find_exif(const jpeg_decompress_struct& codec) {
+  // Some cameras end the prefix with another byte.
+  std::string_view block = find_description(codec, exif_prefix.substr(0, 5));
+  block.remove_prefix(block.empty() ? 0 : 1);
+  return parse_exif(reinterpret_cast<const std::uint8_t*>(block.data()), block.size());
 }
 
 /// Adobe's programs store the light that each ink leaves; others store the ink.
@@ -135,46 +69,58 @@ void cmyk_to_rgb(const Bytes& cmyk, bool stores_light, std::uint8_t* rgb) {
   }
 }
 
-/// Collects the compressor's output. Unlike jpeg_mem_dest, it leaks nothing after a failure.
-struct Destination : jpeg_destination_mgr {
-  Destination() : jpeg_destination_mgr{} {
-    init_destination = [](j_compress_ptr codec) { grow(codec); };
-    empty_output_buffer = grow;
-    term_destination = [](j_compress_ptr codec) {
-      auto& self = *static_cast<Destination*>(codec->dest);
-      self.bytes.resize(self.bytes.size() - self.free_in_buffer);
-    };
-  }
+void begin_reading(jpeg_decompress_struct& codec, std::FILE* file) {
+  jpeg_create_decompress(&codec);
+  jpeg_stdio_src(&codec, file);
+  jpeg_save_markers(&codec, description_marker, 0xFFFF);
+  jpeg_save_markers(&codec, icc_marker, 0xFFFF);
+  jpeg_read_header(&codec, TRUE);
+}
 
-  static boolean grow(j_compress_ptr codec) {
-    auto& self = *static_cast<Destination*>(codec->dest);
-    const std::size_t used = self.bytes.size();
-    if (!try_resize(self.bytes, 2 * used + 4096)) {
-      ERREXIT(codec, JERR_OUT_OF_MEMORY);
-    }
-    self.next_output_byte = &self.bytes[used];
-    self.free_in_buffer = self.bytes.size() - used;
-    return TRUE;
+/// The quality is the one at which libjpeg's own table of luminance is as coarse as the file's.
+JpegCoding coding_of(const jpeg_decompress_struct& codec) {
+  constexpr double sum_at_fifty = 3688;
+  JpegCoding coding;
+  if (const JQUANT_TBL* table = codec.quant_tbl_ptrs[0]) {
+    const double scale =
+        std::accumulate(table->quantval, table->quantval + DCTSIZE2, 0) / sum_at_fifty;
+    coding.quality = static_cast<int>(std::lround(scale < 1 ? 100 - 50 * scale : 50 / scale));
   }
+  if (codec.num_components == 3) {
+    const jpeg_component_info& chroma = codec.comp_info[1];
+    coding.chroma = {codec.max_h_samp_factor > chroma.h_samp_factor ? 2 : 1,
+                     codec.max_v_samp_factor > chroma.v_samp_factor ? 2 : 1};
+  }
+  return coding;
+}
 
-  Bytes bytes;
-};
+/// Empty if there is nothing to say, or more than a marker holds.
+std::string marker_for(std::string_view prefix, std::string_view content) {
+  constexpr std::size_t most_bytes = 65533;
+  return content.empty() || prefix.size() + content.size() > most_bytes
+             ? ""
+             : std::string(prefix).append(content);
+}
+
+void write_description(jpeg_compress_struct& codec, const std::string& marker) {
+  if (!marker.empty()) {
+    jpeg_write_marker(&codec, description_marker, reinterpret_cast<const JOCTET*>(marker.data()),
+                      marker.size());
+  }
+}
 
 }  // namespace
 
 Decoded decode_jpeg(std::FILE* file, const ReadOptions& options) {
-  Jpeg<jpeg_decompress_struct> jpeg;
+  Jpeg<jpeg_decompress_struct> jpeg(file);
   jpeg_decompress_struct& codec = jpeg.codec;
   Allocation profile;
   jpeg.run([&] {
-    jpeg_create_decompress(&codec);
-    jpeg_stdio_src(&codec, file);
-    jpeg_save_markers(&codec, exif_marker, 0xFFFF);
-    jpeg_save_markers(&codec, icc_marker, 0xFFFF);
-    jpeg_read_header(&codec, TRUE);
+    begin_reading(codec, file);
     jpeg_read_icc_profile(&codec, &profile.bytes, &profile.size);
   });
   const Size size = checked_size(codec.image_width, codec.image_height, options.limits);
+  check_file_can_hold(file, size, 8 * codec.num_components, ratio::any, "JPEG");
   if (codec.out_color_space == JCS_UNKNOWN) {
     fail("cannot read a JPEG of " + std::to_string(codec.num_components) + " channels");
   }
@@ -182,6 +128,8 @@ Decoded decode_jpeg(std::FILE* file, const ReadOptions& options) {
   Decoded decoded{{}, find_exif(codec)};
   Metadata& metadata = decoded.picture.metadata;
   metadata.icc_profile.assign(profile.bytes, profile.bytes + profile.size);
+  metadata.xmp = find_description(codec, xmp_prefix);
+  metadata.jpeg = coding_of(codec);
   if (codec.density_unit == 1 || codec.density_unit == 2) {
     metadata.dpi = density_from(codec.X_density, codec.Y_density,
                                 codec.density_unit == 1 ? per_inch : per_centimetre);
@@ -209,12 +157,15 @@ Decoded decode_jpeg(std::FILE* file, const ReadOptions& options) {
   return decoded;
 }
 
-Bytes encode_jpeg(const ImageView& image, const Metadata& metadata, int quality) {
+void encode_jpeg(const ImageView& image, const Metadata& metadata, Spool& file) {
   constexpr std::size_t largest_profile = 255 * 65519;
   const Bytes& profile = metadata.icc_profile;
   const auto density = [](double dpi) { return std::clamp(std::lround(dpi), 1L, 65535L); };
+  const JpegCoding coding = metadata.jpeg.value_or(JpegCoding{});
+  const std::string exif = marker_for(exif_prefix, as_text(metadata.exif));
+  const std::string xmp = marker_for(xmp_prefix, metadata.xmp);
 
-  Destination destination;
+  Destination destination(file);
   Jpeg<jpeg_compress_struct> jpeg;
   jpeg_compress_struct& codec = jpeg.codec;
   jpeg.run([&] {
@@ -225,15 +176,19 @@ Bytes encode_jpeg(const ImageView& image, const Metadata& metadata, int quality)
     codec.input_components = image.format == PixelFormat::gray8 ? 1 : 3;
     codec.in_color_space = image.format == PixelFormat::gray8 ? JCS_GRAYSCALE : JCS_RGB;
     jpeg_set_defaults(&codec);
-    jpeg_set_quality(&codec, quality, TRUE);
-    // Colour at full resolution keeps the edges of print sharp.
-    codec.comp_info[0].h_samp_factor = codec.comp_info[0].v_samp_factor = 1;
+    jpeg_set_quality(&codec, coding.quality, TRUE);
+    if (codec.input_components == 3) {
+      codec.comp_info[0].h_samp_factor = coding.chroma.width;
+      codec.comp_info[0].v_samp_factor = coding.chroma.height;
+    }
     if (metadata.dpi) {
       codec.density_unit = 1;
       codec.X_density = density(metadata.dpi->x);
       codec.Y_density = density(metadata.dpi->y);
     }
     jpeg_start_compress(&codec, TRUE);
+    write_description(codec, exif);
+    write_description(codec, xmp);
     if (!profile.empty() && profile.size() <= largest_profile) {
       jpeg_write_icc_profile(&codec, profile.data(), profile.size());
     }
@@ -243,7 +198,38 @@ Bytes encode_jpeg(const ImageView& image, const Metadata& metadata, int quality)
     }
     jpeg_finish_compress(&codec);
   });
-  return std::move(destination.bytes);
+}
+
+void strip_jpeg(std::FILE* input, Spool& file) {
+  Jpeg<jpeg_decompress_struct> reader(input);
+  jpeg_decompress_struct& source = reader.codec;
+  jvirt_barray_ptr* coefficients = nullptr;
+  reader.run([&] {
+    begin_reading(source, input);
+    coefficients = jpeg_read_coefficients(&source);
+  });
+  const std::string exif =
+      marker_for(exif_prefix, as_text(exif_block(find_exif(source).for_display())));
+
+  Destination destination(file);
+  Jpeg<jpeg_compress_struct> writer;
+  jpeg_compress_struct& codec = writer.codec;
+  writer.run([&] {
+    jpeg_create_compress(&codec);
+    codec.dest = &destination;
+    jpeg_copy_critical_parameters(&source, &codec);
+    codec.optimize_coding = TRUE;
+    jpeg_write_coefficients(&codec, coefficients);
+    write_description(codec, exif);
+    for (jpeg_saved_marker_ptr marker = source.marker_list; marker != nullptr;
+         marker = marker->next) {
+      if (starts_with({reinterpret_cast<const char*>(marker->data), marker->data_length},
+                      "ICC_PROFILE")) {
+        jpeg_write_marker(&codec, icc_marker, marker->data, marker->data_length);
+      }
+    }
+    jpeg_finish_compress(&codec);
+  });
 }
 
 }  // namespace tilt::io

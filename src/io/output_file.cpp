@@ -42,7 +42,7 @@ class TemporaryFile {
   /// Some file systems have no permissions, so a refusal is no failure.
   void try_permissions(mode_t mode) const { fchmod(descriptor_, mode & 0777); }
 
-  void fill(const Bytes& bytes) {
+  void append(const Bytes& bytes) const {
     for (std::size_t done = 0; done < bytes.size();) {
       const ssize_t count = write(descriptor_, &bytes[done], bytes.size() - done);
       if (count >= 0) {
@@ -51,6 +51,19 @@ class TemporaryFile {
         fail_to("write");
       }
     }
+  }
+
+  void fill(const Bytes& bytes) {
+    append(bytes);
+    finish();
+  }
+
+  void fill(const Spool& spool) {
+    spool.for_each_part([this](const Bytes& part) { append(part); });
+    finish();
+  }
+
+  void finish() {
     // A network file system may report a full disk only now.
     if ((fsync(descriptor_) != 0 && errno != EINVAL) ||
         close(std::exchange(descriptor_, -1)) != 0) {
@@ -81,9 +94,8 @@ class TemporaryFile {
   int descriptor_ = -1;
 };
 
-}  // namespace
-
-void write_file(const fs::path& path, const Bytes& bytes) {
+template <class Content>
+void replace(const fs::path& path, const Content& bytes) {
   naming_file(path, [&] {
     struct stat old {};
     const bool replacing = stat(path.c_str(), &old) == 0;
@@ -107,12 +119,23 @@ void write_file(const fs::path& path, const Bytes& bytes) {
   });
 }
 
-bool write_new_file(const fs::path& path, const Bytes& bytes) {
+template <class Content>
+bool create(const fs::path& path, const Content& bytes) {
   return naming_file(path, [&] {
     TemporaryFile file(path);
     file.fill(bytes);
     return file.rename_unless_taken(path);
   });
 }
+
+}  // namespace
+
+void write_file(const fs::path& path, const Bytes& bytes) { replace(path, bytes); }
+
+bool write_new_file(const fs::path& path, const Bytes& bytes) { return create(path, bytes); }
+
+void Spool::save(const fs::path& path) const { replace(path, *this); }
+
+bool Spool::save_as_new(const fs::path& path) const { return create(path, *this); }
 
 }  // namespace tilt::io

@@ -1,9 +1,13 @@
 #include "io/samples.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
+#include <cstring>
 #include <limits>
+
+#include "backend/formulas.hpp"
 
 namespace tilt::io {
 namespace {
@@ -66,6 +70,74 @@ void store_row(const std::vector<float>& samples, Image& image, int y) {
   }
 }
 
+bool is_bilevel(const ImageView& image) {
+  std::uint8_t greys = image.format == PixelFormat::gray8 ? 0 : 1;
+  for (int y = 0; y < image.height && greys == 0; ++y) {
+    std::for_each_n(image.row(y), image.width,
+                    [&](std::uint8_t level) { greys |= (level + 1) & 0xFE; });
+  }
+  return greys == 0;
+}
+
+void pack_bits(const std::uint8_t* levels, int count, Bit meaning, std::uint8_t* bits) {
+  const auto pack = [flip = meaning == Bit::one_is_black ? 0xFF : 0](const std::uint8_t* eight) {
+    std::uint64_t word = 0;
+    std::memcpy(&word, eight, sizeof word);
+    // The product gathers the highest bit of every byte.
+    const std::uint64_t gather = little_endian ? 0x8040201008040201 : 0x0102040810204080;
+    return static_cast<std::uint8_t>(((word >> 7 & 0x0101010101010101) * gather >> 56) ^ flip);
+  };
+  for (int i = 0; i < count / 8; ++i) {
+    bits[i] = pack(levels + 8 * i);
+  }
+  if (std::array<std::uint8_t, 8> last{}; count % 8 != 0) {
+    std::copy_n(levels + count / 8 * 8, count % 8, last.begin());
+    bits[count / 8] = pack(last.data()) & 0xFF00 >> count % 8;
+  }
+}
+
+void unpack_bits(const std::uint8_t* bits, int count, Bit meaning, std::uint8_t* levels) {
+  static constexpr auto table = [] {
+    std::array<std::array<std::uint8_t, 8>, 256> rows{};
+    for (int i = 0; i < 256 * 8; ++i) {
+      rows[i / 8][i % 8] = (i / 8 & 0x80 >> i % 8) != 0 ? 255 : 0;
+    }
+    return rows;
+  }();
+  const int flip = meaning == Bit::one_is_black ? 0xFF : 0;
+  for (int i = 0; i < count / 8; ++i) {
+    std::memcpy(levels + 8 * i, table[bits[i] ^ flip].data(), 8);
+  }
+  if (count % 8 != 0) {
+    std::memcpy(levels + count / 8 * 8, table[bits[count / 8] ^ flip].data(), count % 8);
+  }
+}
+
+std::array<float, 3> srgb_from_lab(const std::array<float, 3>& lab) {
+  const auto linear = [](float f) {
+    return f > 6.0F / 29 ? f * f * f : (f - 4.0F / 29) * 108 / 841;
+  };
+  const float f = (lab[0] + 16) / 116;
+  const float x = 0.96422F * linear(f + lab[1] / 500);
+  const float y = linear(f);
+  const float z = 0.82521F * linear(f - lab[2] / 200);
+  const auto encoded = [](float light) {
+    return light > 0.0031308F ? 1.055F * std::pow(light, 1 / 2.4F) - 0.055F : 12.92F * light;
+  };
+  // With Bradford's adaptation from D50 to sRGB's D65.
+  return {encoded(3.1338561F * x - 1.6168667F * y - 0.4906146F * z),
+          encoded(-0.9787684F * x + 1.9161415F * y + 0.0334540F * z),
+          encoded(0.0719453F * x - 0.2289914F * y + 1.4052427F * z)};
+}
+
+bool describes(const std::vector<std::uint8_t>& profile, PixelFormat format) {
+  constexpr std::size_t header_bytes = 128;
+  constexpr std::size_t color_space_offset = 16;
+  const char* color_space = layout_of(format).has_color() ? "RGB " : "GRAY";
+  return profile.size() >= header_bytes &&
+         std::memcmp(&profile[color_space_offset], color_space, 4) == 0;
+}
+
 Image convert(const ImageView& image, PixelLayout target) {
   const PixelLayout source = layout_of(image.format);
   const Range range =
@@ -84,7 +156,11 @@ Image convert(const ImageView& image, PixelLayout target) {
       const float alpha = source.has_alpha() ? in[source.channels - 1] : 1;
       for (int color = 0; color < colors; ++color) {
         const int channel = !source.has_color() ? 0 : source.blue_first ? 2 - color : color;
-        const double level = (in[channel] - range.black) * gain;
+        const float stored =
+            target.has_color() || !source.has_color()
+                ? in[channel]
+                : detail::channel_of(in, 3, source.blue_first, detail::Channel::grey);
+        const double level = (stored - range.black) * gain;
         out[color] = static_cast<float>(target.has_alpha() ? level : level * alpha + (1 - alpha));
       }
       if (target.has_alpha()) {

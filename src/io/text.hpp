@@ -2,9 +2,11 @@
 
 // Text helpers that do not depend on the locale.
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace tilt::io {
 
@@ -18,6 +20,10 @@ inline bool starts_with(std::string_view text, std::string_view start) {
 
 inline bool ends_with(std::string_view text, std::string_view end) {
   return text.size() >= end.size() && text.substr(text.size() - end.size()) == end;
+}
+
+inline std::string_view as_text(const std::vector<std::uint8_t>& bytes) {
+  return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
 }
 
 /// Of ASCII letters only.

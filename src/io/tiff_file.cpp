@@ -5,6 +5,7 @@
 #include <memory>
 #include <new>
 #include <string>
+#include <utility>
 
 #include "io/codecs.hpp"
 #include "io/failure.hpp"
@@ -26,12 +27,7 @@ toff_t seek_file(thandle_t handle, toff_t offset, int whence) {
   return fseeko(file, static_cast<off_t>(offset), whence) == 0 ? ftello(file) : seek_failed;
 }
 
-toff_t size_of_file(thandle_t file) {
-  const toff_t position = seek_file(file, 0, SEEK_CUR);
-  const toff_t size = seek_file(file, 0, SEEK_END);
-  seek_file(file, position, SEEK_SET);
-  return size;
-}
+toff_t size_of_file(thandle_t file) { return size_of(static_cast<std::FILE*>(file)); }
 
 /// Warnings about an old or odd way to store pixels that are all there.
 bool is_harmless(std::string_view module, std::string_view format) {
@@ -45,26 +41,28 @@ TiffFile::TiffFile(std::FILE* file) {
   open("rm", file, read_file, transfer_nothing, seek_file, size_of_file);
 }
 
-TiffFile::TiffFile(Bytes& bytes, bool big_tiff) : output_{&bytes} {
+TiffFile::TiffFile(Spool& file, bool big_tiff) : output_(Output{Sink(file)}) {
+  const auto read = [](thandle_t handle, void* data, tmsize_t count) -> tmsize_t {
+    Output& out = *static_cast<Output*>(handle);
+    const std::uint64_t from = out.position;
+    out.sink.attempt([&](const Spool& spool) { out.position += spool.read(from, data, count); });
+    return static_cast<tmsize_t>(out.position - from);
+  };
   const auto write = [](thandle_t handle, void* data, tmsize_t count) -> tmsize_t {
-    auto& [file, position] = *static_cast<Output*>(handle);
-    if (!try_resize(*file, std::max(file->size(), position + count))) {
-      return -1;
-    }
-    std::memcpy(file->data() + position, data, count);
-    position += count;
-    return count;
+    Output& out = *static_cast<Output*>(handle);
+    const std::uint64_t from = std::exchange(out.position, out.position + count);
+    return out.sink.attempt([&](Spool& spool) { spool.write(from, data, count); }) ? count : -1;
   };
   const auto seek = [](thandle_t handle, toff_t offset, int whence) -> toff_t {
-    auto& [file, position] = *static_cast<Output*>(handle);
+    auto& [sink, position] = *static_cast<Output*>(handle);
     return position = offset + (whence == SEEK_SET   ? 0
                                 : whence == SEEK_CUR ? position
-                                                     : file->size());
+                                                     : sink.spool().size());
   };
   const auto size = [](thandle_t handle) -> toff_t {
-    return static_cast<Output*>(handle)->bytes->size();
+    return static_cast<Output*>(handle)->sink.spool().size();
   };
-  open(big_tiff ? "w8" : "w", &output_, transfer_nothing, write, seek, size);
+  open(big_tiff ? "wl8" : "wl", &*output_, read, write, seek, size);
 }
 
 TiffFile::~TiffFile() { TIFFClose(tiff_); }
@@ -84,19 +82,25 @@ void TiffFile::open(const char* mode, thandle_t stream, TIFFReadWriteProc read,
   check(tiff_ != nullptr);
 }
 
+void TiffFile::forget_complaints() {
+  complaint_ = {};
+  in_pixels_ = false;
+}
+
 void TiffFile::begin_pixels() {
   complaint_ = {};
   in_pixels_ = true;
 }
 
 void TiffFile::check(bool succeeded) const {
-  const bool complained = complaint_[0] != '\0';
+  const bool complained = has_complained();
   if (succeeded && !(in_pixels_ && complained)) {
     return;
   }
   std::string detail = complained ? complaint_.data() : "no cause given";
   std::replace(detail.begin(), detail.end(), '\n', ' ');
-  if (output_.bytes != nullptr) {
+  if (output_) {
+    output_->sink.throw_any_failure();
     fail("cannot write as TIFF: " + detail);
   }
   fail_as_damaged("TIFF", detail);

@@ -6,7 +6,7 @@
 #include <cstdarg>
 #include <cstdio>
 
-#include "tilt/io.hpp"
+#include "io/codecs.hpp"
 
 namespace tilt::io {
 
@@ -15,8 +15,8 @@ class TiffFile {
  public:
   /// Reads `file`.
   explicit TiffFile(std::FILE* file);
-  /// Writes into `bytes`.
-  TiffFile(Bytes& bytes, bool big_tiff);
+  /// Writes into `file`, little-endian.
+  TiffFile(Spool& file, bool big_tiff);
   TiffFile(const TiffFile&) = delete;
   TiffFile& operator=(const TiffFile&) = delete;
   ~TiffFile();
@@ -30,6 +30,9 @@ class TiffFile {
     return fallback;
   }
 
+  void forget_complaints();
+  bool has_complained() const { return complaint_[0] != '\0'; }
+
   /// Forgets complaints about tags. From now on warnings count too, because the fax and JPEG
   /// decoders only warn of lost rows.
   void begin_pixels();
@@ -38,10 +41,9 @@ class TiffFile {
   void check(bool succeeded) const;
 
  private:
-  /// A growing file in memory.
   struct Output {
-    Bytes* bytes = nullptr;
-    std::size_t position = 0;
+    Sink sink;
+    std::uint64_t position = 0;
   };
 
   void open(const char* mode, thandle_t stream, TIFFReadWriteProc read, TIFFReadWriteProc write,
@@ -50,7 +52,7 @@ class TiffFile {
   static int on_warning(TIFF*, void* self, const char* module, const char* format, va_list values);
 
   TIFF* tiff_ = nullptr;
-  Output output_;
+  std::optional<Output> output_;
   bool in_pixels_ = false;
   std::array<char, 256> complaint_{};
 };

@@ -2,191 +2,27 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
-#include <cstring>
-#include <limits>
+#include <cstdlib>
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "io/codecs.hpp"
 #include "io/failure.hpp"
 #include "io/samples.hpp"
+#include "io/tiff_storage.hpp"
 
 namespace tilt::io {
 namespace {
 
-/// How a page stores its pixels.
-struct Storage {
-  int photometric = PHOTOMETRIC_MINISBLACK;
-  int bits = 1;
-  int sample_format = SAMPLEFORMAT_UINT;
-  int samples = 1;
-  int planes = 1;
-  int alpha_sample = -1;
-  bool premultiplied = false;
-  std::array<std::uint16_t*, 3> palette{};
+/// Memory that costs nothing until it is written.
+template <class T>
+using Zeroed = std::unique_ptr<T[], void (*)(void*)>;
 
-  /// 0 for a colour space that is left to libtiff.
-  int color_samples() const {
-    switch (photometric) {
-      case PHOTOMETRIC_MINISBLACK:
-      case PHOTOMETRIC_MINISWHITE:
-      case PHOTOMETRIC_PALETTE:
-        return 1;
-      case PHOTOMETRIC_RGB:
-        return 3;
-      case PHOTOMETRIC_SEPARATED:
-        return 4;
-      default:
-        return 0;
-    }
-  }
-
-  bool has_alpha() const { return alpha_sample >= 0; }
-  bool is_float() const { return sample_format == SAMPLEFORMAT_IEEEFP; }
-  bool is_signed() const { return sample_format == SAMPLEFORMAT_INT; }
-  /// Other samples keep their values, as floats.
-  bool fits_integers() const { return !is_float() && !is_signed() && bits <= 16; }
-  float full_scale() const {
-    return is_float() ? 1 : std::ldexp(1.0F, is_signed() ? bits - 1 : bits) - 1;
-  }
-
-  PixelLayout layout() const {
-    const bool gray = color_samples() == 1 && photometric != PHOTOMETRIC_PALETTE;
-    return {(gray ? 1 : 3) + (has_alpha() ? 1 : 0), !fits_integers() ? 4 : bits <= 8 ? 1 : 2};
-  }
-
-  /// Whether a stored row is already a row of the image.
-  bool is_verbatim() const {
-    return (photometric == PHOTOMETRIC_MINISBLACK || photometric == PHOTOMETRIC_RGB) &&
-           planes == 1 && !premultiplied && samples == layout().channels &&
-           bits == 8 * layout().sample_bytes && (fits_integers() || is_float());
-  }
-};
-
-void check_supported(const Storage& storage) {
-  constexpr int most_samples = 16;
-  const int bits = storage.bits;
-  const bool known_depth = storage.is_float()    ? bits == 16 || bits == 32 || bits == 64
-                           : storage.is_signed() ? bits == 8 || bits == 16 || bits == 32
-                                                 : (bits >= 1 && bits <= 16) || bits == 32;
-  if (!known_depth || storage.sample_format > SAMPLEFORMAT_VOID || storage.samples > most_samples ||
-      storage.samples < storage.color_samples()) {
-    fail("cannot read a TIFF with " + std::to_string(storage.samples) + " samples a pixel of " +
-         std::to_string(bits) + " bits in sample format " + std::to_string(storage.sample_format));
-  }
-}
-
-Storage storage_of(const TiffFile& tiff) {
-  Storage storage;
-  storage.photometric = tiff.field<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISWHITE);
-  storage.bits = tiff.field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE, 1);
-  storage.sample_format = tiff.field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_UINT);
-  storage.samples = tiff.field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL, 1);
-  if (tiff.field<std::uint16_t>(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE) {
-    storage.planes = storage.samples;
-  }
-  if (storage.photometric == PHOTOMETRIC_YCBCR && storage.planes == 1 &&
-      tiff.field<std::uint16_t>(TIFFTAG_COMPRESSION) == COMPRESSION_JPEG) {
-    tiff.check(TIFFSetField(tiff.get(), TIFFTAG_JPEGCOLORMODE, JPEGCOLORMODE_RGB) != 0);
-    storage.photometric = PHOTOMETRIC_RGB;
-  }
-  check_supported(storage);
-  if (storage.photometric == PHOTOMETRIC_PALETTE) {
-    auto& [red, green, blue] = storage.palette;
-    if (!storage.fits_integers() ||
-        TIFFGetField(tiff.get(), TIFFTAG_COLORMAP, &red, &green, &blue) == 0) {
-      fail_as_damaged("TIFF", "the palette is missing");
-    }
-  }
-
-  std::uint16_t extra_count = 0;
-  std::uint16_t* extras = nullptr;
-  TIFFGetField(tiff.get(), TIFFTAG_EXTRASAMPLES, &extra_count, &extras);
-  for (int extra = 0; extra < extra_count && !storage.has_alpha(); ++extra) {
-    const int sample = storage.samples - extra_count + extra;
-    if (extras[extra] != EXTRASAMPLE_UNSPECIFIED && sample >= storage.color_samples()) {
-      storage.alpha_sample = sample;
-      storage.premultiplied = extras[extra] == EXTRASAMPLE_ASSOCALPHA;
-    }
-  }
-  return storage;
-}
-
-template <class Stored>
-Stored load(const std::uint8_t* row, std::size_t index) {
-  Stored value;
-  std::memcpy(&value, row + index * sizeof value, sizeof value);
-  return value;
-}
-
-float from_half(std::uint16_t half) {
-  const int exponent = (half >> 10) & 31;
-  const int fraction = half & 1023;
-  const float magnitude = exponent == 31  ? std::numeric_limits<float>::infinity()
-                          : exponent == 0 ? std::ldexp(fraction, -24)
-                                          : std::ldexp(fraction + 1024, exponent - 25);
-  return half >> 15 != 0 ? -magnitude : magnitude;
-}
-
-/// Depths that are not whole bytes are packed, highest bit first.
-unsigned load_packed(const std::uint8_t* row, std::size_t index, int bits) {
-  unsigned value = 0;
-  for (std::size_t bit = index * bits; bit < (index + 1) * bits; ++bit) {
-    value = value << 1 | ((row[bit / 8] >> (7 - bit % 8)) & 1);
-  }
-  return value;
-}
-
-float load_sample(const Storage& storage, const std::uint8_t* row, std::size_t index) {
-  const bool is_signed = storage.is_signed();
-  switch (storage.bits) {
-    case 8:
-      return is_signed ? load<std::int8_t>(row, index) : row[index];
-    case 16:
-      return storage.is_float() ? from_half(load<std::uint16_t>(row, index))
-             : is_signed        ? load<std::int16_t>(row, index)
-                                : load<std::uint16_t>(row, index);
-    case 32:
-      return storage.is_float() ? load<float>(row, index)
-             : is_signed        ? static_cast<float>(load<std::int32_t>(row, index))
-                                : static_cast<float>(load<std::uint32_t>(row, index));
-    case 64:
-      return static_cast<float>(load<double>(row, index));
-    default:
-      return load_packed(row, index, storage.bits);
-  }
-}
-
-/// Turns a row of stored samples into grey or RGB, with straight alpha, for `store_row`.
-void interpret(const Storage& storage, const std::vector<float>& stored, std::vector<float>& row) {
-  const float full_scale = storage.full_scale();
-  const float white = storage.fits_integers() ? full_scale : 1;
-  const int colors = storage.layout().has_color() ? 3 : 1;
-  float* out = row.data();
-  for (std::size_t pixel = 0; pixel < stored.size(); pixel += storage.samples) {
-    const float* in = &stored[pixel];
-    const float alpha = storage.has_alpha() ? in[storage.alpha_sample] / full_scale : 1;
-    const float scale = storage.premultiplied && alpha > 0 ? white * alpha : white;
-    for (int color = 0; color < colors; ++color) {
-      switch (storage.photometric) {
-        case PHOTOMETRIC_PALETTE:
-          *out++ = storage.palette[color][static_cast<int>(in[0])] / 65535.0F;
-          break;
-        case PHOTOMETRIC_MINISWHITE:
-          *out++ = 1 - in[0] / scale;
-          break;
-        case PHOTOMETRIC_SEPARATED:
-          *out++ = (1 - in[color] / scale) * (1 - in[3] / scale);
-          break;
-        default:
-          *out++ = in[color] / scale;
-      }
-    }
-    if (storage.has_alpha()) {
-      *out++ = alpha;
-    }
-  }
+template <class T>
+Zeroed<T> zeroed(std::size_t count) {
+  Zeroed<T> values(static_cast<T*>(std::calloc(count, sizeof(T))), std::free);
+  return values ? std::move(values) : throw std::bad_alloc();
 }
 
 /// Of a strip or a tile.
@@ -210,7 +46,7 @@ class Band {
       : tiff_(tiff), storage_(storage), image_(image), block_(block) {
     row_bytes_ = (std::size_t{1} * block_.width * interleaved() * storage.bits + 7) / 8;
     across_ = (image.width - 1) / block_.width + 1;
-    bytes_.resize(block_bytes() * across_ * storage.planes);
+    bytes_ = zeroed<std::uint8_t>(block_bytes() * across_ * storage.planes);
   }
 
   int height() const { return std::min(block_.height, image_.height); }
@@ -237,6 +73,14 @@ class Band {
     const std::size_t pixel_bytes = row_bytes_ / block_.width;
     for (int column = 0; column < across_; ++column) {
       out = std::copy_n(&bytes_[offset(0, column, y)], width_of(column) * pixel_bytes, out);
+    }
+  }
+
+  void unpack_bilevel_row(int y, std::uint8_t* out) const {
+    const Bit meaning =
+        storage_.photometric == PHOTOMETRIC_MINISWHITE ? Bit::one_is_black : Bit::one_is_white;
+    for (int column = 0; column < across_; ++column, out += block_.width) {
+      unpack_bits(&bytes_[offset(0, column, y)], static_cast<int>(width_of(column)), meaning, out);
     }
   }
 
@@ -269,14 +113,14 @@ class Band {
   Size block_;
   std::size_t row_bytes_ = 0;
   int across_ = 1;
-  Bytes bytes_;
+  Zeroed<std::uint8_t> bytes_{nullptr, std::free};
 };
 
 Image read_by_bands(TiffFile& tiff, const Storage& storage, Size size, Size block) {
   Band band(tiff, storage, size, block);
   Image image(size.width, size.height, format_of(storage.layout()));
-  std::vector<float> stored(std::size_t{1} * size.width * storage.samples);
-  std::vector<float> row(std::size_t{1} * size.width * storage.layout().channels);
+  std::vector<float> stored;
+  std::vector<float> row;
   tiff.begin_pixels();
   for (int y = 0; y < size.height; ++y) {
     const int y_in_band = y % band.height();
@@ -285,7 +129,11 @@ Image read_by_bands(TiffFile& tiff, const Storage& storage, Size size, Size bloc
     }
     if (storage.is_verbatim()) {
       band.copy_row(y_in_band, image.row(y));
+    } else if (storage.is_bilevel()) {
+      band.unpack_bilevel_row(y_in_band, image.row(y));
     } else {
+      stored.resize(std::size_t{1} * size.width * storage.samples);
+      row.resize(std::size_t{1} * size.width * storage.layout().channels);
       band.unpack_row(y_in_band, stored);
       interpret(storage, stored, row);
       store_row(row, image, y);
@@ -294,20 +142,22 @@ Image read_by_bands(TiffFile& tiff, const Storage& storage, Size size, Size bloc
   return image;
 }
 
-/// For YCbCr, Lab and LogLuv, which libtiff converts to 8-bit RGB.
+/// For YCbCr and LogLuv, which libtiff converts to 8-bit RGB.
 Image read_converted(TiffFile& tiff, Size size) {
   if (std::array<char, 1024> cause{}; TIFFRGBAImageOK(tiff.get(), cause.data()) == 0) {
     fail(std::string("cannot read this kind of TIFF: ") + cause.data());
   }
-  std::vector<std::uint32_t> packed(std::size_t{1} * size.width * size.height);
+  const std::size_t count = std::size_t{1} * size.width * size.height;
+  const auto packed = zeroed<std::uint32_t>(count);
   // Asking for the page's own orientation leaves the pixels as they are stored.
   const int orientation = tiff.field<std::uint16_t>(TIFFTAG_ORIENTATION, ORIENTATION_TOPLEFT);
   tiff.begin_pixels();
-  tiff.check(TIFFReadRGBAImageOriented(tiff.get(), size.width, size.height, packed.data(),
+  tiff.check(TIFFReadRGBAImageOriented(tiff.get(), size.width, size.height, packed.get(),
                                        orientation, 1) != 0);
   Image image(size.width, size.height, PixelFormat::rgb8);
   std::uint8_t* out = image.row(0);
-  for (const std::uint32_t pixel : packed) {
+  for (std::size_t index = 0; index < count; ++index) {
+    const std::uint32_t pixel = packed[index];
     *out++ = TIFFGetR(pixel);
     *out++ = TIFFGetG(pixel);
     *out++ = TIFFGetB(pixel);
@@ -315,9 +165,28 @@ Image read_converted(TiffFile& tiff, Size size) {
   return image;
 }
 
+void check_promise(std::FILE* file, Size size, const Storage& storage, int compression) {
+  constexpr double lzw = 2731;  // 4096 bytes for a code of 12 bits.
+  constexpr double packbits = 64;
+  constexpr double subsampling = 3;  // YCbCr may store little but its luminance.
+  double most = compression == COMPRESSION_NONE       ? ratio::none
+                : compression == COMPRESSION_PACKBITS ? packbits
+                : compression == COMPRESSION_LZW      ? lzw
+                : compression == COMPRESSION_ADOBE_DEFLATE || compression == COMPRESSION_DEFLATE
+                    ? ratio::deflate
+                    : ratio::any;
+  // A fax decoder sets 16 bytes aside for each pixel of a row, which one bit can stand for.
+  constexpr int longest_fax_row = 1 << 20;
+  if (most == ratio::any && storage.bits == 1 && size.width > longest_fax_row) {
+    fail_as_damaged("TIFF", "a row of " + std::to_string(size.width) + " pixels");
+  }
+  most *= storage.photometric == PHOTOMETRIC_YCBCR ? subsampling : 1;
+  check_file_can_hold(file, size, storage.bits * storage.samples, most, "TIFF");
+}
+
 }  // namespace
 
-Image read_tiff_pixels(TiffFile& tiff, const Limits& limits) {
+Image read_tiff_pixels(TiffFile& tiff, std::FILE* file, const Limits& limits) {
   const Size size = checked_size(tiff.field<std::uint32_t>(TIFFTAG_IMAGEWIDTH),
                                  tiff.field<std::uint32_t>(TIFFTAG_IMAGELENGTH), limits);
   const Size block = block_size(tiff, size, limits);
@@ -326,6 +195,8 @@ Image read_tiff_pixels(TiffFile& tiff, const Limits& limits) {
     fail("cannot read a TIFF with compression scheme " + std::to_string(compression));
   }
   const Storage storage = storage_of(tiff);
+  check_promise(file, {std::max(size.width, block.width), std::max(size.height, block.height)},
+                storage, compression);
   return storage.color_samples() == 0 ? read_converted(tiff, size)
                                       : read_by_bands(tiff, storage, size, block);
 }

@@ -7,8 +7,7 @@
 #include <new>
 
 #include "io/codecs.hpp"
-#include "io/failure.hpp"
-#include "io/input_file.hpp"
+#include "io/text.hpp"
 
 namespace tilt::io {
 namespace {
@@ -41,22 +40,19 @@ void check_memory(bool succeeded) {
   }
 }
 
-Bytes with_metadata(const WebPData& file, const Metadata& metadata) {
-  const Mux mux = open_chunks(file);
-  const auto add = [&](const char* name, const Bytes& bytes) {
-    const WebPData chunk{bytes.data(), bytes.size()};
-    check_memory(WebPMuxSetChunk(mux.get(), name, &chunk, 1) == WEBP_MUX_OK);
+void write_with_metadata(const WebPData& picture, const Metadata& metadata, Spool& file) {
+  const Mux mux = open_chunks(picture);
+  const auto add = [&](const char* name, std::string_view content) {
+    const WebPData chunk{reinterpret_cast<const std::uint8_t*>(content.data()), content.size()};
+    check_memory(content.empty() || WebPMuxSetChunk(mux.get(), name, &chunk, 1) == WEBP_MUX_OK);
   };
-  if (!metadata.icc_profile.empty()) {
-    add("ICCP", metadata.icc_profile);
-  }
-  if (metadata.dpi) {
-    add("EXIF", exif_with_density(*metadata.dpi));
-  }
+  add("ICCP", as_text(metadata.icc_profile));
+  add("EXIF", as_text(metadata.exif));
+  add("XMP ", metadata.xmp);
   WebPData assembled{};
   const auto owner = releasing(assembled, WebPDataClear);
   check_memory(WebPMuxAssemble(mux.get(), &assembled) == WEBP_MUX_OK);
-  return {assembled.bytes, assembled.bytes + assembled.size};
+  file.append(assembled.bytes, assembled.size);
 }
 
 }  // namespace
@@ -97,10 +93,13 @@ Decoded decode_webp(std::FILE* file, const ReadOptions& options) {
   if (WebPData chunk{}; WebPMuxGetChunk(mux.get(), "EXIF", &chunk) == WEBP_MUX_OK) {
     decoded.exif = parse_exif(chunk.bytes, chunk.size);
   }
+  if (WebPData chunk{}; WebPMuxGetChunk(mux.get(), "XMP ", &chunk) == WEBP_MUX_OK) {
+    decoded.picture.metadata.xmp.assign(chunk.bytes, chunk.bytes + chunk.size);
+  }
   return decoded;
 }
 
-Bytes encode_webp(const ImageView& image, const Metadata& metadata) {
+void encode_webp(const ImageView& image, const Metadata& metadata, Spool& file) {
   if (image.width > WEBP_MAX_DIMENSION || image.height > WEBP_MAX_DIMENSION) {
     fail("cannot write as WebP, which holds at most 16383 pixels a side");
   }
@@ -124,7 +123,7 @@ Bytes encode_webp(const ImageView& image, const Metadata& metadata) {
       image.format == PixelFormat::rgba8 ? WebPPictureImportRGBA : WebPPictureImportRGB;
   check_memory(import_pixels(&picture, image.row(0), static_cast<int>(image.stride)) != 0 &&
                WebPEncode(&config, &picture) != 0);
-  return with_metadata({writer.mem, writer.size}, metadata);
+  write_with_metadata({writer.mem, writer.size}, metadata, file);
 }
 
 }  // namespace tilt::io

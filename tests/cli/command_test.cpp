@@ -1,55 +1,12 @@
-#include <gmock/gmock.h>
+#include "cli/command.hpp"
+
 #include <poll.h>
 #include <sys/inotify.h>
 
-#include <algorithm>
-#include <cmath>
 #include <csignal>
-#include <nlohmann/json.hpp>
-#include <random>
-#include <sstream>
-
-#include "cli/process.hpp"
-#include "io/scratch.hpp"
-#include "tilt/io.hpp"
-#include "tilt/tilt.hpp"
 
 namespace tilt::test {
 namespace {
-
-namespace fs = std::filesystem;
-using namespace std::string_literals;
-using Json = nlohmann::json;
-using testing::ContainsRegex;
-using testing::ElementsAre;
-using testing::HasSubstr;
-using testing::IsEmpty;
-using testing::StartsWith;
-
-constexpr double turn_degrees = 12;
-
-/// A red and white chessboard, turned clockwise.
-Image chessboard() {
-  const double turn = turn_degrees * std::acos(-1.0) / 180;
-  Image image(200, 160, PixelFormat::rgb8);
-  for (int y = 0; y < image.height(); ++y) {
-    for (int x = 0; x < image.width(); ++x) {
-      const auto wave = [](double position) { return std::tanh(5 * std::sin(position / 5)); };
-      const double sign = wave(std::cos(turn) * x + std::sin(turn) * y) *
-                          wave(std::cos(turn) * y - std::sin(turn) * x);
-      std::uint8_t* pixel = image.row(y) + 3 * x;
-      pixel[0] = 230;
-      pixel[1] = pixel[2] = std::lround(128 + 100 * sign);
-    }
-  }
-  return image;
-}
-
-Image noise(int side) {
-  Image image(side, side, PixelFormat::gray8);
-  std::generate_n(image.row(0), side * side, std::mt19937(5));
-  return image;
-}
 
 /// Near 0 for a straight chessboard, which has rank one about mid-grey: its 2x2 minors vanish.
 double distance_from_straight(const Image& patch) {
@@ -66,55 +23,6 @@ double distance_from_straight(const Image& patch) {
   }
   return sum / count / 100;
 }
-
-std::vector<Json> parse_lines(const std::string& text) {
-  std::vector<Json> lines;
-  std::istringstream stream(text);
-  for (std::string line; std::getline(stream, line);) {
-    lines.push_back(Json::parse(line));
-  }
-  return lines;
-}
-
-std::vector<std::string> column(const std::string& text, const char* field) {
-  std::vector<std::string> values;
-  for (const Json& line : parse_lines(text)) {
-    values.push_back(line.value(field, ""));
-  }
-  return values;
-}
-
-class Command : public testing::Test {
- protected:
-  Command() {
-    io::write_picture(scratch / "board.png", chessboard(), {io::Density{300, 300}, {}, {}});
-  }
-
-  Finished run(const std::string& line) const { return Process(line, scratch.folder()).finish(); }
-
-  Json rectify(const std::string& arguments) const {
-    const Finished done = run("tilt rectify --json " + arguments);
-    EXPECT_EQ(done.status, 0) << done.err;
-    return Json::parse(done.out);
-  }
-
-  Image image(const std::string& name) const { return io::read_picture(scratch / name).image; }
-
-  void expect_refusal(const std::string& line, int status, const std::string& cause) const {
-    const Finished done = run(line);
-    EXPECT_EQ(done.status, status) << line;
-    EXPECT_THAT(done.err, testing::AllOf(StartsWith("tilt: "), HasSubstr(cause))) << line;
-    EXPECT_EQ(std::count(done.err.begin(), done.err.end(), '\n'), 1) << done.err;
-  }
-
-  void write_list(const std::string& rows, const std::string& name = "jobs.csv") const {
-    scratch.write(name, "image,x,y,width,height,model\n" + rows);
-  }
-
-  const std::string board = "board.png --window 50,40,100,80";
-  const std::string board_row = "board.png,50,40,100,80,affine\n";
-  Scratch scratch;
-};
 
 TEST_F(Command, HelpVersionAndDevices) {
   EXPECT_THAT(run("tilt --help").out, ContainsRegex("rectify.*batch.*devices"));
@@ -193,10 +101,12 @@ TEST_F(Command, WrongUsageGetsOneLineAndStatusTwo) {
   expect_refusal("tilt batch jobs.csv --format png", 2, "--output-dir");
   expect_refusal("tilt batch - --encoding klingon", 2, "klingon");
   for (const std::string option :
-       {"--window 1,2,3", "--window 1,2,30,40,", "--window 1,2,30.5,40", "--model flat",
-        "--method best", "--device cuda:x", "--device cuda:-1", "--start here", "--resolution 4",
-        "--threads 0", "--threads 99999999999", "--focal-length nan", "--page 0", "--quality 101",
-        "--max-pixels -1", "--crop valid", "--planes 2 --window all", "--colour"}) {
+       {"--window 1,2,3", "--window 1,2,30,40,", "--window 1,2,30.5,40",  "--model flat",
+        "--method best",  "--device cuda:x",     "--device cuda:-1",      "--start here",
+        "--resolution 4", "--threads 0",         "--threads 99999999999", "--focal-length nan",
+        "--page 0",       "--quality 101",       "--max-pixels -1",       "--crop valid",
+        "--fill pink",    "--strength 2",        "--subsampling 411",     "--planes 2 --window all",
+        "--colour"}) {
     expect_refusal("tilt rectify board.png " + option, 2, option.substr(0, option.find(' ')));
   }
 }
@@ -455,6 +365,16 @@ TEST_F(Command, ResumeLosesNothingThatBelongsElsewhere) {
   write_list(board_row + "board.png,0,0,64,64\n", "other.csv");
   expect_refusal("tilt batch other.csv --resume done.jsonl", 2, "row 3");
   EXPECT_EQ(run("tilt batch jobs.csv --resume done.jsonl").out, results);
+}
+
+TEST_F(Command, TheSameResumeTwiceAtOnceIsRefused) {
+  Process first("exec tilt batch - --output-dir out --resume done.jsonl", scratch.folder());
+  first.write("image,x,y,width,height,model\n" + board_row);
+  ASSERT_NE(first.read_line(), "");
+  write_list(board_row);
+  expect_refusal("tilt batch jobs.csv --output-dir out --resume done.jsonl", 1, "another");
+  EXPECT_EQ(first.finish().status, 0);
+  EXPECT_THAT(scratch.list("out"), ElementsAre("board-1.png"));
 }
 
 TEST_F(Command, ProgressShowsOnATerminalOnly) {

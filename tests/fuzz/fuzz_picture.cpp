@@ -10,7 +10,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
   } catch (const tilt::Error&) {
     return 0;
   }
-  tilt::io::encode_picture(picture.image, static_cast<tilt::io::Format>(size % 4),
+  tilt::io::encode_picture(picture.image, static_cast<tilt::io::Format>(size % 8),
                            picture.metadata);
   return 0;
 }

@@ -3,10 +3,39 @@
 #include <iostream>
 #include <string>
 
-#include "io/foreign_files.hpp"
+#include "io/levels.hpp"
 
 namespace tilt::test {
 namespace {
+
+std::vector<Bytes> described_pictures(io::Picture picture) {
+  picture.metadata.xmp =
+      "<a tiff:Orientation='6'><xmp:Thumbnails>1</xmp:Thumbnails></a> <?xpacket end";
+  picture.metadata.png_color = {{"gAMA", {0, 1, 0, 0}}};
+  std::vector<Bytes> files;
+  for (const io::Format format : every_format) {
+    files.push_back(io::encode_picture(picture.image, format, picture.metadata));
+  }
+  return files;
+}
+
+/// For the readers that are the project's own: PNM, BMP and the boxes of a JP2.
+std::vector<std::string> plain_pictures() {
+  using namespace std::string_literals;
+  std::vector<std::string> files{
+      "P1 # a\n3 1\n101", "P3 1 1 9 1 2 3", "P4 3 1\naP5 1 1 999\nab",
+      "\0\0\0\x0CjP  \r\n\x87\n\0\0\0\x22jp2h\0\0\0\x1Ares \0\0\0\x12resc\1\1\0\1\1\1\0\1\2\2"
+      "\0\0\0\x1CuuidJpgTiffExif->JP2MM\0*\0\0\0\0jp2c\xFF\x4F\xFF\x51"s +
+          std::string(60, '\1')};
+  for (const auto& [bits, compression] : {std::pair{1, 0}, {4, 2}, {8, 1}, {16, 3}, {24, 0}}) {
+    std::string& bmp = files.emplace_back("BM" + std::string(136, '\0') + std::string(40, '\3'));
+    for (const auto& [at, value] :
+         {std::pair{10, 146}, {14, 124}, {18, 3}, {22, 2}, {28, bits}, {30, compression}}) {
+      bmp[at] = static_cast<char>(value);
+    }
+  }
+  return files;
+}
 
 std::vector<Bytes> pictures() {
   const Raster color = Raster::noise(18, 6, 3, 8);
@@ -53,6 +82,12 @@ std::vector<Bytes> pictures() {
       };
       files.push_back(tiff_file({page}));
     }
+  }
+  for (const Bytes& file : described_pictures(decode(files.front()))) {
+    files.push_back(file);
+  }
+  for (const std::string& file : plain_pictures()) {
+    files.emplace_back(file.begin(), file.end());
   }
   return files;
 }

@@ -1,16 +1,14 @@
 #include <gmock/gmock.h>
-#include <sys/resource.h>
 #include <sys/stat.h>
 
 #include <algorithm>
 #include <cmath>
-#include <csignal>
 #include <cstring>
 #include <future>
 #include <limits>
 #include <random>
 
-#include "io/foreign_files.hpp"
+#include "io/levels.hpp"
 #include "io/refusal.hpp"
 #include "io/scratch.hpp"
 #include "tilt/io.hpp"
@@ -22,45 +20,6 @@ namespace fs = std::filesystem;
 using io::Format;
 using testing::ElementsAre;
 using testing::HasSubstr;
-
-constexpr Format every_format[] = {Format::jpeg, Format::png, Format::tiff, Format::webp};
-constexpr double lossless = 1e-6;
-constexpr double lossy = 0.03;
-
-io::Picture decode(const Bytes& file, const io::ReadOptions& options = {}) {
-  return io::decode_picture(file.data(), file.size(), options);
-}
-
-double level(const ImageView& image, int x, int y, int channel) {
-  const PixelLayout layout = layout_of(image.format);
-  const int index = x * layout.channels + channel;
-  return layout.sample_bytes == 1   ? image.row(y)[index] / 255.0
-         : layout.sample_bytes == 2 ? image.row<std::uint16_t>(y)[index] / 65535.0
-                                    : image.row<float>(y)[index];
-}
-
-using Levels = std::function<double(int x, int y, int channel)>;
-
-double worst_error(const Image& image, Size size, int channels, const Levels& expected) {
-  if (image.width() != size.width || image.height() != size.height ||
-      layout_of(image.format()).channels != channels) {
-    return std::numeric_limits<double>::infinity();
-  }
-  double worst = 0;
-  for (int y = 0; y < size.height; ++y) {
-    for (int x = 0; x < size.width; ++x) {
-      for (int channel = 0; channel < channels; ++channel) {
-        worst = std::max(worst, std::abs(level(image, x, y, channel) - expected(x, y, channel)));
-      }
-    }
-  }
-  return worst;
-}
-
-double worst_error(const Bytes& file, const Raster& raster) {
-  return worst_error(decode(file).image, {raster.width, raster.height}, raster.channels,
-                     [&](int x, int y, int channel) { return raster.level(x, y, channel); });
-}
 
 TiffPage page_of(const Raster& raster, int alpha_kind = EXTRASAMPLE_UNASSALPHA) {
   TiffPage page{raster, raster.channels < 3 ? PHOTOMETRIC_MINISBLACK : PHOTOMETRIC_RGB};
@@ -122,7 +81,7 @@ TEST(ReadJpeg, CmykBecomesRgbAndLosesItsProfile) {
 TEST(ReadJpeg, ToleratesPaddingButNotLostData) {
   const Raster raster = Raster::smooth(64, 64, 3);
   Bytes padded = jpeg_file(raster);
-  padded.insert(padded.end() - 2, 4, 0);
+  padded.insert(padded.end() - 2, 16, 0);
   padded.insert(padded.end(), 500, 'x');  // Phones append videos.
   EXPECT_LT(worst_error(padded, raster), lossy);
 
@@ -250,6 +209,20 @@ TEST(ReadTiff, YCbCrWithAndWithoutJpeg) {
   EXPECT_LT(worst_error(tiff_file({plain}), {1, 2, 3, 8, {200, 200, 200, 50, 50, 50}}), 0.01);
 }
 
+TEST(ReadTiff, LabWhiteIsWhite) {
+  const Bytes file = tiff_file({{{2, 1, 3, 8, {255, 0, 0, 0, 0, 0}}, PHOTOMETRIC_CIELAB}});
+  EXPECT_LT(worst_error(file, {2, 1, 3, 8, {255, 255, 255, 0, 0, 0}}), 0.005);
+}
+
+TEST(ReadTiff, FloatsWithNoPhotometricTagAreNotInverted) {
+  TiffPage page{{1, 1, 1, 32, {0x3E800000}}};
+  page.more_tags = [](TIFF* tiff) {
+    TIFFSetField(tiff, TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_IEEEFP);
+    TIFFUnsetField(tiff, TIFFTAG_PHOTOMETRIC);
+  };
+  EXPECT_EQ(*decode(tiff_file({page})).image.row<float>(0), 0.25);
+}
+
 TEST(ReadTiff, ChosenPage) {
   const Bytes file = tiff_file({{Raster::smooth(10, 10, 1)}, {Raster::smooth(20, 12, 1)}});
   EXPECT_EQ(decode(file).page_count, 2);
@@ -357,12 +330,8 @@ TEST(ReadPicture, NamesWhatItCannotRead) {
   const Scratch scratch;
   const std::pair<std::string, const char*> cases[] = {
       {"GIF89a", "GIF"},
-      {"BM6\0\0\0\0\0\0\0006\0\0\0(\0\0\0"s, "BMP"},
       {"\0\0\2\0\0\0\0\0\0\0\0\0\1\0\1\0\x18\0"s, "TGA"},
-      {"%PDF-1.7", "PDF"},
-      {"\0\0\0\x18"s + "ftypheic", "HEIC"},
-      {"\0\0\0\x18"s + "ftypavif", "AVIF"},
-      {"P5\n2 2\n255\n", "PGM"},
+      {"%PDF-1.7", "pdfimages"},
       {"<?xml version='1.0'?><svg>", "is SVG"},
       {"II*\0\x10\0\0\0CR\2\0"s, "CR2"},
       {"", "is empty"},
@@ -432,151 +401,6 @@ TEST(ReadPicture, ConcurrentReadersKeepTheirOwnErrors) {
     EXPECT_EQ(read_all(false), files.size());
     EXPECT_EQ(failing.get(), 0U);
   }
-}
-
-/// A padded view of `raster`'s levels in any pixel format.
-struct Padded {
-  Padded(const Raster& raster, PixelFormat format)
-      : storage(raster.width + 3, raster.height, format),
-        view(storage.row(0), raster.width, raster.height, storage.stride(), format) {
-    const PixelLayout layout = layout_of(format);
-    for (int y = 0; y < raster.height; ++y) {
-      for (int index = 0; index < raster.width * layout.channels; ++index) {
-        const int channel = index % layout.channels;
-        const double value = raster.level(index / layout.channels, y,
-                                          layout.blue_first && channel < 3 ? 2 - channel : channel);
-        if (layout.sample_bytes == 1) {
-          storage.row(y)[index] = std::lround(255 * value);
-        } else if (layout.sample_bytes == 2) {
-          storage.row<std::uint16_t>(y)[index] = std::lround(65535 * value);
-        } else {
-          storage.row<float>(y)[index] = static_cast<float>(value);
-        }
-      }
-    }
-  }
-
-  Image storage;
-  ImageView view;
-};
-
-TEST(WritePicture, EveryPixelFormatSurvivesAsFarAsTheFileFormatAllows) {
-  for (int code = 0; code <= static_cast<int>(PixelFormat::bgra32f); ++code) {
-    const PixelLayout layout = layout_of(static_cast<PixelFormat>(code));
-    const Raster noise = Raster::noise(21, 9, layout.channels, layout.sample_bytes == 1 ? 8 : 16);
-    const Padded image(noise, format_of(layout));
-    SCOPED_TRACE(code);
-    const Bytes tiff = io::encode_picture(image.view, Format::tiff);
-    EXPECT_LT(worst_error(tiff, noise), lossless);
-    EXPECT_EQ(layout_of(decode(tiff).image.format()).sample_bytes, layout.sample_bytes);
-    EXPECT_LT(worst_error(io::encode_picture(image.view, Format::png), noise), lossless);
-
-    const auto as_color = [&](int x, int y, int channel) {
-      return noise.level(x, y, channel == 3 ? layout.channels - 1 : channel * layout.has_color());
-    };
-    EXPECT_LT(worst_error(decode(io::encode_picture(image.view, Format::webp)).image, {21, 9},
-                          layout.has_alpha() ? 4 : 3, as_color),
-              0.51 / 255);
-    const auto over_white = [&](int x, int y, int channel) {
-      const double alpha = layout.has_alpha() ? as_color(x, y, 3) : 1;
-      return as_color(x, y, channel) * alpha + 1 - alpha;
-    };
-    EXPECT_LT(worst_error(decode(io::encode_picture(image.view, Format::jpeg, {}, {100})).image,
-                          {21, 9}, layout.has_color() ? 3 : 1, over_white),
-              lossy);
-  }
-}
-
-TEST(WritePicture, FloatsBeyondZeroToOneAreScaledNotClipped) {
-  const float values[] = {-100, 100, 300, std::numeric_limits<float>::quiet_NaN()};
-  const Image image =
-      decode(io::encode_picture({values, 4, 1, sizeof values, PixelFormat::gray32f}, Format::png))
-          .image;
-  const auto* row = image.row<std::uint16_t>(0);
-  EXPECT_THAT(std::vector<int>(row, row + 4), ElementsAre(0, 32768, 65535, 0));
-}
-
-TEST(WritePicture, KeepsDensityAndASuitableProfile) {
-  const Image color(16, 16, PixelFormat::rgb8);
-  const Image gray(16, 16, PixelFormat::gray8);
-  const io::Metadata for_color{io::Density{300, 204}, icc_profile("RGB "), 500};
-  const io::Metadata for_gray{{}, icc_profile("GRAY"), {}};
-  for (const Format format : every_format) {
-    SCOPED_TRACE(to_string(format));
-    const io::Metadata kept = decode(io::encode_picture(color, format, for_color)).metadata;
-    EXPECT_EQ(kept.dpi.value_or(io::Density{}).x, 300);
-    EXPECT_EQ(kept.dpi.value_or(io::Density{}).y, 204);
-    EXPECT_EQ(kept.icc_profile, for_color.icc_profile);
-    EXPECT_FALSE(kept.focal_length);
-    EXPECT_EQ(decode(io::encode_picture(gray, format, for_gray)).metadata.icc_profile,
-              format == Format::webp ? Bytes() : for_gray.icc_profile);
-    EXPECT_EQ(io::encode_picture(color, format, for_gray), io::encode_picture(color, format));
-  }
-}
-
-TEST(WritePicture, AProfileThatLibpngRejectsDoesNotCostThePicture) {
-  const Image image(16, 16, PixelFormat::rgb8);
-  for (const std::size_t size : {130, 511, 600}) {
-    io::Metadata metadata{{}, icc_profile("RGB "), {}};
-    metadata.icc_profile.resize(size);
-    EXPECT_EQ(decode(io::encode_picture(image, Format::png, metadata)).image.width(), 16);
-  }
-}
-
-TEST(WritePicture, RefusesWhatCannotBeWritten) {
-  const Scratch scratch;
-  const Image image(8, 8, PixelFormat::gray8);
-  const Image wide(70000, 1, PixelFormat::gray8);
-  EXPECT_THAT(refusal([&] { io::write_picture(scratch / "a.webp", wide); }), HasSubstr("16383"));
-  EXPECT_THAT(refusal([&] { io::write_picture(scratch / "a.JPG", wide); }), HasSubstr("65500"));
-  EXPECT_THAT(refusal([&] { io::write_picture(scratch / "no/a.png", image); }),
-              HasSubstr("No such file"));
-  EXPECT_THAT(
-      refusal([&] { io::write_picture(scratch / "a.bmp", image); }, ErrorCode::invalid_argument),
-      HasSubstr(".png"));
-  EXPECT_THAT(
-      refusal([&] { io::write_picture(scratch / "a.png", {}); }, ErrorCode::invalid_argument),
-      HasSubstr("null"));
-  EXPECT_TRUE(scratch.list().empty());
-}
-
-TEST(WriteFile, AFailedWriteLeavesTheOldFileAndNoOther) {
-  const Scratch scratch;
-  const fs::path path = scratch.write("a.png", std::string("old"));
-  rlimit usual{};
-  getrlimit(RLIMIT_FSIZE, &usual);
-  const rlimit nearly_full{1000, usual.rlim_max};
-  const auto handler = std::signal(SIGXFSZ, SIG_IGN);
-  setrlimit(RLIMIT_FSIZE, &nearly_full);
-  const std::string message = refusal([&] { io::write_file(path, Bytes(5000)); });
-  setrlimit(RLIMIT_FSIZE, &usual);
-  std::signal(SIGXFSZ, handler);
-
-  EXPECT_THAT(message, HasSubstr("a.png: cannot write"));
-  EXPECT_EQ(scratch.read("a.png"), "old");
-  EXPECT_THAT(scratch.list(), ElementsAre("a.png"));
-}
-
-TEST(WriteFile, RespectsLinksPermissionsAndSpecialFiles) {
-  const Scratch scratch;
-  const fs::perms closed = fs::perms::owner_read | fs::perms::owner_write;
-  fs::permissions(scratch.write("target"), closed);
-  fs::create_symlink("target", scratch / "link");
-  io::write_file(scratch / "link", {'n', 'e', 'w'});
-  EXPECT_TRUE(fs::is_symlink(scratch / "link"));
-  EXPECT_EQ(scratch.read("target"), "new");
-  EXPECT_EQ(fs::status(scratch / "target").permissions(), closed);
-
-  ASSERT_EQ(mkfifo((scratch / "pipe").c_str(), 0600), 0);
-  EXPECT_THAT(refusal([&] { io::write_file(scratch / "pipe", {1}); }), HasSubstr("not a regular"));
-}
-
-TEST(WriteFile, ANewFileReplacesNothing) {
-  const Scratch scratch;
-  EXPECT_TRUE(io::write_new_file(scratch / "a", {'1'}));
-  EXPECT_FALSE(io::write_new_file(scratch / "a", {'2'}));
-  EXPECT_EQ(scratch.read("a"), "1");
-  EXPECT_THAT(scratch.list(), ElementsAre("a"));
 }
 
 }  // namespace

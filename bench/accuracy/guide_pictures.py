@@ -32,11 +32,11 @@ def code(rng: Rng) -> np.ndarray:
 
 
 def beside_its_output(program: str, picture: np.ndarray, options: list[str]) -> np.ndarray:
-    """The last option takes the output's name."""
+    """The first option is the subcommand, and the last takes the output's name."""
     with tempfile.TemporaryDirectory() as folder:
         before, after = f"{folder}/before.png", f"{folder}/after.png"
         cv2.imwrite(before, to_bytes(picture))
-        subprocess.run([program, "rectify", before, *options, after], check=True)
+        subprocess.run([program, options[0], before, *options[1:], after], check=True)
         pair = [cv2.imread(path, cv2.IMREAD_GRAYSCALE) for path in (before, after)]
     left, right = (
         cv2.resize(
@@ -52,9 +52,9 @@ def main() -> None:
     parser.add_argument("program", help="the tilt executable")
     program = parser.parse_args().program
     for draw, options in (
-        (scan, ["--model", "euclidean", "--crop", "valid", "--full-image"]),
-        (sheet, ["-o"]),
-        (code, ["-o"]),
+        (scan, ["deskew", "-o"]),
+        (sheet, ["rectify", "--crop", "outline", "--full-image"]),
+        (code, ["rectify", "-o"]),
     ):
         pair = beside_its_output(program, draw(np.random.default_rng(1)), options)
         cv2.imwrite(str(DOCS / f"guide-{draw.__name__}.jpg"), pair, [cv2.IMWRITE_JPEG_QUALITY, 85])

@@ -24,7 +24,7 @@ Attempt first_attempt(Search& search, Survey& survey, const std::optional<Pose>&
   if (options.initial_transform) {
     const auto start = pose_of(*options.initial_transform, survey.window(), options.model);
     require(start.has_value(), "the initial transform collapses the window");
-    return search.attempt(*start, survey.working_level(), thorough);
+    return search.from_given(*start, thorough);
   }
   if (options.start == Start::identity) {
     return search.from_identity(thorough);

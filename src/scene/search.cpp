@@ -54,6 +54,20 @@ Attempt Search::explore(const std::optional<Pose>& hint) {
   return *best_;
 }
 
+// A start a few degrees off may end where each line meets its neighbour's end, which has a low rank
+// too. A start further from the edges than this has chosen other lines on purpose.
+Attempt Search::from_given(const Pose& start, Effort effort) {
+  constexpr double same_lines = 30 * degree;
+  const Attempt first = attempt(start, survey_.working_level(), effort);
+  consider(first.fit.pose, first);
+  const Starts starts = starts_from_edges(survey_);
+  if (first.fit.status != Status::cancelled && !starts.empty() &&
+      distance(starts.front(), first.fit.pose, task_.window) < same_lines) {
+    try_each({starts.front()});
+  }
+  return *best_;
+}
+
 Attempt Search::from_identity(Effort effort) {
   const int coarsest = survey_.pyramid().levels() - 1;
   if (!consider({}, attempt({}, coarsest, effort))) {

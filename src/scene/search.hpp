@@ -24,6 +24,9 @@ class Search {
   /// The best attempt from `hint` and from the starts that the texture suggests.
   Attempt explore(const std::optional<Pose>& hint);
 
+  /// From the caller's start. Edges near the result, which it fails to follow, offer another.
+  Attempt from_given(const Pose& start, Effort effort);
+
   /// Solves from one start, on the levels from `first_level` to the working one.
   Attempt attempt(const Pose& start, int first_level, Effort effort) {
     return attempt_with(loop_, task_, start, first_level, effort);

@@ -1,4 +1,4 @@
-include(${PROJECT_SOURCE_DIR}/cmake/CoreDependencies.cmake)
+find_package(LAPACK REQUIRED)
 find_package(benchmark REQUIRED)
 find_package(CLI11 2.1 REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
@@ -8,13 +8,13 @@ add_executable(tilt_bench
   report.cpp speed.cpp video.cpp)
 tilt_configure(tilt_bench)
 # What is timed lives in the libraries.
-target_compile_options(tilt_bench PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+tilt_gnu_options(tilt_bench $<$<NOT:$<CONFIG:Debug>>:-O1>)
 target_link_libraries(tilt_bench PRIVATE
-  tilt::io tilt_devices tilt_scenes LAPACK::LAPACK
+  tilt::io tilt_devices tilt_scenes LAPACK::LAPACK ${CMAKE_DL_LIBS}
   benchmark::benchmark CLI11::CLI11 nlohmann_json::nlohmann_json)
 
 # Reaches inside the library, for the features that confidence is fitted on.
 add_executable(tilt_evidence evidence.cpp)
 tilt_configure(tilt_evidence)
-target_compile_options(tilt_evidence PRIVATE -O0)
+tilt_gnu_options(tilt_evidence -O0)
 target_link_libraries(tilt_evidence PRIVATE tilt_objects tilt::io nlohmann_json::nlohmann_json)

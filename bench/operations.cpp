@@ -26,6 +26,7 @@ class Bench {
     vector = noise(n, 1);
     thin = noise(n, n / 8);
     small = noise(n / 8, n / 8);
+    backend().allow_system_svd(true);
     backend().reserve(n, n, detail::Factorisations::svd);
     backend().reserve(n, n, detail::Factorisations::factored);
     backend().begin(x, 1, true);

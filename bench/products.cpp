@@ -3,9 +3,9 @@
 #include <chrono>
 
 #include "backend/context.hpp"
-#include "cpu/blas_threads.hpp"
-#include "cpu/lapack.hpp"
+#include "base/shared_library.hpp"
 #include "suites.hpp"
+#include "support/lapack.hpp"
 
 namespace tilt::bench {
 namespace {
@@ -25,9 +25,9 @@ struct Product {
     const float one = 1;
     const float zero = 0;
     const auto flag = [](Op op) { return op == Op::plain ? "N" : "T"; };
-    detail::lapack::gemm<float>(flag(op_a), flag(op_b), &out.rows, &out.cols,
-                                op_a == Op::plain ? &a.cols : &a.rows, &one, a.data, &a.rows,
-                                b.data, &b.rows, &zero, out.data, &out.rows, 1, 1);
+    lapack::gemm<float>(flag(op_a), flag(op_b), &out.rows, &out.cols,
+                        op_a == Op::plain ? &a.cols : &a.rows, &one, a.data, &a.rows, b.data,
+                        &b.rows, &zero, out.data, &out.rows, 1, 1);
   }
 };
 
@@ -48,7 +48,10 @@ double gigaflops(double flops, const Run& run) {
 void run_products(const Settings& /*settings*/, Report& report) {
   const auto context = Device::cpu().provider().open();
   const detail::Entered entered(*context, 1);
-  const detail::OneBlasThread one_thread;
+  const detail::SharedLibrary openblas("libopenblas.so.0");
+  if (const auto set_threads = openblas.find<void (*)(int)>("openblas_set_num_threads")) {
+    set_threads(1);
+  }
   for (const auto& [side, rank] : {std::pair{72, 24}, {200, 32}, {1000, 88}, {1000, 640}}) {
     detail::Buffer<float> buffer(context->memory());
     const Block all = buffer.shape(side, side + 2 * rank);

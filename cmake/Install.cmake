@@ -31,9 +31,12 @@ function(tilt_install_library target)
           COMPONENT ${ARG_COMPONENT})
 endfunction()
 
-include(cmake/CoreDependencies.cmake)  # For BLA_VENDOR and LAPACK_LIBRARIES.
+include(cmake/CoreDependencies.cmake)  # For hwy_FOUND and LAPACK_LIBRARIES.
+if(hwy_FOUND)
+  set(highway_module libhwy)
+endif()
 tilt_install_library(tilt COMPONENT main DESCRIPTION ${PROJECT_DESCRIPTION}
-  STATIC_REQUIRES libhwy STATIC_LIBS ${LAPACK_LIBRARIES} -pthread -ldl)
+  STATIC_REQUIRES ${highway_module} STATIC_LIBS ${LAPACK_LIBRARIES} -pthread -ldl)
 install(DIRECTORY include/tilt TYPE INCLUDE COMPONENT main
         PATTERN cuda.hpp EXCLUDE PATTERN io.hpp EXCLUDE)
 
@@ -57,10 +60,10 @@ endif()
 
 configure_file(cmake/tilt-config.cmake.in ${generated}/tilt-config.cmake @ONLY)
 write_basic_package_version_file(${generated}/tilt-config-version.cmake
-                                 COMPATIBILITY SameMinorVersion)
+                                 COMPATIBILITY AnyNewerVersion)
 install(FILES ${generated}/tilt-config.cmake ${generated}/tilt-config-version.cmake
         DESTINATION ${package_dir} COMPONENT main)
-install(FILES README.md TYPE DOC COMPONENT main OPTIONAL)
+install(FILES README.md CHANGELOG.md TYPE DOC COMPONENT main OPTIONAL)
 install(DIRECTORY docs TYPE DOC COMPONENT main)
 
 if(PROJECT_IS_TOP_LEVEL)

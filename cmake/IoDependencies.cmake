@@ -1,6 +1,6 @@
 find_package(JPEG REQUIRED)
 find_package(PNG 1.6.31 REQUIRED)
-find_package(TIFF 4.5 REQUIRED)  # The first with error handlers that are not process-wide.
+find_package(TIFF 4.2 REQUIRED)
 find_package(Iconv REQUIRED)
 find_package(PkgConfig REQUIRED)
 set(TILT_IO_MODULES libwebpmux libwebp libutf8proc)

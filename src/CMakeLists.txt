@@ -6,11 +6,30 @@ file(GLOB core_sources CONFIGURE_DEPENDS
 add_library(tilt_objects OBJECT ${core_sources})
 tilt_configure(tilt_objects)
 target_compile_definitions(tilt_objects PRIVATE TILT_VERSION="${PROJECT_VERSION}"
+  EIGEN_STACK_ALLOCATION_LIMIT=8192  # Its default of 128 kB is all the stack of some threads.
+  EIGEN_DONT_PARALLELIZE
   # The products keep vectors in arrays, which needs a fixed width.
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 # These let plain loops vectorise; unlike -ffast-math they keep NaN, which marks missing pixels.
-target_compile_options(tilt_objects PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd)
+tilt_gnu_options(tilt_objects -fno-math-errno -fno-trapping-math -fopenmp-simd)
+tilt_export_api(tilt_objects)
 target_link_libraries(tilt_objects PUBLIC ${TILT_CORE_LIBRARIES} PRIVATE Eigen3::Eigen)
+if(NOT hwy_FOUND)
+  set(highway_targets ${tilt_highway_SOURCE_DIR}/hwy/targets.cc)
+  target_sources(tilt_objects PRIVATE ${highway_targets})
+  set_source_files_properties(${highway_targets} PROPERTIES COMPILE_OPTIONS -w)
+  target_include_directories(tilt_objects SYSTEM PUBLIC ${tilt_highway_SOURCE_DIR})
+  target_compile_definitions(tilt_objects PUBLIC HWY_STATIC_DEFINE)
+endif()
+if(BLA_VENDOR)
+  list(GET LAPACK_LIBRARIES 0 linked_lapack)
+  set_source_files_properties(cpu/system_svd.cpp PROPERTIES
+    COMPILE_DEFINITIONS TILT_LINKED_LAPACK="${linked_lapack}")
+endif()
+# It is seldom run, and slow to compile at -O3.
+if(NOT MSVC AND CMAKE_BUILD_TYPE STREQUAL "Release")
+  set_source_files_properties(cpu/portable_svd.cpp PROPERTIES COMPILE_OPTIONS -O2)
+endif()
 
 tilt_add_library(tilt tilt $<TARGET_OBJECTS:tilt_objects>)
 target_link_libraries(tilt PRIVATE ${TILT_CORE_LIBRARIES})

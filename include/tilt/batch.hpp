@@ -14,6 +14,8 @@
 namespace tilt {
 
 /// Worker threads, each with a `Solver` of its own, and so on a GPU with a stream of its own.
+/// A forked child gets workers of its own. Work from before the fork stays with the parent, so the
+/// child must not wait for it.
 class TILT_API Batch {
  public:
   /// Deals `workers` out over `devices`, at least one to each. With 0, the CPU gets one for each
@@ -32,6 +34,14 @@ class TILT_API Batch {
   std::future<Result> rectify(const ImageView& image, const std::optional<Window>& window,
                               Options options = {});
 
+  /// The same for a temporary `Image`, which is kept until it is solved.
+  template <class Owned, class = std::enable_if_t<std::is_same_v<const Owned, const Image>>>
+  std::future<Result> rectify(Owned&& image, const std::optional<Window>& window,
+                              Options options = {}) {
+    const auto owner = std::make_shared<const Image>(std::forward<Owned>(image));
+    return rectify_held(*owner, owner, window, std::move(options));
+  }
+
   /// Queues `task(Solver&)`, for work such as reading a file before the solve.
   template <class Task>
   std::future<std::invoke_result_t<Task, Solver&>> submit(Task task) {
@@ -43,6 +53,8 @@ class TILT_API Batch {
   }
 
  private:
+  std::future<Result> rectify_held(const ImageView& image, std::shared_ptr<const Image> owner,
+                                   const std::optional<Window>& window, Options options);
   void enqueue(std::function<void(Solver&)> task);
 
   struct State;

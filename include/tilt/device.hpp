@@ -25,7 +25,8 @@ class TILT_API Device {
   bool is_gpu() const;
   const std::string& fallback_reason() const { return fallback_reason_; }
 
-  const detail::Provider& provider() const { return *provider_; }
+  /// Throws `Error` if the device has been moved from.
+  const detail::Provider& provider() const;
 
  private:
   std::shared_ptr<const detail::Provider> provider_;

@@ -138,6 +138,8 @@ class TILT_API Spool {
     void operator()(std::FILE* file) const { std::fclose(file); }
   };
 
+  void check_whole() const;
+
   std::size_t most_in_memory_;
   std::uint64_t size_ = 0;
   Bytes memory_;

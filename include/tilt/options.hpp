@@ -88,12 +88,16 @@ struct Options {
 
   Limits limits;
 
-  /// Runs on the solving thread; return false to cancel.
+  /// Runs on the solving thread, with floating-point traps off; return false to cancel.
   std::function<bool(const Progress&)> on_iteration;
 
   /// The relative residual at which `adm` and `ladmap` leave a linearisation; the default is the
   /// original TILT's. The other methods go by the size of the outer step.
   double inner_tolerance = 1e-4;
+
+  /// Asked at every iteration, perhaps by several threads at once; return true to cancel. Unlike
+  /// `on_iteration`, it does not keep windows from being solved together.
+  std::function<bool()> should_stop{};
 };
 
 /// Whether these options solve in float rather than double.

@@ -12,8 +12,9 @@
 
 namespace tilt {
 
-/// Keeps a device's handles and workspace between calls. Use one on each thread.
-/// After an `Error` it can be used again.
+/// Keeps a device's handles and workspace between calls. Use one on each thread: a call that
+/// meets another, also from a callback, throws `Error`. After an `Error` it can be used again. A
+/// forked child can use and destroy one on the CPU, but cannot use its parent's GPU.
 class TILT_API Solver {
  public:
   explicit Solver(Device device = Device::cpu());

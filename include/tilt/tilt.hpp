@@ -14,7 +14,7 @@
 
 namespace tilt {
 
-/// Of the library that is loaded, such as "0.1.0".
+/// Of the library that is loaded, such as "0.2.0".
 TILT_API const char* version();
 
 }  // namespace tilt

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "api/workspace.hpp"
+#include "base/process.hpp"
 #include "cpu/workers.hpp"
 
 namespace tilt::detail {
@@ -15,6 +16,9 @@ class Crew {
   explicit Crew(const Device& device) : device_(device), first_(device) {}
 
   Workspace& first() { return first_; }
+
+  /// Whether it is on a GPU that belongs to the process that this one was forked from.
+  bool is_stranded() const { return device_.is_gpu() && origin_.is_inherited(); }
 
   /// For checked arguments, within `Entered`. Sets `seconds`, but not `device`.
   std::vector<Result> rectify_all(const ImageView& image, const std::vector<Window>& windows,
@@ -34,6 +38,7 @@ class Crew {
   void over_cores(Order& order, int cores);
   void hire(int count);
 
+  Origin origin_;
   Device device_;
   Workspace first_;
   std::deque<Workspace> others_;

@@ -5,6 +5,7 @@
 
 #include "base/checks.hpp"
 #include "base/geometry.hpp"
+#include "base/guarded.hpp"
 #include "render/paper.hpp"
 
 namespace tilt {
@@ -41,6 +42,7 @@ Transform turn_about_centre(const ImageView& page, double angle, double pixel_as
 }  // namespace
 
 Skew find_skew(Solver& solver, const ImageView& page, const DeskewOptions& options) {
+  const detail::DefaultArithmetic arithmetic;
   detail::check_host_view(page);
   detail::require(options.max_angle > 0 && options.max_angle <= 45,
                   "the greatest angle must be above 0 and at most 45 degrees");

@@ -17,8 +17,13 @@ Device::Device(std::shared_ptr<const detail::Provider> provider) : provider_(std
   detail::require(provider_ != nullptr, "a device needs a back end");
 }
 
-std::string Device::name() const { return provider_->name(); }
+const detail::Provider& Device::provider() const {
+  detail::require(provider_ != nullptr, "the device has been moved from");
+  return *provider_;
+}
 
-bool Device::is_gpu() const { return provider_->is_gpu(); }
+std::string Device::name() const { return provider().name(); }
+
+bool Device::is_gpu() const { return provider().is_gpu(); }
 
 }  // namespace tilt

@@ -3,12 +3,9 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
-#include <new>
 #include <utility>
 
-#include "api/crew.hpp"
-#include "base/checks.hpp"
-#include "cpu/workers.hpp"
+#include "api/solver_state.hpp"
 
 namespace tilt {
 namespace {
@@ -58,41 +55,6 @@ Size likely_size(const ImageView& image, const Options& options) {
 
 }  // namespace
 
-struct Solver::State {
-  explicit State(Device given) : device(std::move(given)) {}
-
-  Device device;
-  int expected_calls = 1;
-  detail::Lease gpu;  // Only an automatic device grants one.
-  // Each is opened by the first call that needs it.
-  std::unique_ptr<Crew> own_crew;
-  std::unique_ptr<Crew> gpu_crew;
-
-  bool goes_to_gpu(const Work& work) {
-    if (!gpu) {
-      gpu = device.provider().lease_gpu(work, std::max(1, expected_calls / work.windows));
-    }
-    return gpu && (work.needs_gpu || detail::cost_of(work).saving() > 0);
-  }
-
-  /// Calls `task(crew, the name of its device)`.
-  template <class Task>
-  auto run(const Work& work, int threads, const Task& task) {
-    try {
-      const bool leased = goes_to_gpu(work);
-      const Device& chosen = leased ? *gpu : device;
-      std::unique_ptr<Crew>& crew = leased ? gpu_crew : own_crew;
-      if (!crew) {
-        crew = std::make_unique<Crew>(chosen);
-      }
-      const detail::Entered entered(*crew->first().context, threads);
-      return task(*crew, chosen.is_gpu() ? chosen.name() : "cpu");
-    } catch (const std::bad_alloc&) {
-      throw Error(ErrorCode::out_of_memory, "out of memory on the host");
-    }
-  }
-};
-
 Solver::Solver(Device device) : state_(std::make_unique<State>(std::move(device))) {}
 Solver::Solver(Solver&& other) noexcept = default;
 Solver& Solver::operator=(Solver&& other) noexcept = default;
@@ -108,6 +70,7 @@ const Device& Solver::device() const { return state().device; }
 void Solver::expect_calls(int count) { state().expected_calls = count; }
 
 Result Solver::rectify(const ImageView& image, const Window& window, const Options& options) {
+  const detail::DefaultArithmetic arithmetic;
   const Clock::time_point started = Clock::now();
   check_call(image, options);
   detail::check_window(window, image);
@@ -122,6 +85,7 @@ Result Solver::rectify(const ImageView& image, const Window& window, const Optio
 
 std::vector<Result> Solver::rectify_all(const ImageView& image, const std::vector<Window>& windows,
                                         const Options& options) {
+  const detail::DefaultArithmetic arithmetic;
   check_call(image, options);
   double samples = 0;
   for (const Window& window : windows) {
@@ -150,6 +114,7 @@ Result Solver::rectify(const ImageView& image, const Options& options) {
 
 std::vector<Result> Solver::find_planes(const ImageView& image, int max_planes,
                                         const Options& options) {
+  const detail::DefaultArithmetic arithmetic;
   const Clock::time_point started = Clock::now();
   check_call(image, options);
   detail::require(max_planes > 0, "the number of planes must be positive");

@@ -10,6 +10,7 @@
 
 #include "backend/context.hpp"
 #include "backend/cost.hpp"
+#include "base/process.hpp"
 #include "tilt/device.hpp"
 
 namespace tilt::detail {
@@ -19,7 +20,7 @@ inline constexpr int solvers_per_gpu = 4;
 
 class AutomaticProvider final : public Provider {
  public:
-  /// Called at most once. It gives the GPUs that work, or else the CPU.
+  /// Called at most once in a process. It gives the GPUs that work, or else the CPU.
   using Opener = std::function<std::vector<Device>()>;
 
   explicit AutomaticProvider(Opener opener) : opener_(std::move(opener)) {}
@@ -33,39 +34,46 @@ class AutomaticProvider final : public Provider {
     if (!work.needs_gpu && saving <= 0) {
       return nullptr;
     }
+    auto& [mutex, opened, gpus] = shared_.get();
     // While another solver opens the GPUs, this one is better off on the CPU than waiting.
-    std::unique_lock lock(mutex_, std::try_to_lock);
+    std::unique_lock lock(mutex, std::try_to_lock);
     if (!lock && !work.needs_gpu) {
       return nullptr;
     }
     if (!lock) {
       lock.lock();
     }
-    if (!opened_ && (work.needs_gpu || repeats * saving > gpu_start_seconds)) {
-      open_gpus();
+    if (!opened && (work.needs_gpu || repeats * saving > gpu_start_seconds)) {
+      gpus = open_gpus();
+      opened = true;
     }
     const auto least_used = std::min_element(
-        gpus_.begin(), gpus_.end(),
+        gpus.begin(), gpus.end(),
         [](const Lease& a, const Lease& b) { return a.use_count() < b.use_count(); });
-    const bool has_room = least_used != gpus_.end() &&
+    const bool has_room = least_used != gpus.end() &&
                           (work.needs_gpu || least_used->use_count() - 1 < solvers_per_gpu);
     return has_room ? *least_used : nullptr;
   }
 
  private:
-  void open_gpus() const {
+  struct Shared {
+    std::mutex mutex;
+    bool opened = false;
+    std::vector<Lease> gpus;
+  };
+
+  std::vector<Lease> open_gpus() const {
+    std::vector<Lease> gpus;
     for (const Device& device : opener_()) {
       if (device.is_gpu()) {
-        gpus_.push_back(std::make_shared<const Device>(device));
+        gpus.push_back(std::make_shared<const Device>(device));
       }
     }
-    opened_ = true;
+    return gpus;
   }
 
   Opener opener_;
-  mutable std::mutex mutex_;
-  mutable bool opened_ = false;
-  mutable std::vector<Lease> gpus_;
+  mutable PerProcess<Shared> shared_;
 };
 
 }  // namespace tilt::detail

@@ -43,8 +43,12 @@ class Backend {
  public:
   virtual ~Backend() = default;
 
-  /// Makes room for these factorisations of anything up to rows × cols, rows ≥ cols, so that they
-  /// and the inner loop's other operations allocate nothing.
+  /// Whether SVDs may go to the system's LAPACK, which is quick but brings threads and settings of
+  /// its own. At first they may not.
+  virtual void allow_system_svd(bool /*allowed*/) {}
+
+  /// Makes room for these factorisations of anything up to rows × cols, rows ≥ cols, so that on a
+  /// GPU they and the inner loop's other operations allocate nothing.
   virtual void reserve(int rows, int cols, Factorisations needed) = 0;
 
   virtual InnerStatus read_status() = 0;

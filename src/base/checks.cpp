@@ -11,7 +11,7 @@ std::string describe(Size size) {
 }
 
 void check_view(const ImageView& image) {
-  require(image.data != nullptr, "the image's pixel pointer is null");
+  require(image.data != nullptr, "the image's pixel pointer is null, as it is after a move");
   require(image.width > 0 && image.height > 0, "the image is empty");
   const PixelLayout layout = layout_of(image.format);
   require(image.stride >= std::int64_t{image.width} * layout.pixel_bytes(),

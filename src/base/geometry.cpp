@@ -4,6 +4,7 @@
 #include <Eigen/LU>
 
 #include "base/checks.hpp"
+#include "base/guarded.hpp"
 
 namespace tilt {
 namespace {
@@ -32,6 +33,7 @@ Transform compose(const Transform& second, const Transform& first) {
 }
 
 Transform invert(const Transform& transform) {
+  const detail::DefaultArithmetic arithmetic;
   const Eigen::Matrix3d inverse = to_eigen(transform).inverse();
   detail::require(inverse.allFinite(), "the transform is singular or not finite");
   return from_eigen(inverse);

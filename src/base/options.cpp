@@ -3,11 +3,13 @@
 #include <cmath>
 
 #include "base/checks.hpp"
+#include "base/guarded.hpp"
 
 namespace tilt {
 
 void validate(const Options& options) {
   using detail::require;
+  const detail::DefaultArithmetic arithmetic;
   to_string(options.model);  // These throw on a value outside the enumeration.
   to_string(options.method);
   require(options.resolution == auto_resolution || options.resolution == full_resolution ||

@@ -1,22 +1,20 @@
 find_package(CLI11 2.1 REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 
-add_executable(tilt_cli
-  arguments.cpp batch_command.cpp batch_job.cpp console.cpp deskew_command.cpp devices_command.cpp
-  main.cpp output_files.cpp progress_bar.cpp rectify_command.cpp report.cpp results_file.cpp
-  signals.cpp)
+file(GLOB cli_sources CONFIGURE_DEPENDS *.cpp)
+add_executable(tilt_cli ${cli_sources})
 tilt_configure(tilt_cli)
 set_target_properties(tilt_cli PROPERTIES
   OUTPUT_NAME tilt RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 if(BUILD_SHARED_LIBS)
   file(RELATIVE_PATH installed_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-  tilt_set_rpath(tilt_cli $ORIGIN/${installed_libraries} $ORIGIN/../lib)
+  tilt_set_rpath(tilt_cli ${installed_libraries} ../lib)
 endif()
 # Nothing here is hot, and CLI11 and nlohmann-json take twice as long to compile at -O3.
 if(TILT_SANITIZE)
-  target_compile_options(tilt_cli PRIVATE -O0)
+  tilt_gnu_options(tilt_cli -O0)
 else()
-  target_compile_options(tilt_cli PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+  tilt_gnu_options(tilt_cli $<$<NOT:$<CONFIG:Debug>>:-O1>)
 endif()
 target_link_libraries(tilt_cli PRIVATE
   tilt::io tilt_devices CLI11::CLI11 nlohmann_json::nlohmann_json Threads::Threads)

@@ -1,7 +1,6 @@
-#include <unistd.h>
-
 #include <cstdio>
 
+#include "base/system_files.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/output_files.hpp"
@@ -17,7 +16,7 @@ bool writes_to_pipe(const DeskewCommand& command) { return command.output == "-"
 std::optional<io::Format> checked_format(const DeskewCommand& command,
                                          const std::filesystem::path& input) {
   const std::optional<io::Format>& chosen = command.settings.format;
-  if (writes_to_pipe(command) && isatty(STDOUT_FILENO) != 0) {
+  if (writes_to_pipe(command) && detail::is_terminal(stdout)) {
     throw UsageError("-o - would write a picture to the terminal; redirect it");
   }
   if (command.output.empty() || writes_to_pipe(command)) {

@@ -1,9 +1,9 @@
 #include "cli/progress_bar.hpp"
 
-#include <unistd.h>
-
 #include <cstdio>
 #include <string>
+
+#include "base/system_files.hpp"
 
 namespace tilt::cli {
 namespace {
@@ -19,7 +19,7 @@ std::string roughly(double seconds) {
 
 }  // namespace
 
-bool ProgressBar::is_visible() { return isatty(STDERR_FILENO) != 0; }
+bool ProgressBar::is_visible() { return detail::is_terminal(stderr); }
 
 ProgressBar::ProgressBar(std::optional<std::int64_t> total) : total_(total) { draw(); }
 

@@ -1,15 +1,11 @@
 #include "cli/results_file.hpp"
 
-#include <fcntl.h>
-#include <sys/file.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
 #include <cerrno>
 #include <cstdint>
 #include <system_error>
 #include <utility>
 
+#include "base/system_files.hpp"
 #include "cli/commands.hpp"
 #include "cli/report.hpp"
 
@@ -29,16 +25,21 @@ void check_written(std::ostream& file, const fs::path& path) {
   }
 }
 
-void check_holds_results(const fs::path& path) {
+bool is_standard_output(const fs::path& path) {
   struct stat file {};
-  if (stat(path.c_str(), &file) != 0) {
+  struct stat out {};
+  return stat(path.string().c_str(), &file) == 0 && fstat(fileno(stdout), &out) == 0 &&
+         out.st_dev == file.st_dev && out.st_ino == file.st_ino && file.st_ino != 0;
+}
+
+void check_holds_results(const fs::path& path) {
+  if (std::error_code absent; !fs::exists(path, absent)) {
     return;
   }
-  if (struct stat out{};
-      fstat(STDOUT_FILENO, &out) == 0 && out.st_dev == file.st_dev && out.st_ino == file.st_ino) {
+  if (is_standard_output(path)) {
     throw UsageError("--resume writes " + path.string() + " itself; do not redirect output to it");
   }
-  if (S_ISREG(file.st_mode)) {
+  if (fs::is_regular_file(path)) {
     std::ifstream stream(path, std::ios::binary);
     std::string start(json_line_start.size(), '\0');
     start.resize(stream.read(start.data(), static_cast<std::streamsize>(start.size())).gcount());
@@ -50,28 +51,6 @@ void check_holds_results(const fs::path& path) {
 }
 
 }  // namespace
-
-ResultsFile::Lock::Lock(const fs::path& path) {
-  // Its holder may rename the file between our opening and locking it.
-  for (struct stat held{}, named{}; descriptor_ < 0;) {
-    descriptor_ = open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-    if (descriptor_ < 0) {
-      throw std::system_error(errno, std::generic_category(), path.string() + ": cannot write");
-    }
-    // Some file systems have no locks, which is no reason to refuse.
-    if (flock(descriptor_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-      close(descriptor_);
-      throw Error(ErrorCode::file, "another run is already using " + path.string() +
-                                       "; wait for it to end, or stop it");
-    }
-    if (fstat(descriptor_, &held) == 0 &&
-        (stat(path.c_str(), &named) != 0 || held.st_ino != named.st_ino)) {
-      close(std::exchange(descriptor_, -1));
-    }
-  }
-}
-
-ResultsFile::Lock::~Lock() { close(descriptor_); }
 
 ResultsFile::ResultsFile(fs::path path)
     : path_(std::move(path)), part_path_(path_.string() + ".part") {
@@ -98,6 +77,7 @@ void ResultsFile::record(const std::string& line) {
 
 void ResultsFile::finish() {
   part_.close();
+  earlier_.close();
   merge_part();
 }
 
@@ -111,6 +91,7 @@ void ResultsFile::merge_part() const {
     whole_bytes += line.size() + 1;
     read_whole_line(older, line);
   }
+  newer.close();  // Windows renames no file that is open.
   fs::resize_file(part_path_, whole_bytes);
 
   std::ofstream merged(part_path_, std::ios::binary | std::ios::app);
@@ -118,6 +99,8 @@ void ResultsFile::merge_part() const {
     merged << line << '\n';
   }
   check_written(merged, part_path_);
+  merged.close();
+  older.close();
   fs::rename(part_path_, path_);
 }
 

@@ -5,6 +5,8 @@
 #include <optional>
 #include <string>
 
+#include "cli/file_lock.hpp"
+
 namespace tilt::cli {
 
 /// The file of `--resume`, with a line for each job. A run reads FILE while it writes FILE.part,
@@ -23,24 +25,11 @@ class ResultsFile {
   void finish();
 
  private:
-  /// Holds the file with this name, which it makes if need be, against other processes. It ends
-  /// with the process, however that dies.
-  class Lock {
-   public:
-    explicit Lock(const std::filesystem::path& path);
-    Lock(const Lock&) = delete;
-    Lock& operator=(const Lock&) = delete;
-    ~Lock();
-
-   private:
-    int descriptor_ = -1;
-  };
-
   void merge_part() const;
 
   std::filesystem::path path_;
   std::filesystem::path part_path_;
-  std::optional<Lock> lock_;  // On FILE.part.
+  std::optional<FileLock> lock_;  // On FILE.part.
   std::ifstream earlier_;
   std::ofstream part_;
 };

@@ -5,12 +5,12 @@
 #include <CLI/App.hpp>
 #include <algorithm>
 #include <charconv>
-#include <cmath>
 #include <functional>
 #include <limits>
 #include <string_view>
 #include <utility>
 
+#include "base/decimal.hpp"
 #include "cli/commands.hpp"
 
 namespace tilt::cli {
@@ -25,7 +25,7 @@ using Choices = std::vector<std::pair<std::string, Value>>;
   throw UsageError(option + " must be " + expected + ", not \"" + text + "\"");
 }
 
-/// Strictly decimal: CLI11's own conversion reads 010 as 8.
+/// A whole number, strictly decimal: CLI11's own conversion reads 010 as 8.
 template <class Number>
 std::optional<Number> to_number(std::string_view text) {
   Number value{};
@@ -81,8 +81,8 @@ class Section {
                       const std::string& help, const std::string& expected,
                       IsValid is_valid) const {
     return value(name, kind, help, [=, &target](const std::string& text) {
-      const std::optional<double> number = to_number<double>(text);
-      if (!number || !std::isfinite(*number) || !is_valid(*number)) {
+      const std::optional<double> number = detail::parse_decimal(text);
+      if (!number || !is_valid(*number)) {
         refuse(name, text, expected);
       }
       target = *number;

@@ -1,10 +1,9 @@
 #include "cli/signals.hpp"
 
-#include <unistd.h>
-
 #include <atomic>
 #include <csignal>
-#include <initializer_list>
+#include <thread>
+#include <vector>
 
 namespace tilt::cli {
 namespace {
@@ -36,21 +35,25 @@ void release() {
 }  // namespace
 
 void install_signal_handlers() {
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGPIPE}) {
+  std::vector<int> endings{SIGINT, SIGTERM};
+#ifndef _WIN32
+  endings.insert(endings.end(), {SIGHUP, SIGPIPE});
+  // A file size limit then fails the write like a full disk, instead of killing the process.
+  std::signal(SIGXFSZ, SIG_IGN);
+#endif
+  for (const int signal : endings) {
     if (std::signal(signal, on_signal) == SIG_IGN) {
       std::signal(signal, SIG_IGN);  // As under nohup.
     }
   }
-  // A file size limit then fails the write like a full disk, instead of killing the process.
-  std::signal(SIGXFSZ, SIG_IGN);
 }
 
 HoldSignals::HoldSignals() {
   ++holders;
   if (pending_signal != 0) {
     release();
-    for (;;) {
-      pause();  // Start no new file; the last holder ends the process.
+    for (;;) {  // Start no new file; the last holder ends the process.
+      std::this_thread::sleep_for(std::chrono::hours(1));
     }
   }
 }

@@ -21,6 +21,8 @@ class CpuBackend final : public Backend<T> {
  public:
   explicit CpuBackend(Workers& workers) : workers_(workers), dense_(workers) {}
 
+  void allow_system_svd(bool allowed) override { dense_.allow_system_svd(allowed); }
+
   void reserve(int rows, int cols, Factorisations needed) override {
     dense_.reserve(rows, cols, needed);
     shares_.reserve(count_shares(static_cast<std::size_t>(rows) * cols));

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "backend/backend.hpp"
+#include "cpu/system_svd.hpp"
 #include "cpu/workers.hpp"
 
 namespace tilt::detail {
@@ -14,6 +15,7 @@ class Dense {
  public:
   explicit Dense(Workers& workers) : workers_(workers) {}
 
+  void allow_system_svd(bool allowed) { uses_system_svd_ = allowed && has_system_svd(); }
   void reserve(int rows, int cols, Factorisations needed);
 
   void multiply(T alpha, Ref<T> a, Op op_a, Ref<T> b, Op op_b, T beta, Ref<T> out);
@@ -25,13 +27,11 @@ class Dense {
 
  private:
   bool right_singular_vectors(Ref<T> a, Ref<T> sigma, Ref<T> v);
-  int svd_work_size(int rows, int cols, const char* job);
 
   Workers& workers_;
-  std::vector<T> input_;
-  std::vector<T> work_;
-  std::vector<double> wide_, wide_work_;
-  std::vector<int> integers_;
+  bool uses_system_svd_ = false;
+  SystemSvd<T> system_svd_;
+  std::vector<double> wide_;
 };
 
 }  // namespace tilt::detail

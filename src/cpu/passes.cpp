@@ -282,8 +282,9 @@ double sum_of_squares(const T* x, std::size_t size) {
 
 template <class T>
 void add_gram(Ref<T> a, Stretch rows, double* gram) {
-  constexpr int block = 256;
-  std::array<double, (max_parameters + 2) * block> wide;
+  constexpr int short_block = 64;  // Keeps the widest matrix's share of the stack small.
+  std::array<double, (max_parameters + 2) * short_block> wide;
+  const int block = 4 * a.cols <= max_parameters + 2 ? 4 * short_block : short_block;
   for (int done = 0; done < rows.size; done += block) {
     const int size = std::min(block, rows.size - done);
     for (int j = 0; j < a.cols; ++j) {

@@ -1,29 +1,20 @@
 #pragma once
 
-#include <atomic>
-#include <condition_variable>
-#include <mutex>
-#include <thread>
-#include <vector>
+#include <memory>
+
+#include "base/allowance.hpp"
 
 namespace tilt::detail {
 
-/// The cores that this process may use.
-int available_cores();
-
-/// Threads for one loop at a time, started when a loop first needs them. Callers cut their work
-/// into pieces without regard to the thread count, so that results do not depend on it.
+/// Runs loops on the calling thread and on the process's one pool of helpers, which has a thread
+/// less than there are cores. Callers cut their work into pieces without regard to the thread
+/// count, so that results do not depend on it.
 class Workers {
  public:
-  Workers() = default;
-  Workers(const Workers&) = delete;
-  Workers& operator=(const Workers&) = delete;
-  ~Workers();
-
-  /// 0 means all cores.
+  /// The most that work on a loop. 0 means all cores.
   void set_threads(int threads) { limit_ = threads > 0 ? threads : available_cores(); }
 
-  /// Calls `task(0)` … `task(count − 1)`, which must not throw, and waits for them.
+  /// Calls `task(0)` … `task(count − 1)`, and waits for them. The first exception ends the loop.
   template <class Task>
   void for_each(int count, const Task& task) {
     run(count, &task,
@@ -32,23 +23,12 @@ class Workers {
 
  private:
   using Invoke = void (*)(const void* task, int piece);
+  class Pool;
 
   void run(int count, const void* task, Invoke invoke);
-  void take_pieces();
-  void serve();
 
   int limit_ = 1;
-  std::vector<std::thread> threads_;
-  std::mutex mutex_;
-  std::condition_variable wake_;
-  std::condition_variable done_;
-  const void* task_ = nullptr;
-  Invoke invoke_ = nullptr;
-  int count_ = 0;
-  std::atomic<int> next_{0};
-  int openings_ = 0;  // Threads that may still join the loop.
-  int busy_ = 0;
-  bool stopping_ = false;
+  std::shared_ptr<Pool> pool_;  // From the first loop that needs it. It ends with its last user.
 };
 
 }  // namespace tilt::detail

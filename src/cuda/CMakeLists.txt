@@ -5,6 +5,7 @@ if(BUILD_SHARED_LIBS)
 endif()
 add_library(tilt_cuda_objects OBJECT ${host_sources})
 tilt_configure(tilt_cuda_objects)
+tilt_export_api(tilt_cuda_objects)
 tilt_use_cuda_headers(tilt_cuda_objects)
 target_compile_definitions(tilt_cuda_objects PRIVATE TILT_VERSION="${PROJECT_VERSION}")
 

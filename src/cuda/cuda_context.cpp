@@ -3,6 +3,7 @@
 #include <string>
 #include <utility>
 
+#include "base/process.hpp"
 #include "cuda/cuda_backend.hpp"
 #include "cuda/cuda_imaging.hpp"
 #include "cuda/device_memory.hpp"
@@ -48,7 +49,7 @@ class CudaContext final : public detail::Context {
     const CurrentDevice current(index_);
     // A static solver outlives cuBLAS, which must not be called again. The driver frees it all.
     if (current.is_unloading()) {
-      [[maybe_unused]] const Resources* abandoned = resources_.release();
+      detail::abandon(resources_);
     }
     resources_.reset();
   }
@@ -88,6 +89,7 @@ class CudaProvider final : public detail::Provider {
   std::string name() const override { return "cuda:" + std::to_string(index_); }
   bool is_gpu() const override { return true; }
   std::unique_ptr<detail::Context> open() const override {
+    claim_gpus();
     return std::make_unique<CudaContext>(index_, stream_);
   }
 
@@ -97,6 +99,15 @@ class CudaProvider final : public detail::Provider {
 };
 
 }  // namespace
+
+void claim_gpus() {
+  static const detail::Origin first_user;
+  if (first_user.is_inherited()) {
+    throw Error(ErrorCode::device_unavailable,
+                "CUDA was started before this process was forked, and cannot be used in it; "
+                "start the process afresh (\"spawn\"), or use the CPU");
+  }
+}
 
 std::shared_ptr<const detail::Provider> cuda_provider(int index, std::optional<Stream> stream) {
   return std::make_shared<CudaProvider>(index, stream);

@@ -36,7 +36,11 @@ std::string explain_absence(cudaError_t status) {
 int count_gpus() {
   int count = 0;
   const cudaError_t status = cudaGetDeviceCount(&count);
-  if (!succeeded(status) || count == 0) {
+  const bool counted = succeeded(status);
+  if (counted || status == cudaErrorInitializationError) {  // A forked child may get either.
+    claim_gpus();
+  }
+  if (!counted || count == 0) {
     throw Error(ErrorCode::device_unavailable, explain_absence(status));
   }
   return count;

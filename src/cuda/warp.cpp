@@ -1,6 +1,7 @@
 #include <string>
 
 #include "base/checks.hpp"
+#include "base/guarded.hpp"
 #include "cuda/cuda_context.hpp"
 #include "cuda/cuda_imaging.hpp"
 #include "kernels/kernels.hpp"
@@ -21,6 +22,7 @@ bool overlap(const ImageView& a, const ImageView& b) {
 
 ImageView warp(const ImageView& image, const Frame& frame, void* out, std::size_t pitch_in_bytes,
                const DeviceOptions& options) {
+  const detail::DefaultArithmetic arithmetic;
   const ImageView written =
       device_image(out, frame.size.width, frame.size.height, pitch_in_bytes, image.format);
   detail::check_view(image);

@@ -157,7 +157,7 @@ class Pixels {
   /// Pixels that the runs skip stay black.
   void read_runs() {
     enum Escape { end_of_row, end_of_picture, jump };
-    fseeko(file_, header_.pixels_offset, SEEK_SET);
+    seek(file_, header_.pixels_offset);
     for (std::int64_t x = 0, y = 0; y < image_.height();) {
       const int count = next_byte();
       std::uint8_t code = next_byte();

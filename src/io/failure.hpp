@@ -2,11 +2,10 @@
 
 #include <cerrno>
 #include <filesystem>
-#include <new>
 #include <string>
 #include <system_error>
 
-#include "tilt/error.hpp"
+#include "base/guarded.hpp"
 
 namespace tilt::io {
 
@@ -22,21 +21,11 @@ namespace tilt::io {
   fail(std::string("truncated or damaged ") + format + " (" + detail + ")");
 }
 
-/// Runs `work`, so that running out of memory is an `Error` like any other failure.
-template <class Work>
-auto reporting_memory(const Work& work) {
-  try {
-    return work();
-  } catch (const std::bad_alloc&) {
-    throw Error(ErrorCode::out_of_memory, "out of memory");
-  }
-}
-
 /// Runs `work`, and puts `path` at the head of any failure's message.
 template <class Work>
 auto naming_file(const std::filesystem::path& path, const Work& work) {
   try {
-    return reporting_memory(work);
+    return detail::guarded(work);
   } catch (const Error& error) {
     throw Error(error.code(), path.string() + ": " + error.what());
   }

@@ -1,20 +1,29 @@
 #include "io/input_file.hpp"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <cstdlib>
+#include <random>
 
 #include "base/checks.hpp"
 #include "io/failure.hpp"
 
 namespace tilt::io {
+namespace {
+
+std::FILE* stream_for(int descriptor, const char* mode) {
+  std::FILE* file = descriptor < 0 ? nullptr : fdopen(descriptor, mode);
+  if (descriptor >= 0 && file == nullptr) {
+    close(descriptor);
+  }
+  return file;
+}
+
+}  // namespace
 
 InputFile open_input(const std::filesystem::path& path) {
-  InputFile file(std::fopen(path.c_str(), "rbe"));
+  InputFile file(stream_for(detail::open_descriptor(path, O_RDONLY), "rb"));
   if (!file && path == "/dev/stdin") {
-    file.reset(fdopen(fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0), "rb"));
+    file.reset(stream_for(detail::duplicate(fileno(stdin)), "rb"));
   }
   if (!file) {
     fail_to("open");
@@ -27,7 +36,14 @@ InputFile open_input(const void* bytes, std::size_t size) {
     fail("the file is empty");
   }
   detail::require(bytes != nullptr, "the pointer to the file's bytes is null");
+#ifdef _WIN32
+  InputFile file(open_temporary());
+  if (file && (std::fwrite(bytes, 1, size, file.get()) != size || !seek(file.get(), 0))) {
+    file.reset();
+  }
+#else
   InputFile file(fmemopen(const_cast<void*>(bytes), size, "rb"));
+#endif
   if (!file) {
     fail_to("open");
   }
@@ -36,31 +52,35 @@ InputFile open_input(const void* bytes, std::size_t size) {
 
 std::FILE* open_temporary() {
   std::error_code missing;
-  std::string name = std::filesystem::temp_directory_path(missing) / "tilt-XXXXXX";
-  const int descriptor = missing ? -1 : mkostemp(name.data(), O_CLOEXEC);
-  if (descriptor < 0) {
+  const std::filesystem::path folder = std::filesystem::temp_directory_path(missing);
+  if (missing) {
     return nullptr;
   }
-  unlink(name.c_str());
-  std::FILE* file = fdopen(descriptor, "w+b");
-  if (file == nullptr) {
-    close(descriptor);
+#ifdef _WIN32
+  const std::string name = "tilt-" + std::to_string(std::random_device()());
+  const int descriptor =
+      detail::open_descriptor(folder / name, O_RDWR | O_CREAT | O_EXCL | O_TEMPORARY);
+#else
+  std::string name = folder / "tilt-XXXXXX";
+  const int descriptor = mkostemp(name.data(), O_CLOEXEC);
+  if (descriptor >= 0) {
+    unlink(name.c_str());
   }
-  return file;
+#endif
+  return stream_for(descriptor, "w+b");
 }
 
 bool read_at(std::FILE* file, std::uint64_t offset, void* bytes, std::size_t count) {
-  return offset <= std::numeric_limits<off_t>::max() &&
-         fseeko(file, static_cast<off_t>(offset), SEEK_SET) == 0 &&
+  return offset <= INT64_MAX && seek(file, static_cast<std::int64_t>(offset)) &&
          (count == 0 || std::fread(bytes, 1, count, file) == count);
 }
 
 std::uint64_t size_of(std::FILE* file) {
-  const off_t position = ftello(file);
-  fseeko(file, 0, SEEK_END);
-  const off_t size = ftello(file);
-  fseeko(file, position, SEEK_SET);
-  return std::max<off_t>(size, 0);
+  const std::int64_t position = position_in(file);
+  seek(file, 0, SEEK_END);
+  const std::int64_t size = position_in(file);
+  seek(file, position);
+  return std::max<std::int64_t>(size, 0);
 }
 
 void read_into(Bytes& bytes, std::FILE* file, std::size_t most) {

@@ -4,9 +4,13 @@
 #include <limits>
 #include <memory>
 
+#include "base/system_files.hpp"
 #include "tilt/io.hpp"
 
 namespace tilt::io {
+
+using detail::position_in;
+using detail::seek;
 
 struct CloseFile {
   void operator()(std::FILE* file) const { std::fclose(file); }

@@ -1,12 +1,13 @@
 #include "io/job_cells.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <climits>
 #include <cmath>
 #include <optional>
 #include <set>
 
+#include "base/decimal.hpp"
+#include "base/guarded.hpp"
 #include "io/failure.hpp"
 #include "io/text.hpp"
 
@@ -68,12 +69,12 @@ int parse_whole_number(std::string_view cell, std::string_view column) {
     refuse("may hold decimals or thousands; write it with digits only");
   }
   std::replace(number.begin(), number.end(), ',', '.');
-  double value = 0;
-  const char* end = number.data() + number.size();
-  const auto parsed = std::from_chars(number.data(), end, value);
-  if (parsed.ec != std::errc() || parsed.ptr != end || !std::isfinite(value)) {
+  const detail::DefaultArithmetic arithmetic;
+  const std::optional<double> parsed = detail::parse_decimal(number);
+  if (!parsed) {
     refuse("is not a number");
   }
+  const double value = parsed.value_or(0);
   if (std::abs(value) > INT_MAX) {
     refuse("is too large");
   }

@@ -130,10 +130,10 @@ void attach(const OpenJpeg& api, opj_stream_t* stream, std::FILE* file) {
     return read > 0 ? read : static_cast<OPJ_SIZE_T>(-1);
   });
   api.opj_stream_set_skip_function(stream, [](OPJ_OFF_T count, void* handle) -> OPJ_OFF_T {
-    return fseeko(file_of(handle), count, SEEK_CUR) == 0 ? count : -1;
+    return io::seek(file_of(handle), count, SEEK_CUR) ? count : -1;
   });
   api.opj_stream_set_seek_function(stream, [](OPJ_OFF_T offset, void* handle) -> OPJ_BOOL {
-    return fseeko(file_of(handle), offset, SEEK_SET) == 0 ? OPJ_TRUE : OPJ_FALSE;
+    return io::seek(file_of(handle), offset) ? OPJ_TRUE : OPJ_FALSE;
   });
   std::rewind(file);
 }

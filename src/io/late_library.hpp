@@ -1,9 +1,8 @@
 #pragma once
 
-#include <dlfcn.h>
-
 #include <string>
 
+#include "base/shared_library.hpp"
 #include "io/failure.hpp"
 
 /// A member with the name and type of a function of the `LateLibrary` that is called `library`.
@@ -12,27 +11,27 @@
 namespace tilt::io {
 
 /// A codec's shared library, loaded when a file first needs it: libheif alone brings a dozen
-/// others, which would double the start of every command. It stays loaded.
+/// others, which would double the start of every command.
 class LateLibrary {
  public:
-  LateLibrary(const char* file, const char* format) : handle_(dlopen(file, RTLD_NOW | RTLD_LOCAL)) {
-    if (handle_ == nullptr) {
+  LateLibrary(const char* file, const char* format) : library_(file) {
+    if (!library_.is_loaded()) {
       fail(std::string("reading ") + format +
-           " needs a library that is not installed: " + dlerror());
+           " needs a library that is not installed: " + library_.failure());
     }
   }
 
   template <class Function>
   Function find(const char* name) const {
-    void* function = dlsym(handle_, name);
+    const auto function = library_.find<Function>(name);
     if (function == nullptr) {
-      fail(std::string("a codec's library is too old: ") + dlerror());
+      fail(std::string("a codec's library is too old: it lacks ") + name);
     }
-    return reinterpret_cast<Function>(function);
+    return function;
   }
 
  private:
-  void* handle_;
+  detail::SharedLibrary library_;
 };
 
 [[noreturn]] inline void fail_as_not_built(const char* format, const char* library) {

@@ -1,13 +1,10 @@
-#include <fcntl.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
 #include <cerrno>
 #include <cstdio>
 #include <random>
 #include <string>
 #include <utility>
 
+#include "base/system_files.hpp"
 #include "io/failure.hpp"
 #include "tilt/io.hpp"
 
@@ -24,7 +21,7 @@ class TemporaryFile {
     std::random_device random;
     do {
       path_ = destination.parent_path() / (".tilt-" + std::to_string(random()) + ".tmp");
-      descriptor_ = open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+      descriptor_ = detail::open_descriptor(path_, O_WRONLY | O_CREAT | O_EXCL);
     } while (descriptor_ < 0 && errno == EEXIST);
     if (descriptor_ < 0) {
       fail_to("write");
@@ -36,17 +33,23 @@ class TemporaryFile {
     if (descriptor_ >= 0) {
       close(descriptor_);
     }
-    unlink(path_.c_str());
+    std::error_code renamed;
+    fs::remove(path_, renamed);
   }
 
   /// Some file systems have no permissions, so a refusal is no failure.
-  void try_permissions(mode_t mode) const { fchmod(descriptor_, mode & 0777); }
+  void try_permissions(fs::perms permissions) const {
+    std::error_code ignored;
+    fs::permissions(path_, permissions & fs::perms::all, ignored);
+  }
 
-  void append(const Bytes& bytes) const {
+  void append(const Bytes& bytes) {
     for (std::size_t done = 0; done < bytes.size();) {
-      const ssize_t count = write(descriptor_, &bytes[done], bytes.size() - done);
+      const std::int64_t count =
+          detail::write_part(descriptor_, &bytes[done], bytes.size() - done, size_);
       if (count >= 0) {
         done += count;
+        size_ += count;
       } else if (errno != EINTR) {
         fail_to("write");
       }
@@ -65,24 +68,28 @@ class TemporaryFile {
 
   void finish() {
     // A network file system may report a full disk only now.
-    if ((fsync(descriptor_) != 0 && errno != EINVAL) ||
+    if ((detail::flush_to_disk(descriptor_) != 0 && errno != EINVAL) ||
         close(std::exchange(descriptor_, -1)) != 0) {
       fail_to("write");
     }
   }
 
   void rename_to(const fs::path& destination) const {
-    if (std::rename(path_.c_str(), destination.c_str()) != 0) {
-      fail_to("write");
+    std::error_code error;
+    fs::rename(path_, destination, error);
+    if (error) {
+      fail("cannot write: " + error.message());
     }
   }
 
   bool rename_unless_taken(const fs::path& destination) const {
-    if (link(path_.c_str(), destination.c_str()) == 0) {
+    std::error_code error;
+    fs::create_hard_link(path_, destination, error);
+    if (!error) {
       return true;
     }
     // Either it is taken, or there are no hard links here, as on a memory card.
-    if (struct stat status{}; lstat(destination.c_str(), &status) == 0) {
+    if (fs::exists(fs::symlink_status(destination, error))) {
       return false;
     }
     rename_to(destination);
@@ -92,27 +99,28 @@ class TemporaryFile {
  private:
   fs::path path_;
   int descriptor_ = -1;
+  std::int64_t size_ = 0;
 };
 
 template <class Content>
 void replace(const fs::path& path, const Content& bytes) {
   naming_file(path, [&] {
-    struct stat old {};
-    const bool replacing = stat(path.c_str(), &old) == 0;
-    if (replacing && !S_ISREG(old.st_mode)) {
+    std::error_code absent;
+    const fs::file_status old = fs::status(path, absent);
+    const bool replacing = fs::exists(old);
+    if (replacing && !fs::is_regular_file(old)) {
       fail("cannot write: it is not a regular file");
     }
-    if (replacing && access(path.c_str(), W_OK) != 0) {
+    if (replacing && !detail::may_write(path)) {
       fail_to("write");
     }
     // A symbolic link stays, and what it points to is replaced.
-    std::error_code absent;
     const fs::path resolved = fs::canonical(path, absent);
     const fs::path& destination = absent ? path : resolved;
 
     TemporaryFile file(destination);
     if (replacing) {
-      file.try_permissions(old.st_mode);
+      file.try_permissions(old.permissions());
     }
     file.fill(bytes);
     file.rename_to(destination);

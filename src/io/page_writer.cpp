@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/geometry.hpp"
+#include "base/guarded.hpp"
 #include "io/codecs.hpp"
 #include "io/samples.hpp"
 #include "io/tiff_writer.hpp"
@@ -123,7 +124,7 @@ void PageWriter::add(ImageView image, Metadata metadata, bool may_lose) {
 
 Bytes encode_picture(const ImageView& image, Format format, const Metadata& metadata,
                      const WriteOptions& options) {
-  return reporting_memory([&] {
+  return detail::guarded([&] {
     Spool file(SIZE_MAX);
     PageWriter(format, options, 1, file).add(image, metadata);
     Bytes bytes(file.size());
@@ -135,7 +136,7 @@ Bytes encode_picture(const ImageView& image, Format format, const Metadata& meta
 Spool spool_picture(const ImageView& image, Format format, const Metadata& metadata,
                     const WriteOptions& options) {
   Spool file;
-  reporting_memory([&] { PageWriter(format, options, 1, file).add(image, metadata); });
+  detail::guarded([&] { PageWriter(format, options, 1, file).add(image, metadata); });
   return file;
 }
 
@@ -147,6 +148,7 @@ void write_picture(const std::filesystem::path& path, const ImageView& image,
 
 Image warp_picture(const Picture& picture, const Frame& frame, Format format, const Limits& limits,
                    int threads) {
+  const detail::DefaultArithmetic arithmetic;
   constexpr double most_shrinking = 1.5;  // In area. Beyond it, thin strokes would vanish.
   const auto source = [&](double right, double down) {
     return map_point(frame.transform,

@@ -94,7 +94,7 @@ Picture read_picture(const std::filesystem::path& path, const ReadOptions& optio
 }
 
 Picture decode_picture(const void* bytes, std::size_t size, const ReadOptions& options) {
-  return reporting_memory([&] { return PictureFile(open_input(bytes, size)).read(options); });
+  return detail::guarded([&] { return PictureFile(open_input(bytes, size)).read(options); });
 }
 
 }  // namespace tilt::io

@@ -85,16 +85,16 @@ Header read_header(std::FILE* file) {
 }
 
 /// A picture whose header is damaged counts too, so that it is not lost in silence.
-int count_pictures(std::FILE* file, int wanted, off_t& start) {
+int count_pictures(std::FILE* file, int wanted, std::int64_t& start) {
   const auto size = static_cast<double>(size_of(file));
   int count = 0;
   while (count < INT_MAX && finds_picture(file)) {
-    start = ++count == wanted ? ftello(file) : start;
+    start = ++count == wanted ? position_in(file) : start;
     try {
       const Header header = read_header(file);
       const double bytes = static_cast<double>(header.row_bytes()) * header.height;
       if (header.is_text || bytes > size ||
-          fseeko(file, static_cast<off_t>(bytes), SEEK_CUR) != 0) {
+          !seek(file, static_cast<std::int64_t>(bytes), SEEK_CUR)) {
         break;
       }
     } catch (const Error&) {
@@ -139,10 +139,10 @@ void read_pixels(std::FILE* file, const Header& header, Image& image) {
 Decoded decode_pnm(std::FILE* file, const ReadOptions& options) {
   Decoded decoded;
   Picture& picture = decoded.picture;
-  off_t start = 0;
+  std::int64_t start = 0;
   picture.page_count = count_pictures(file, options.page, start);
   check_page(options.page, picture.page_count);
-  fseeko(file, start, SEEK_SET);
+  seek(file, start);
   const Header header = read_header(file);
   const Size size = checked_size(header.width, header.height, options.limits);
   check_file_can_hold(file, size,

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <cstring>
-#include <memory>
-#include <new>
 #include <string>
 #include <utility>
 
@@ -24,7 +22,7 @@ tmsize_t read_file(thandle_t file, void* bytes, tmsize_t count) {
 
 toff_t seek_file(thandle_t handle, toff_t offset, int whence) {
   auto* file = static_cast<std::FILE*>(handle);
-  return fseeko(file, static_cast<off_t>(offset), whence) == 0 ? ftello(file) : seek_failed;
+  return seek(file, static_cast<std::int64_t>(offset), whence) ? position_in(file) : seek_failed;
 }
 
 toff_t size_of_file(thandle_t file) { return size_of(static_cast<std::FILE*>(file)); }
@@ -38,7 +36,7 @@ bool is_harmless(std::string_view module, std::string_view format) {
 }  // namespace
 
 TiffFile::TiffFile(std::FILE* file) {
-  open("rm", file, read_file, transfer_nothing, seek_file, size_of_file);
+  open("rm", {file, read_file, transfer_nothing, seek_file, size_of_file});
 }
 
 TiffFile::TiffFile(Spool& file, bool big_tiff) : output_(Output{Sink(file)}) {
@@ -53,7 +51,7 @@ TiffFile::TiffFile(Spool& file, bool big_tiff) : output_(Output{Sink(file)}) {
     const std::uint64_t from = std::exchange(out.position, out.position + count);
     return out.sink.attempt([&](Spool& spool) { spool.write(from, data, count); }) ? count : -1;
   };
-  const auto seek = [](thandle_t handle, toff_t offset, int whence) -> toff_t {
+  const auto move = [](thandle_t handle, toff_t offset, int whence) -> toff_t {
     auto& [sink, position] = *static_cast<Output*>(handle);
     return position = offset + (whence == SEEK_SET   ? 0
                                 : whence == SEEK_CUR ? position
@@ -62,23 +60,16 @@ TiffFile::TiffFile(Spool& file, bool big_tiff) : output_(Output{Sink(file)}) {
   const auto size = [](thandle_t handle) -> toff_t {
     return static_cast<Output*>(handle)->sink.spool().size();
   };
-  open(big_tiff ? "wl8" : "wl", &*output_, read, write, seek, size);
+  open(big_tiff ? "wl8" : "wl", {&*output_, read, write, move, size});
 }
 
-TiffFile::~TiffFile() { TIFFClose(tiff_); }
+TiffFile::~TiffFile() {
+  TIFFClose(get());
+  stop_listening_to_tiff(*this);
+}
 
-void TiffFile::open(const char* mode, thandle_t stream, TIFFReadWriteProc read,
-                    TIFFReadWriteProc write, TIFFSeekProc seek, TIFFSizeProc size) {
-  const std::unique_ptr<TIFFOpenOptions, decltype(&TIFFOpenOptionsFree)> options(
-      TIFFOpenOptionsAlloc(), TIFFOpenOptionsFree);
-  if (!options) {
-    throw std::bad_alloc();
-  }
-  TIFFOpenOptionsSetErrorHandlerExtR(options.get(), on_error, this);
-  TIFFOpenOptionsSetWarningHandlerExtR(options.get(), on_warning, this);
-  const auto leave_open = [](thandle_t) { return 0; };
-  tiff_ = TIFFClientOpenExt("TIFF", mode, stream, read, write, seek, leave_open, size, nullptr,
-                            nullptr, options.get());
+void TiffFile::open(const char* mode, const TiffStream& stream) {
+  tiff_ = open_tiff(mode, stream, *this);
   check(tiff_ != nullptr);
 }
 
@@ -106,19 +97,16 @@ void TiffFile::check(bool succeeded) const {
   fail_as_damaged("TIFF", detail);
 }
 
-int TiffFile::on_error(TIFF*, void* self, const char*, const char* format, va_list values) {
-  auto& complaint = static_cast<TiffFile*>(self)->complaint_;
-  if (complaint[0] == '\0') {
-    std::vsnprintf(complaint.data(), complaint.size(), format, values);
+void TiffFile::on_error(const char* format, va_list values) {
+  if (!has_complained()) {
+    std::vsnprintf(complaint_.data(), complaint_.size(), format, values);
   }
-  return 1;  // Handled: the process-wide handler, which prints, is not called.
 }
 
-int TiffFile::on_warning(TIFF* tiff, void* self, const char* module, const char* format,
-                         va_list values) {
-  const bool counts = static_cast<TiffFile*>(self)->in_pixels_ &&
-                      !is_harmless(module != nullptr ? module : "", format);
-  return counts ? on_error(tiff, self, module, format, values) : 1;
+void TiffFile::on_warning(const char* module, const char* format, va_list values) {
+  if (in_pixels_ && !is_harmless(module != nullptr ? module : "", format)) {
+    on_error(format, values);
+  }
 }
 
 }  // namespace tilt::io

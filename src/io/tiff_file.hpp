@@ -1,17 +1,16 @@
 #pragma once
 
-#include <tiffio.h>
-
 #include <array>
 #include <cstdarg>
 #include <cstdio>
 
 #include "io/codecs.hpp"
+#include "io/tiff_messages.hpp"
 
 namespace tilt::io {
 
 /// A libtiff handle that keeps its messages instead of printing them.
-class TiffFile {
+class TiffFile final : private TiffListener {
  public:
   /// Reads `file`.
   explicit TiffFile(std::FILE* file);
@@ -21,12 +20,15 @@ class TiffFile {
   TiffFile& operator=(const TiffFile&) = delete;
   ~TiffFile();
 
-  TIFF* get() const { return tiff_; }
+  TIFF* get() const {
+    listen_to_tiff(*const_cast<TiffFile*>(this));
+    return tiff_;
+  }
 
   /// A tag of one value.
   template <class Value>
   Value field(std::uint32_t tag, Value fallback = {}) const {
-    TIFFGetField(tiff_, tag, &fallback);
+    TIFFGetField(get(), tag, &fallback);
     return fallback;
   }
 
@@ -46,10 +48,9 @@ class TiffFile {
     std::uint64_t position = 0;
   };
 
-  void open(const char* mode, thandle_t stream, TIFFReadWriteProc read, TIFFReadWriteProc write,
-            TIFFSeekProc seek, TIFFSizeProc size);
-  static int on_error(TIFF*, void* self, const char* module, const char* format, va_list values);
-  static int on_warning(TIFF*, void* self, const char* module, const char* format, va_list values);
+  void open(const char* mode, const TiffStream& stream);
+  void on_error(const char* format, va_list values) override;
+  void on_warning(const char* module, const char* format, va_list values) override;
 
   TIFF* tiff_ = nullptr;
   std::optional<Output> output_;

@@ -1,7 +1,5 @@
 #include "loader/devices.hpp"
 
-#include <dlfcn.h>
-
 #include <charconv>
 #include <climits>
 #include <filesystem>
@@ -9,6 +7,7 @@
 #include <string_view>
 
 #include "backend/automatic.hpp"
+#include "base/shared_library.hpp"
 #include "cuda/plugin.hpp"
 #include "tilt/tilt.hpp"
 
@@ -37,12 +36,11 @@ const char* obstacle() {
   if (std::string_view(TILT_CUDA_PLUGIN).empty()) {
     return "built without CUDA";
   }
-  void* driver = dlopen("libcuda.so.1", RTLD_LAZY | RTLD_LOCAL);
-  void* initialise = driver != nullptr ? dlsym(driver, "cuInit") : nullptr;
+  const auto initialise = detail::SharedLibrary("libcuda.so.1").find<int (*)(unsigned)>("cuInit");
   if (initialise == nullptr) {
     return "no driver: NVIDIA's libcuda.so.1 is not installed";
   }
-  switch (reinterpret_cast<int (*)(unsigned)>(initialise)(0)) {
+  switch (initialise(0)) {
     case stub_library:
       return "no driver: libcuda.so.1 is only the toolkit's stub";
     case no_device:
@@ -54,24 +52,27 @@ const char* obstacle() {
 
 /// Beside libtilt, so that neither the current folder nor another installation is searched.
 std::filesystem::path plugin_path() {
+#ifdef _WIN32
+  unavailable("the command loads the CUDA back end only on Linux");
+#else
   Dl_info library{};
   if (dladdr(version(), &library) == 0) {
     unavailable("cannot tell where libtilt lies");
   }
   return std::filesystem::absolute(library.dli_fname).replace_filename(TILT_CUDA_PLUGIN);
+#endif
 }
 
-/// The library stays loaded, because devices and exceptions point into it.
 const cuda::Plugin& load_plugin() {
   if (const char* cause = obstacle()) {
     unavailable(cause);
   }
   const std::filesystem::path path = plugin_path();
-  void* library = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
-  if (library == nullptr) {
-    unavailable(std::string("cannot load the CUDA back end: ") + dlerror());
+  const detail::SharedLibrary library(path.string().c_str());
+  if (!library.is_loaded()) {
+    unavailable("cannot load the CUDA back end: " + library.failure());
   }
-  const auto entry = reinterpret_cast<cuda::PluginEntry>(dlsym(library, cuda::plugin_entry_name));
+  const auto entry = library.find<cuda::PluginEntry>(cuda::plugin_entry_name);
   const cuda::Plugin* plugin = entry != nullptr ? entry(version()) : nullptr;
   if (plugin == nullptr) {
     unavailable(path.string() + " does not belong to tilt " + version());

@@ -16,6 +16,9 @@ InnerSettings inner_settings(const Options& options, Size samples, int rank) {
   // The original's 1/√rows on a square patch; unlike it, the same after a quarter turn.
   settings.lambda = 1 / std::pow(1.0 * samples.width * samples.height, 0.25);
   settings.expected_rank = std::max(rank, 16);
+  if (options.should_stop) {
+    settings.on_iteration = [stop = options.should_stop](int, double) { return !stop(); };
+  }
   return settings;
 }
 
@@ -88,7 +91,7 @@ class TypedOuterLoop final : public OuterLoop {
       fit.rank = outcome.rank;
       task.iterations += {1, outcome.iterations, outcome.full_factorisations};
 
-      if ((task.abandoned != nullptr && *task.abandoned) ||
+      if (outcome.cancelled || (task.abandoned != nullptr && *task.abandoned) ||
           (options.on_iteration && !options.on_iteration(progress(task, fit)))) {
         fit.status = Status::cancelled;
         break;
@@ -117,7 +120,9 @@ class TypedOuterLoop final : public OuterLoop {
     std::vector<T> sparse(raw.rows);
     if (const Normalisation& patch = sampler_.normalisation(); patch.has_texture) {
       prepare(level.samples, inner_settings(task.options, level.samples, result.rank));
-      inner_.solve(problem);
+      if (inner_.solve(problem).cancelled) {
+        result.status = Status::cancelled;
+      }
       const std::vector<T> shrunk = context_.memory().download(inner_.iterate().shrunk);
       for (int i = 0; i < raw.rows; ++i) {
         const T value = static_cast<T>(patch.mean + patch.norm * shrunk[i]);

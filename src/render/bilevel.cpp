@@ -5,6 +5,7 @@
 #include "backend/resampler.hpp"
 #include "base/checks.hpp"
 #include "base/geometry.hpp"
+#include "base/guarded.hpp"
 #include "render/paper.hpp"
 
 namespace tilt {
@@ -77,6 +78,7 @@ void move_row(const ImageView& page, const Transform& t, std::uint8_t fill, int 
 }  // namespace
 
 Image warp_bilevel(const ImageView& page, const Frame& frame, const Limits& limits, int threads) {
+  const detail::DefaultArithmetic arithmetic;
   detail::check_host_view(page);
   detail::require(page.format == PixelFormat::gray8 && frame.fill.kind != Fill::Kind::transparent,
                   "a bilevel page is gray8, and cannot be transparent");

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "base/checks.hpp"
+#include "base/guarded.hpp"
 #include "render/canvas.hpp"
 #include "render/correction.hpp"
 #include "tilt/render.hpp"
@@ -42,6 +43,7 @@ Frame patch_frame(const Result& result, const FrameOptions& options) {
 }
 
 Frame full_frame(const Result& result, Size image_size, const FrameOptions& options) {
+  const detail::DefaultArithmetic arithmetic;
   detail::require(image_size.width > 1 && image_size.height > 1, "the image is too small");
   detail::require(options.max_growth > 0, "the growth must be positive");
   detail::require(options.strength >= 0 && options.strength <= 1,

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "base/checks.hpp"
+#include "base/guarded.hpp"
 #include "base/pixels.hpp"
 #include "tilt/render.hpp"
 
@@ -62,6 +63,7 @@ void draw_outline(const std::array<Point, 4>& corners, const Color& color, Image
 }  // namespace
 
 Image draw_overlay(const ImageView& image, const std::vector<Result>& results) {
+  const detail::DefaultArithmetic arithmetic;
   detail::check_host_view(image);
   Image out(image.width, image.height, PixelFormat::rgb8);
   detail::with_sample_type(layout_of(image.format).sample_bytes,

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "base/checks.hpp"
+#include "base/guarded.hpp"
 #include "cpu/workers.hpp"
 #include "render/painter.hpp"
 #include "render/paper.hpp"
@@ -40,6 +41,7 @@ void paint_all(const ImageView& image, const Frame& frame, const Levels& fill, i
 }  // namespace detail
 
 Image warp(const ImageView& image, const Frame& frame, const Limits& limits, int threads) {
+  const detail::DefaultArithmetic arithmetic;
   detail::check_host_view(image);
   detail::check_pixel_limit(frame.size, limits);
   detail::require(threads >= 0, "the number of threads must not be negative");
@@ -53,8 +55,11 @@ Image warp(const ImageView& image, const Frame& frame, const Limits& limits, int
     using Sample = decltype(zero);
     constexpr std::array by_channels{detail::paint_all<Sample, 1>, detail::paint_all<Sample, 2>,
                                      detail::paint_all<Sample, 3>, detail::paint_all<Sample, 4>};
-    by_channels[layout.channels - 1](image, frame, fill,
-                                     threads > 0 ? threads : detail::available_cores(), out);
+    const int cores = detail::available_cores();
+    detail::guarded([&] {
+      by_channels[layout.channels - 1](image, frame, fill,
+                                       threads > 0 ? std::min(threads, cores) : cores, out);
+    });
   });
   return out;
 }

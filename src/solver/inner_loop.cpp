@@ -79,6 +79,8 @@ void InnerLoop<T>::run(double mu, int max_iterations, InnerOutcome& outcome) {
 template <class T>
 void InnerLoop<T>::prepare(int rows, int cols, InnerSettings settings) {
   settings_ = std::move(settings);
+  const bool is_fast = settings_.method == Method::fast;
+  backend_.allow_system_svd(!is_fast);
   x_.target = target_.shape(rows, cols);
   x_.shrunk = shrunk_.shape(rows, cols);
   x_.low_rank = low_rank_.shape(rows, cols);
@@ -93,7 +95,6 @@ void InnerLoop<T>::prepare(int rows, int cols, InnerSettings settings) {
                             : std::nullopt,
                         settings_.in_series);
   by_factors_.expect_rank(settings_.expected_rank);
-  const bool is_fast = settings_.method == Method::fast;
   if (is_fast && !settings_.tracking && TallShrinker<T>::suits(rows, cols)) {
     shrinker_ = &by_gram_;
   } else if (is_fast && !settings_.outgrew_factors) {

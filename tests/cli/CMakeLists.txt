@@ -1,11 +1,12 @@
 find_package(nlohmann_json 3.9 REQUIRED)
 
 tilt_add_test(tilt_cli_tests LABEL cli
-  SOURCES command_test.cpp pictures_test.cpp process.cpp
+  SOURCES command_test.cpp limits_test.cpp pictures_test.cpp release_test.cpp process.cpp
   LIBRARIES tilt::io tilt_scenes nlohmann_json::nlohmann_json GTest::gmock)
-target_compile_options(tilt_cli_tests PRIVATE -O0)  # Slow to compile, and quick to run.
+tilt_gnu_options(tilt_cli_tests -O0)  # Slow to compile, and quick to run.
 add_dependencies(tilt_cli_tests tilt_cli)
-target_compile_definitions(tilt_cli_tests PRIVATE TILT_COMMAND="$<TARGET_FILE:tilt_cli>")
+target_compile_definitions(tilt_cli_tests PRIVATE TILT_COMMAND="$<TARGET_FILE:tilt_cli>"
+  TILT_RELEASES="${PROJECT_SOURCE_DIR}/tests/releases")
 
 if(TARGET tilt_cuda AND BUILD_SHARED_LIBS)
   add_library(tilt_fake_driver MODULE fake_driver.cpp)

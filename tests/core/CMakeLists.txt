@@ -1,7 +1,10 @@
-find_package(Eigen3 3.3 REQUIRED NO_MODULE)
+find_package(Eigen3 REQUIRED NO_MODULE)
 
-tilt_add_test(tilt_core_tests LABEL core
-  SOURCES backend_test.cpp concurrency_test.cpp confidence_test.cpp errors_test.cpp imaging_test.cpp
-          inner_test.cpp page_test.cpp patch_test.cpp planes_test.cpp products_test.cpp rectify_test.cpp
-          reference.cpp render_test.cpp sheet_test.cpp street_test.cpp warm_svd_test.cpp
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  list(FILTER sources EXCLUDE REGEX host_test)
+endif()
+tilt_add_test(tilt_core_tests LABEL core SOURCES ${sources}
   LIBRARIES tilt_objects tilt_scenes Eigen3::Eigen)
+# As the library has it, since both hold copies of Eigen's functions.
+target_compile_definitions(tilt_core_tests PRIVATE EIGEN_STACK_ALLOCATION_LIMIT=8192)

@@ -1,8 +1,11 @@
 #include <gtest/gtest.h>
 
-#include "support/scenes.hpp"
+#include <atomic>
+#include <thread>
 
-extern "C" __attribute__((weak)) int openblas_get_num_threads();
+#include "base/shared_library.hpp"
+#include "cpu/workers.hpp"
+#include "support/scenes.hpp"
 
 namespace tilt::scenes {
 namespace {
@@ -57,20 +60,86 @@ TEST(Concurrency, TheResultDoesNotDependOnTheThreadCount) {
   EXPECT_EQ(alone.objective, shared.objective);
 }
 
-TEST(Concurrency, TheBlasGetsItsThreadsBack) {
-  if (openblas_get_num_threads == nullptr) {
-    GTEST_SKIP() << "the BLAS is not OpenBLAS";
+TEST(Concurrency, EqualJobsGiveEqualResultsWhateverTheBlas) {
+  const Scene scene = photograph(windows(9), camera(20, 10, 5, 400), {140, 140});
+  const Window window = scene.centre_window(100, 100);
+  Batch batch({Device::cpu()}, 4);
+  for (const Method method : {Method::fast, Method::ladmap_vws}) {
+    Options options;
+    options.method = method;
+    const Transform alone = rectify(scene.image, window, options).transform;
+    std::vector<std::future<Result>> futures(12);
+    std::generate(futures.begin(), futures.end(),
+                  [&] { return batch.rectify(scene.image, window, options); });
+    for (std::future<Result>& future : futures) {
+      EXPECT_EQ(future.get().transform, alone) << to_string(method);
+    }
   }
-  const int before = openblas_get_num_threads();
+}
+
+TEST(Concurrency, TheApplicationKeepsItsThreadCounts) {
+  const detail::SharedLibrary openblas("libopenblas.so.0");
+  const bool has_openmp = openblas.find<void*>("omp_set_num_threads") != nullptr;
+  const auto set =
+      openblas.find<void (*)(int)>(has_openmp ? "omp_set_num_threads" : "openblas_set_num_threads");
+  const auto get =
+      openblas.find<int (*)()>(has_openmp ? "omp_get_max_threads" : "openblas_get_num_threads");
+  if (set == nullptr) {
+    GTEST_SKIP() << "OpenBLAS is not installed";
+  }
+  set(2);
+  const int before = get();
   Options options;
   options.method = Method::adm;
   options.on_iteration = [&](const Progress& /*progress*/) -> bool {
-    EXPECT_EQ(openblas_get_num_threads(), before);
+    EXPECT_EQ(get(), before);
     throw std::logic_error("from the callback");
   };
   const Image image = photograph(checker(8), turn_and_skew(5), {64, 64}).image;
   EXPECT_THROW(rectify(image, {8, 8, 48, 48}, options), std::logic_error);
-  EXPECT_EQ(openblas_get_num_threads(), before);
+  EXPECT_EQ(get(), before);
+}
+
+TEST(Concurrency, ABatchKeepsATemporaryImageUntilItIsSolved) {
+  const auto turned = [](double turn) {
+    return photograph(checker(8), turn_and_skew(turn), {64, 64});
+  };
+  std::promise<void> all_queued;
+  Batch batch({Device::cpu()}, 1);
+  batch.submit([&](Solver& /*solver*/) { all_queued.get_future().wait(); });
+  auto first = batch.rectify(turned(5).image, Window{8, 8, 48, 48});
+  auto second = batch.rectify(turned(-12).image, Window{8, 8, 48, 48});
+  all_queued.set_value();
+  EXPECT_NEAR(first.get().rotation_degrees, 5, 0.5);
+  EXPECT_NEAR(second.get().rotation_degrees, -12, 0.5);
+}
+
+TEST(Concurrency, ASolverThatIsInACallRefusesAnother) {
+  const Image image = photograph(checker(8), turn_and_skew(5), {64, 64}).image;
+  const Window window{8, 8, 48, 48};
+  Solver solver;
+  const auto intrude = [&] { EXPECT_THROW(solver.rectify(image, window), Error); };
+  Options options;
+  options.on_iteration = [&](const Progress& /*progress*/) {
+    intrude();
+    std::thread(intrude).join();
+    return true;
+  };
+  const Result watched = solver.rectify(image, window, options);
+  EXPECT_EQ(watched.transform, solver.rectify(image, window).transform);
+}
+
+TEST(Concurrency, LoopsNestAndPassOnTheFirstException) {
+  detail::Workers outer;
+  outer.set_threads(4);
+  std::atomic<int> sum = 0;
+  outer.for_each(8, [&](int /*piece*/) {
+    detail::Workers inner;
+    inner.set_threads(4);
+    inner.for_each(100, [&](int piece) { sum += piece; });
+  });
+  EXPECT_EQ(sum, 8 * 4950);
+  EXPECT_THROW(outer.for_each(50, [](int /*piece*/) { throw std::bad_alloc(); }), std::bad_alloc);
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "cuda/emulated_test.hpp"
+#include "support/forked.hpp"
 
 namespace tilt::testing {
 namespace {
@@ -63,6 +64,24 @@ TEST_F(Automatic, WithoutAGpuItAsksOnceAndStaysOnTheCpu) {
   const std::int64_t before = emulated::counts().calls;
   EXPECT_EQ(device_for(solver, repays_start), "cpu");
   EXPECT_EQ(emulated::counts().calls, before);
+}
+
+TEST_F(Automatic, InAForkedChildItFallsBackWhileAChosenGpuNamesTheCause) {
+  auto automatic = std::make_unique<Solver>(cuda::automatic());
+  auto chosen = std::make_unique<Solver>(cuda::device());
+  ASSERT_EQ(device_for(*automatic, repays_start), "cuda:0");
+  ASSERT_EQ(device_for(*chosen, 20), "cuda:0");
+  EXPECT_TRUE(test::passes_in_child([&] {
+    EXPECT_EQ(device_for(*automatic, repays_start), "cpu");
+    const std::int64_t before = emulated::counts().calls;
+    const std::optional<Error> error = error_of([&] { device_for(*chosen, 20); });
+    ASSERT_TRUE(error && error->code() == ErrorCode::device_unavailable);
+    EXPECT_NE(std::string(error->what()).find("forked"), std::string::npos);
+    automatic.reset();
+    chosen.reset();
+    EXPECT_EQ(emulated::counts().calls, before);
+  }));
+  EXPECT_EQ(device_for(*chosen, 20), "cuda:0");
 }
 
 TEST_F(Automatic, FourSolversShareAGpuAndTheOthersKeepTheCpu) {

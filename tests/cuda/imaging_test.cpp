@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <cstring>
 
+#include "backend/resampler.hpp"
 #include "cuda/comparison.hpp"
 
 namespace tilt::testing {
@@ -176,6 +177,32 @@ std::vector<double> samples_of(const Image& image) {
   }
 }
 
+/// The core tests tie `warp` to this. Its tiles place their taps in float, and so differ slightly.
+Image warp_pixel_by_pixel(const ImageView& image, const Frame& frame) {
+  Image out(frame.size.width, frame.size.height, image.format);
+  detail::with_sample_type(layout_of(image.format).sample_bytes, [&](auto zero) {
+    const detail::Resampler<decltype(zero)> resampler(image, frame, {});
+    for (int i = 0; i < out.width() * out.height(); ++i) {
+      resampler.write_pixel(i % out.width(), i / out.width(),
+                            out.row<decltype(zero)>(i / out.width()));
+    }
+  });
+  return out;
+}
+
+/// The colour of a nearly transparent pixel is a ratio of small sums, so floats are compared as
+/// seen.
+std::vector<double> visible_samples_of(const Image& image) {
+  std::vector<double> samples = samples_of(image);
+  const PixelLayout layout = layout_of(image.format());
+  for (std::size_t i = 0; layout.has_alpha() && layout.sample_bytes == 4 && i < samples.size();
+       ++i) {
+    const std::size_t alpha = i - i % layout.channels + layout.channels - 1;
+    samples[i] *= i == alpha ? 1 : samples[alpha];
+  }
+  return samples;
+}
+
 TEST_F(Imaging, WarpsAPictureOnTheDeviceAsTheCpuDoes) {
   const std::vector<Frame> frames{
       {{{{0.9, -0.2, 3.3}, {0.2, 0.9, -2.1}, {0.002, -0.001, 1}}}, {53, 41}},
@@ -188,7 +215,7 @@ TEST_F(Imaging, WarpsAPictureOnTheDeviceAsTheCpuDoes) {
     const Pixels pixels(side, 47, 38, format);
     const ImageView resident = side.resident(pixels.view);
     for (const Frame& frame : frames) {
-      const Image expected = warp(pixels.view, frame);
+      const Image expected = warp_pixel_by_pixel(pixels.view, frame);
       Image found(expected.width(), expected.height(), format);
       const int bytes = static_cast<int>(found.stride()) * found.height();
       const Ref<std::uint8_t> out = side.random<std::uint8_t>({bytes, 1}, 0);
@@ -196,7 +223,7 @@ TEST_F(Imaging, WarpsAPictureOnTheDeviceAsTheCpuDoes) {
       EXPECT_EQ(cuda::warp(resident, frame, out.data, found.stride()).memory, Memory::device);
       std::copy_n(side.memory().download(out).begin(), bytes, found.row(0));
       // Whole samples may round apart.
-      expect_agreement({"samples", samples_of(expected), 1}, samples_of(found),
+      expect_agreement({"samples", visible_samples_of(expected), 1}, visible_samples_of(found),
                        layout_of(format).sample_bytes < 4 ? 1 : tolerance);
     }
   }

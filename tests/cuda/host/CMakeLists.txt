@@ -1,7 +1,7 @@
 # libtilt_cuda for the CPU: its own host objects, nvcc's PTX on the runner, and stand-ins for
 # NVIDIA's libraries. It links none of those, and is never installed.
 
-include(${PROJECT_SOURCE_DIR}/cmake/CoreDependencies.cmake)
+find_package(LAPACK REQUIRED)
 
 set(thrust_source ${PROJECT_SOURCE_DIR}/kernels/finiteness.cu)
 set(own_kernels ${TILT_KERNEL_SOURCES})

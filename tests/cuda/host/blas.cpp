@@ -2,11 +2,11 @@
 
 #include <cublas_v2.h>
 
-#include "cpu/lapack.hpp"
 #include "cuda/host/stand_in.hpp"
+#include "support/lapack.hpp"
 
 using namespace tilt::emulated;
-namespace lapack = tilt::detail::lapack;
+namespace lapack = tilt::lapack;
 
 struct cublasContext : Handle {};
 

@@ -8,11 +8,11 @@
 #include <limits>
 #include <vector>
 
-#include "cpu/lapack.hpp"
 #include "cuda/host/stand_in.hpp"
+#include "support/lapack.hpp"
 
 using namespace tilt::emulated;
-namespace lapack = tilt::detail::lapack;
+namespace lapack = tilt::lapack;
 
 struct cusolverDnContext : Handle {};
 

@@ -1,10 +1,11 @@
 #pragma once
 
-// The Fortran entry points that every BLAS and LAPACK has, picked by element type.
+// The Fortran entry points that every BLAS and LAPACK has, picked by element type: for the
+// stand-ins of NVIDIA's libraries, and for the benchmark's comparison.
 
 #include <cstddef>
 
-namespace tilt::detail::lapack {
+namespace tilt::lapack {
 
 using Flag = const char*;
 using Int = const int*;
@@ -81,4 +82,4 @@ inline constexpr auto geqrf = pick<T>(sgeqrf_, dgeqrf_);
 template <class T>
 inline constexpr auto orgqr = pick<T>(sorgqr_, dorgqr_);
 
-}  // namespace tilt::detail::lapack
+}  // namespace tilt::lapack

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <memory>
+#include <utility>
+
+#include "api/crew.hpp"
+#include "base/checks.hpp"
+#include "base/guarded.hpp"
+#include "tilt/solver.hpp"
+
+namespace tilt {
+
+/// Lets one call in at a time, and chooses its device.
+struct Solver::State {
+ public:
+  explicit State(Device given) : device(std::move(given)) { device.provider(); }
+  State(const State&) = delete;
+  State& operator=(const State&) = delete;
+  ~State() { abandon_inherited(user_); }
+
+  /// Calls `task(crew, the name of its device)`.
+  template <class Task>
+  auto run(const detail::Work& work, int threads, const Task& task) {
+    return detail::guarded([&] {
+      const Turn turn(*this);
+      const bool leased = goes_to_gpu(work);
+      const Device& chosen = leased ? *gpu_ : device;
+      std::unique_ptr<detail::Crew>& crew = leased ? gpu_crew_ : own_crew_;
+      if (!crew) {
+        crew = std::make_unique<detail::Crew>(chosen);
+      }
+      const detail::Entered entered(*crew->first().context, threads);
+      return task(*crew, chosen.is_gpu() ? chosen.name() : "cpu");
+    });
+  }
+
+  const Device device;
+  int expected_calls = 1;
+
+ private:
+  static constexpr int nobody = 0;
+
+  class Turn {
+   public:
+    explicit Turn(State& state) : state_(state) {
+      const int process = detail::this_process();
+      const int user = state.user_.exchange(process);
+      detail::require(user != process,
+                      "the solver is already in a call; use one solver on each thread, and "
+                      "another inside a callback");
+      state.abandon_inherited(user);
+    }
+    Turn(const Turn&) = delete;
+    Turn& operator=(const Turn&) = delete;
+    ~Turn() { state_.user_ = nobody; }
+
+   private:
+    State& state_;
+  };
+
+  /// After a fork: what is on a GPU, and what one of the parent's threads was in the middle of.
+  void abandon_inherited(int user) {
+    for (std::unique_ptr<detail::Crew>* crew : {&own_crew_, &gpu_crew_}) {
+      if (*crew && (user != nobody || (*crew)->is_stranded())) {
+        detail::abandon(*crew);
+        gpu_.reset();
+      }
+    }
+  }
+
+  bool goes_to_gpu(const detail::Work& work) {
+    if (!gpu_) {
+      gpu_ = device.provider().lease_gpu(work, std::max(1, expected_calls / work.windows));
+    }
+    return gpu_ && (work.needs_gpu || detail::cost_of(work).saving() > 0);
+  }
+
+  std::atomic<int> user_{nobody};  // The process that is in a call.
+  detail::Lease gpu_;              // Only an automatic device grants one.
+  // Each is opened by the first call that needs it.
+  std::unique_ptr<detail::Crew> own_crew_;
+  std::unique_ptr<detail::Crew> gpu_crew_;
+};
+
+}  // namespace tilt

@@ -1,0 +1,9 @@
+#pragma once
+
+namespace tilt::cli {
+
+/// Sets what only the owner of a process may: how it spends address space, and that its standard
+/// streams carry bytes. Call it before any thread starts.
+void set_up_process();
+
+}  // namespace tilt::cli

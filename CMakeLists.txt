@@ -9,6 +9,7 @@ set(TILT_HEIF AUTO CACHE STRING "Read HEIC and AVIF: ON, OFF, or AUTO where libh
 set(TILT_JPEG2000 AUTO CACHE STRING "Read JPEG 2000: ON, OFF, or AUTO where OpenJPEG is found")
 option(TILT_CLI "Build the tilt command" ${TILT_IO})
 option(TILT_BENCH "Build tilt_bench" ${TILT_CLI})
+option(TILT_PYTHON "Build the Python package, which needs nanobind and the command" OFF)
 option(TILT_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(TILT_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
 option(TILT_INSTALL "Generate install rules" ${PROJECT_IS_TOP_LEVEL})
@@ -44,6 +45,10 @@ endif()
 if(TILT_TESTS)
   enable_testing()
   add_subdirectory(tests)
+endif()
+
+if(TILT_PYTHON)
+  add_subdirectory(python)
 endif()
 
 if(TILT_EXAMPLES)

@@ -1,5 +1,5 @@
 # shellcheck shell=bash disable=SC2034
-# Shared by the other scripts, which source it. BUILD_DIR and JOBS override the defaults.
+# Shared by the other scripts, which source it. BUILD_DIR, JOBS and PYTHON override the defaults.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=$(realpath -m "${BUILD_DIR:-$root/build}")
@@ -12,7 +12,7 @@ build_packages=(
 )
 test_packages=(
   libopencv-core-dev libopencv-imgproc-dev opencv-doc libzbar-dev libqrencode-dev
-  libtiff-tools libheif-examples libopenjp2-tools libimage-exiftool-perl
+  libtiff-tools libheif-examples libopenjp2-tools libimage-exiftool-perl python3-dev python3-venv
 )
 # These take minutes on the PTX runner, so scripts/test.sh leaves them to CI.
 slow_tests='^cuda-.*(Million|Budgets.Many)'
@@ -44,6 +44,12 @@ install_missing() {
     as_root env DEBIAN_FRONTEND=noninteractive \
       apt-get install -y -qq --no-install-recommends "${missing[@]}"
   fi
+}
+
+# python_environment FOLDER [PIP_ARGUMENT...] makes it if need be, and installs into it.
+python_environment() {
+  [[ -x $1/bin/pip ]] || "${PYTHON:-/usr/bin/python3}" -m venv "$1"
+  "$1/bin/pip" install --quiet --disable-pip-version-check "${@:2}"
 }
 
 # configure FOLDER [CMAKE_OPTION...] uses Ninja, unless the folder already has a generator.

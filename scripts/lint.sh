@@ -11,19 +11,20 @@ shellcheck --external-sources --source-path=scripts scripts/*.sh .ci/run
 scripts/check-layers.sh
 
 python_tools=$build/lint/python
-/usr/bin/python3 -m venv "$python_tools"
-"$python_tools/bin/pip" install --quiet ruff==0.6.9 mypy==1.11.2
+python_environment "$python_tools" ruff==0.6.9 mypy==1.11.2
 "$python_tools/bin/ruff" format --no-cache --check
 "$python_tools/bin/ruff" check --no-cache
 "$python_tools/bin/mypy" --cache-dir "$build/lint/mypy"
+"$python_tools/bin/mypy" --cache-dir "$build/lint/mypy-package" \
+  --python-executable "$build/venv/bin/python" python/tilt bench/python_speed.py
 
-find include src kernels tests bench examples -regextype posix-extended \
+find include src kernels tests bench examples python -regextype posix-extended \
   -regex '.*\.(cpp|hpp|h|cu|cuh)' -print0 | xargs -0 clang-format --dry-run --Werror
 
 # Each file once, and without nvcc's commands.
 database=$build/lint/compile_commands.json
 mkdir -p "$build/lint"
-jq 'map(select(.command | test("^\\S*nvcc ") | not)) | unique_by(.file)' \
+jq 'map(select(.command | test("^\\S*nvcc |-c \\S*/nanobind/") | not)) | unique_by(.file)' \
   "$build/compile_commands.json" > "$database.host"
 # Kernels are read as plain C++, with the flags of the tests' stand-in for the CUDA runtime.
 jq --arg root "$root" '. + [

@@ -6,6 +6,8 @@ set -euo pipefail
 source "$(dirname "$0")/common.sh"
 
 install_missing "${build_packages[@]}" "${test_packages[@]}"
-configure "$build" -DTILT_TESTS=ON -DTILT_BENCH=ON -DTILT_EXAMPLES=ON "$@"
+python_environment "$build/venv" --no-compile -r "$root/python/requirements-test.txt"
+configure "$build" -DTILT_TESTS=ON -DTILT_BENCH=ON -DTILT_EXAMPLES=ON -DTILT_PYTHON=ON \
+  -DPython_EXECUTABLE="$build/venv/bin/python" "$@"
 compile "$build"
 run_tests "$build" --exclude-regex "$slow_tests"

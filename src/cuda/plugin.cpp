@@ -19,8 +19,15 @@ std::vector<std::string> describe_devices() {
   return lines;
 }
 
-constexpr Plugin plugin{describe_devices, [](int index) { return device({index}); },
-                        [](int index) { return device_or_cpu({index}); }};
+constexpr Plugin plugin{
+    describe_devices, [](int index) { return device({index}); },
+    [](int index) { return device_or_cpu({index}); },
+    [](int index) {
+      return device({index, Stream{}});
+    },
+    [](int index, const ImageView& image, const Frame& frame, void* out, std::size_t pitch) {
+      warp(image, frame, out, pitch, {index, Stream{}});
+    }};
 
 }  // namespace
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "tilt/device.hpp"
+#include "tilt/render.hpp"
 
 namespace tilt::cuda {
 
@@ -17,6 +18,10 @@ struct Plugin {
   Device (*open)(int index);
   /// `open`, then the self-check. Does not throw: gives the CPU with the reason instead.
   Device (*open_or_cpu)(int index);
+  /// `open` and `cuda::warp` on the default stream, where DLPack's producers leave their arrays.
+  Device (*open_in_default_stream)(int index);
+  void (*warp_in_default_stream)(int index, const ImageView& image, const Frame& frame, void* out,
+                                 std::size_t pitch_in_bytes);
 };
 
 /// Returns null unless `version` is the one that the plug-in was built as.

@@ -152,6 +152,13 @@ Device open_device(const std::string& choice, const OnFallback& on_fallback) {
 
 Device gpu_or_cpu() { return gpus_or_cpu(1).front(); }
 
+Device open_in_default_stream(int index) { return load_plugin().open_in_default_stream(index); }
+
+void warp_in_default_stream(int index, const ImageView& image, const Frame& frame, void* out,
+                            std::size_t pitch_in_bytes) {
+  load_plugin().warp_in_default_stream(index, image, frame, out, pitch_in_bytes);
+}
+
 std::vector<std::string> describe_gpus() { return load_plugin().describe_devices(); }
 
 }  // namespace tilt::loader

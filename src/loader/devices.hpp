@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "tilt/device.hpp"
+#include "tilt/render.hpp"
 
 namespace tilt::loader {
 
@@ -25,6 +26,11 @@ Device open_device(const std::string& choice, const OnFallback& on_fallback = {}
 
 /// The first GPU that passes its self-check, or else the CPU with a `fallback_reason`.
 Device gpu_or_cpu();
+
+/// As `cuda::Plugin` describes them.
+Device open_in_default_stream(int index);
+void warp_in_default_stream(int index, const ImageView& image, const Frame& frame, void* out,
+                            std::size_t pitch_in_bytes);
 
 /// A line for each GPU. Throws `Error` with the cause where CUDA cannot be used.
 std::vector<std::string> describe_gpus();

@@ -208,8 +208,7 @@ std::optional<Page> read_page(const Overview& overview, Model model) {
                  {"stray", stray_share(overview.edges.segments, angle, poll.rule_length())}}};
   }
   // The low-rank solve may move a small window's ends by a pixel, whatever the tiles say.
-  const double leeway = std::max(margin / standard_errors,
-                                 1.0 / std::max(framing->window.width, framing->window.height));
+  const double leeway = std::max(margin / standard_errors, 2.0 / framing->window.width);
   Page page{{framing->window, framing->pose, evidence, {leeway, leeway}, Model::euclidean},
             {},
             needs_rules};

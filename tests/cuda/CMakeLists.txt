@@ -29,7 +29,7 @@ function(tilt_add_ptx target)
   add_library(${target} OBJECT ${ARGN})
   tilt_configure_cuda_test(${target})
   set_target_properties(${target} PROPERTIES CUDA_STANDARD 17 CUDA_ARCHITECTURES 75-virtual
-    CUDA_RUNTIME_LIBRARY None EXPORT_COMPILE_COMMANDS OFF)
+    CUDA_VISIBILITY_PRESET hidden CUDA_RUNTIME_LIBRARY None EXPORT_COMPILE_COMMANDS OFF)
   target_compile_options(${target} PRIVATE --extended-lambda -no-compress)
 endfunction()
 

@@ -20,3 +20,17 @@ target_include_directories(tilt_cuda_emulated SYSTEM PRIVATE ${thrust_folders})
 target_compile_definitions(tilt_cuda_emulated PRIVATE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
 set_source_files_properties(${thrust_source} PROPERTIES LANGUAGE CXX
   COMPILE_OPTIONS "-O2;-include;cuda/host/thrust_policies.hpp")
+
+# The same as a plug-in, beside a link to libtilt, which is where the loader looks.
+if(TILT_PYTHON AND BUILD_SHARED_LIBS)
+  add_library(tilt_cuda_stand_in SHARED producer.cpp)
+  tilt_configure_cuda_test(tilt_cuda_stand_in)
+  target_link_libraries(tilt_cuda_stand_in PRIVATE tilt_cuda_emulated)
+  target_link_options(tilt_cuda_stand_in PRIVATE LINKER:--undefined=tilt_cuda_plugin)
+  set_target_properties(tilt_cuda_stand_in PROPERTIES OUTPUT_NAME tilt_cuda
+    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+    LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/stand-in)
+  add_custom_command(TARGET tilt_cuda_stand_in POST_BUILD
+    COMMAND ${CMAKE_COMMAND} -E create_symlink $<TARGET_FILE:tilt>
+            $<TARGET_FILE_DIR:tilt_cuda_stand_in>/$<TARGET_SONAME_FILE_NAME:tilt>)
+endif()

@@ -1,0 +1,136 @@
+#include "keywords.hpp"
+
+#include <memory>
+
+namespace tilt::python {
+namespace {
+
+/// A Python function that may be copied, called and dropped without the interpreter's lock. Only
+/// False cancels, so that one which returns nothing goes on.
+template <class... Arguments>
+std::function<bool(Arguments...)> as_callback(const nb::object& function) {
+  if (function.is_none()) {
+    return nullptr;
+  }
+  if (PyCallable_Check(function.ptr()) == 0) {
+    refuse(PyExc_TypeError, "on_iteration", "a function", function);
+  }
+  const std::shared_ptr<nb::object> held(new nb::object(function), [](const nb::object* dropped) {
+    const nb::gil_scoped_acquire lock;
+    delete dropped;
+  });
+  return [held](Arguments... arguments) {
+    const nb::gil_scoped_acquire lock;
+    const nb::object answer = (*held)(to_python(arguments)...);
+    return answer.is_none() || nb::bool_(answer).ptr() == Py_True;
+  };
+}
+
+}  // namespace
+
+nb::object Keywords::value_of(const char* name) {
+  if (std::find(known_.begin(), known_.end(), name) == known_.end()) {
+    known_.emplace_back(name);
+  }
+  return given_.contains(name) ? nb::object(given_[name]) : nb::none();
+}
+
+void Keywords::finish() const {
+  for (const auto& [key, value] : given_) {
+    const std::string name = nb::str(key).c_str();
+    if (std::find(known_.begin(), known_.end(), name) == known_.end()) {
+      std::string message = "there is no option '" + name + "' here; the options are";
+      for (const std::string& option : known_) {
+        message += (&option == known_.data() ? " " : ", ") + option;
+      }
+      throw nb::type_error(message.c_str());
+    }
+  }
+}
+
+Limits Keywords::limits() {
+  Limits limits;
+  take("max_pixels", limits.max_pixels);
+  take("max_solved_side", limits.max_solved_side);
+  return limits;
+}
+
+void Keywords::take_fill(Fill& fill) {
+  std::optional<std::string> name;
+  take("fill", name);
+  fill = name ? fill_named(*name) : fill;
+}
+
+Options Keywords::options() {
+  Options options;
+  take("model", options.model);
+  take("method", options.method);
+  take("start", options.start);
+  take("precision", options.precision);
+  take("svd_step", options.svd_step);
+  const nb::object resolution = value_of("resolution");
+  if (!nb::isinstance<nb::str>(resolution)) {
+    take("resolution", options.resolution);
+  } else if (resolution.equal(nb::str("full"))) {
+    options.resolution = full_resolution;
+  } else if (!resolution.equal(nb::str("auto"))) {
+    refuse(PyExc_ValueError, "resolution", "'auto', 'full' or a whole number", resolution);
+  }
+  take("threads", options.threads);
+  take("max_outer_iterations", options.max_outer_iterations);
+  take("initial_transform", options.initial_transform);
+  take("focal_length", options.focal_length);
+  take("principal_point", options.principal_point);
+  take("keep_parts", options.keep_parts);
+  take("inner_tolerance", options.inner_tolerance);
+  options.limits = limits();
+  options.on_iteration = as_callback<const Progress&>(value_of("on_iteration"));
+  return options;
+}
+
+InnerOptions Keywords::inner_options() {
+  InnerOptions options;
+  take("method", options.method);
+  take("svd_step", options.svd_step);
+  take("gap_tolerance", options.gap_tolerance);
+  take("objective_target", options.objective_target);
+  take("max_iterations", options.max_iterations);
+  take("threads", options.threads);
+  take("certificate", options.certificate);
+  options.limits = limits();
+  options.on_iteration = as_callback<int, double>(value_of("on_iteration"));
+  return options;
+}
+
+FrameOptions Keywords::frame_options() {
+  FrameOptions options;
+  take("crop", options.crop);
+  take("force", options.force);
+  take("verticals", options.verticals);
+  take("strength", options.strength);
+  take("max_growth", options.max_growth);
+  take_fill(options.fill);
+  options.limits = limits();
+  return options;
+}
+
+DeskewOptions Keywords::deskew_options() {
+  DeskewOptions options;
+  take("max_angle", options.max_angle);
+  take("force", options.force);
+  take("pixel_aspect", options.pixel_aspect);
+  take("threads", options.solve.threads);
+  take_fill(options.fill);
+  options.solve.limits = limits();
+  return options;
+}
+
+io::WriteOptions Keywords::write_options() {
+  io::WriteOptions options;
+  options.match_quality = value_of("quality").is_none();
+  take("quality", options.jpeg_quality);
+  take("strip", options.strip);
+  return options;
+}
+
+}  // namespace tilt::python

@@ -1,0 +1,76 @@
+#pragma once
+
+// The structs that cross to Python as dicts, and come back.
+
+#include "conversions.hpp"
+
+namespace tilt {
+
+#define TILT_FIELD(name) visit(#name, record.name)
+
+template <class Visit>
+void for_each_field(Result& record, const Visit& visit) {
+  TILT_FIELD(window);
+  TILT_FIELD(model);
+  TILT_FIELD(method);
+  TILT_FIELD(device);
+  TILT_FIELD(status);
+  TILT_FIELD(reliable);
+  TILT_FIELD(confidence);
+  TILT_FIELD(doubt);
+  TILT_FIELD(transform);
+  TILT_FIELD(corners);
+  TILT_FIELD(outline);
+  TILT_FIELD(rotation_degrees);
+  TILT_FIELD(aspect_ratio);
+  TILT_FIELD(focal_length);
+  TILT_FIELD(assumed_aspect_ratio);
+  TILT_FIELD(assumed_focal_length);
+  TILT_FIELD(principal_point);
+  TILT_FIELD(rank);
+  TILT_FIELD(objective);
+  TILT_FIELD(outer_iterations);
+  TILT_FIELD(inner_iterations);
+  TILT_FIELD(full_factorisations);
+  TILT_FIELD(solved_size);
+  TILT_FIELD(seconds);
+}
+
+template <class Visit>
+void for_each_field(Progress& record, const Visit& visit) {
+  TILT_FIELD(outer_iterations);
+  TILT_FIELD(inner_iterations);
+  TILT_FIELD(solved_size);
+  TILT_FIELD(objective);
+  TILT_FIELD(transform);
+}
+
+template <class Visit>
+void for_each_field(Frame& record, const Visit& visit) {
+  TILT_FIELD(transform);
+  TILT_FIELD(size);
+}
+
+template <class Visit>
+void for_each_field(Skew& record, const Visit& visit) {
+  TILT_FIELD(action);
+  TILT_FIELD(rotation_degrees);
+  TILT_FIELD(confidence);
+  TILT_FIELD(frame);
+}
+
+#undef TILT_FIELD
+
+namespace python {
+
+template <>
+inline constexpr bool is_record<Result> = true;
+template <>
+inline constexpr bool is_record<Progress> = true;
+template <>
+inline constexpr bool is_record<Frame> = true;
+template <>
+inline constexpr bool is_record<Skew> = true;
+
+}  // namespace python
+}  // namespace tilt

@@ -1,0 +1,91 @@
+"""DLPack against the stand-in GPU, which runs the kernels' PTX on the CPU. See test_dlpack.py."""
+
+import ctypes as c
+import os
+
+import numpy as np
+import pytest
+from drawn import chessboard
+
+import tilt
+
+GPU = 1
+stand_in = c.CDLL(os.environ["TILT_STAND_IN"])
+stand_in.stand_in_upload.restype = c.c_void_p
+stand_in.stand_in_bytes_moved.restype = c.c_int64
+c.pythonapi.PyCapsule_New.restype = c.py_object
+NAME = b"dltensor"
+
+
+class ManagedTensor(c.Structure):
+    _fields_ = (
+        ("data", c.c_void_p),
+        ("device", c.c_int32 * 2),
+        ("ndim", c.c_int32),
+        ("code", c.c_uint8),
+        ("bits", c.c_uint8),
+        ("lanes", c.c_uint16),
+        ("shape", c.POINTER(c.c_int64)),
+        ("strides", c.POINTER(c.c_int64)),
+        ("offset", c.c_uint64),
+        ("context", c.c_void_p),
+        ("deleter", c.c_void_p),
+    )
+
+
+class CudaArray:
+    """Its bytes are still on their way when it is handed over, behind the stream that was named."""
+
+    def __init__(self, array, strides=None):
+        self.host, self.shape = array, array.shape
+        self.strides = strides or [stride // array.itemsize for stride in array.strides]
+
+    def __dlpack_device__(self):
+        return 2, GPU
+
+    def __dlpack__(self, stream=None):
+        assert stream == 1, "the stand-in has only the default stream"
+        host = self.host
+        block = stand_in.stand_in_upload(GPU, c.c_void_p(host.ctypes.data), c.c_size_t(host.nbytes))
+        numbers = c.c_int64 * host.ndim
+        layout = (host.ndim, "iuf".index(host.dtype.kind), 8 * host.itemsize, 1)
+        self.tensor = ManagedTensor(
+            block, (2, GPU), *layout, numbers(*self.shape), numbers(*self.strides)
+        )
+        return c.pythonapi.PyCapsule_New(c.byref(self.tensor), NAME, None)
+
+    def get(self):
+        out = np.empty_like(self.host)
+        block = c.c_void_p(self.tensor.data)
+        stand_in.stand_in_download(GPU, c.c_void_p(out.ctypes.data), block, c.c_size_t(out.nbytes))
+        return out
+
+
+BOARD = chessboard(shape=(64, 64))
+WINDOW = (12, 12, 40, 40)
+
+
+def test_it_is_solved_where_it_lies_after_the_work_that_writes_it():
+    result = tilt.rectify(CudaArray(BOARD), WINDOW)
+    assert result.device == f"cuda:{GPU}"
+    np.testing.assert_allclose(result.corners, tilt.rectify(BOARD, WINDOW).corners, atol=0.05)
+
+
+def test_it_is_warped_in_place():
+    result = tilt.rectify(BOARD, WINDOW)
+    out = CudaArray(np.zeros((40, 40), np.uint8))
+    before = stand_in.stand_in_bytes_moved()
+    assert tilt.warp(CudaArray(BOARD), result, out=out) is out
+    assert stand_in.stand_in_bytes_moved() - before == BOARD.nbytes + out.host.nbytes  # Our own.
+    np.testing.assert_allclose(out.get(), tilt.warp(BOARD, result).astype(int), atol=1)
+
+
+def test_what_cannot_be_read_in_place_is_refused():
+    with pytest.raises(TypeError, match="uint8, uint16 or float32"):
+        tilt.rectify(CudaArray(BOARD / 255))
+    with pytest.raises(ValueError, match="contiguous"):
+        tilt.rectify(CudaArray(BOARD, strides=(1, 64)))
+    with pytest.raises(ValueError, match="solver is on cpu"):
+        tilt.rectify(CudaArray(BOARD), device="cpu")
+    with pytest.raises(TypeError, match="needs `out`"):
+        tilt.warp(CudaArray(BOARD), tilt.rectify(BOARD))

@@ -1,0 +1,35 @@
+"""Runs the manual's Python examples, but for those under a line that says they were not run."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pypdfium2
+import pytest
+from drawn import chessboard, page
+from PIL import Image
+
+import tilt
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.mark.parametrize("document", ["README.md", "docs/python.md"])
+def test_the_examples_run(document, tmp_path):
+    examples = re.findall(r"([^\n]*)\n\n```python\n(.*?)```", (ROOT / document).read_text(), re.S)
+    runnable = [code for lead, code in examples if "not been run" not in lead]
+    assert runnable
+    Image.fromarray(chessboard(shape=(400, 500))).convert("RGB").save(tmp_path / "photo.jpg")
+    first, second = (Image.fromarray(page(turn)) for turn in (3, -2))
+    first.save(tmp_path / "scan.pdf", save_all=True, append_images=[second], resolution=300)
+    (tmp_path / "examples.py").write_text("\n".join(runnable))
+    subprocess.run([sys.executable, "examples.py"], cwd=tmp_path, check=True)
+    if document != "README.md":
+        pages = [p.render(300 / 72).to_pil() for p in pypdfium2.PdfDocument(tmp_path / "level.pdf")]
+        assert [tilt.find_skew(sheet).action for sheet in pages] == ["level", "level"]
+        assert (tmp_path / "out" / "photo-1.jpg").exists()
+
+
+def test_the_package_has_the_librarys_version():
+    assert f'version = "{tilt.__version__}"' in (ROOT / "pyproject.toml").read_text()

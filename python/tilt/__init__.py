@@ -1,0 +1,64 @@
+"""Straightens regular textures in photographs: façades, pages, codes, plates, tiles.
+
+result = tilt.rectify("photo.jpg")
+straight = tilt.warp("photo.jpg", result, crop="valid")
+"""
+
+from tilt._core import version as __version__
+from tilt._errors import (
+    DeviceFailureError,
+    DeviceUnavailableError,
+    Error,
+    FileError,
+    InvalidArgumentError,
+    LimitExceededError,
+    NumericalError,
+    OutOfMemoryError,
+)
+from tilt._images import read_image
+from tilt._jobs import Job, read_jobs
+from tilt._pictures import draw_overlay, frame_for, warp
+from tilt._results import Frame, InnerResult, Progress, Result, Skew
+from tilt._solver import (
+    Solver,
+    deskew,
+    deskew_file,
+    find_planes,
+    find_skew,
+    rectify,
+    rectify_all,
+    robust_pca,
+    solve,
+)
+
+__all__ = [
+    "DeviceFailureError",
+    "DeviceUnavailableError",
+    "Error",
+    "FileError",
+    "Frame",
+    "InnerResult",
+    "InvalidArgumentError",
+    "Job",
+    "LimitExceededError",
+    "NumericalError",
+    "OutOfMemoryError",
+    "Progress",
+    "Result",
+    "Skew",
+    "Solver",
+    "__version__",
+    "deskew",
+    "deskew_file",
+    "draw_overlay",
+    "find_planes",
+    "find_skew",
+    "frame_for",
+    "read_image",
+    "read_jobs",
+    "rectify",
+    "rectify_all",
+    "robust_pca",
+    "solve",
+    "warp",
+]

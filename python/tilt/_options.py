@@ -1,0 +1,66 @@
+"""The keyword options, for type checkers. Each means what it does in the C++ API."""
+
+from collections.abc import Callable
+from typing import Literal, TypedDict
+
+from numpy.typing import ArrayLike
+
+from tilt._results import Progress
+
+Model = Literal["homography", "affine", "euclidean"]
+Method = Literal["fast", "adm", "ladmap", "ladmap-vws", "ladmap-vws-svdws"]
+
+
+class Shared(TypedDict, total=False):
+    threads: int
+    max_pixels: int
+    max_solved_side: int
+
+
+class Options(Shared, total=False):
+    model: Model
+    method: Method
+    start: Literal["search", "identity"]
+    precision: Literal["auto", "float", "double"]
+    svd_step: Literal["scaled", "gradient"]
+    resolution: Literal["auto", "full"] | int
+    max_outer_iterations: int
+    initial_transform: ArrayLike | None
+    focal_length: float | None
+    principal_point: tuple[float, float] | None
+    keep_parts: bool
+    inner_tolerance: float
+    on_iteration: Callable[[Progress], bool | None] | None
+
+
+class InnerOptions(Shared, total=False):
+    lam: float | None
+    method: Method
+    svd_step: Literal["scaled", "gradient"]
+    gap_tolerance: float | None
+    objective_target: float | None
+    max_iterations: int
+    certificate: bool
+    on_iteration: Callable[[int, float], bool | None] | None
+
+
+class FrameOptions(Shared, total=False):
+    crop: Literal["none", "valid", "outline", "same"] | None
+    force: bool
+    verticals: bool
+    strength: float
+    max_growth: float
+    fill: str
+
+
+class DeskewOptions(Shared, total=False):
+    max_angle: float
+    force: bool
+    pixel_aspect: float
+    fill: str
+
+
+class DeskewFileOptions(DeskewOptions, total=False):
+    page: int | None
+    quality: int
+    strip: bool

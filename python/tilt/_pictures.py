@@ -1,0 +1,82 @@
+"""Pictures from a result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, TypeVar, overload
+
+from tilt import _core
+from tilt._images import Image, Pixels, pixels_of
+from tilt._results import Array, Frame, Result
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from tilt._options import FrameOptions
+
+Out = TypeVar("Out")
+
+
+def fields_of(result: Result) -> dict[str, Any]:
+    if not isinstance(result, Result):
+        raise TypeError(f"expected a tilt.Result, not {type(result).__name__}")
+    return vars(result)
+
+
+def frame_for(result: Result, size: tuple[int, int], **options: Unpack[FrameOptions]) -> Frame:
+    """The size and transform that `warp` uses, for an image of this (width, height)."""
+    given: dict[str, Any] = {**options}
+    given.pop("threads", None)
+    is_whole = given.get("crop") or given.get("verticals") or "strength" in given
+    return Frame(**_core.frame(fields_of(result), size if is_whole else None, given))
+
+
+@overload
+def warp(
+    image: Image, result: Result | Frame, *, bgr: bool = ..., **options: Unpack[FrameOptions]
+) -> Array: ...
+@overload
+def warp(
+    image: Image,
+    result: Result | Frame,
+    *,
+    out: Out,
+    bgr: bool = ...,
+    **options: Unpack[FrameOptions],
+) -> Out: ...
+def warp(
+    image: Image,
+    result: Result | Frame,
+    *,
+    out: object = None,
+    bgr: bool = False,
+    **options: Unpack[FrameOptions],
+) -> object:
+    """The rectified patch, in the image's own type; or with a `crop`, the whole image corrected.
+
+    `crop` is "none", "valid" (no empty pixels), "outline" (the sheet alone) or "same" (size).
+    `fill` is "auto", "white", "black", "transparent" or "#rrggbb". An unreliable result warps
+    nothing, unless `force` is set. An image on a GPU needs `out`, an array there with the size that
+    `frame_for` gives.
+    """
+    pixels = pixels_of(image, bgr, options.get("max_pixels"))
+    frame = result if isinstance(result, Frame) else frame_for(result, pixels.size, **options)
+    if pixels.gpu is None and out is None:
+        return paint(pixels, frame, {**options})
+    target = None if out is None else pixels_of(out, bgr)
+    if target is None or pixels.gpu is None or target.gpu != pixels.gpu:
+        raise TypeError("an image on a GPU needs `out` on that GPU, and no other image takes `out`")
+    _core.warp_on_gpu(pixels.data, bgr, vars(frame), target.data, {**options})
+    return out
+
+
+def paint(pixels: Pixels, frame: Frame, options: dict[str, Any]) -> Array:
+    is_bilevel = pixels.given_type == "bool" and pixels.data.ndim == 2
+    return pixels.like_given(_core.warp(pixels.data, pixels.bgr, is_bilevel, vars(frame), options))
+
+
+def draw_overlay(image: Image, results: Result | Iterable[Result], *, bgr: bool = False) -> Array:
+    """An RGB copy with each window in red, and what was found there in green."""
+    pixels = pixels_of(image, bgr)
+    each = [results] if isinstance(results, Result) else results
+    return _core.draw_overlay(pixels.data, pixels.bgr, [fields_of(result) for result in each])

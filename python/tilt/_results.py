@@ -1,0 +1,160 @@
+"""What calls return. All of it can be pickled."""
+
+from dataclasses import dataclass, fields
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Window: TypeAlias = tuple[int, int, int, int]  # x, y, width, height
+
+
+def plain(value: object) -> object:
+    if isinstance(value, Record):
+        return value.to_dict()
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    return list(value) if isinstance(value, tuple) else value
+
+
+class Record:
+    """Makes arrays of the fields that are declared so."""
+
+    def __post_init__(self) -> None:
+        for name, kind in type(self).__annotations__.items():
+            value = getattr(self, name)
+            if kind in (Array, Array | None) and isinstance(value, tuple | list):
+                object.__setattr__(self, name, np.array(value))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain lists and numbers, ready for JSON."""
+        return {name: plain(value) for name, value in vars(self).items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Frame(Record):
+    """An output picture. `transform` maps its pixels to the image's; `size` is (width, height)."""
+
+    transform: Array
+    size: tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Record):
+    """One rectified window, with the fields of the command's JSON.
+
+    `transform` maps a pixel (x, y, 1) of the patch to the image. It is only a guess unless
+    `reliable`. `confidence` is the probability that it is right.
+    """
+
+    window: Window
+    model: str
+    method: str
+    device: str
+    status: str
+    reliable: bool
+    confidence: float
+    doubt: str
+    transform: Array
+    corners: Array
+    outline: Array | None
+    rotation_degrees: float
+    aspect_ratio: float | None
+    focal_length: float | None
+    assumed_aspect_ratio: float | None
+    assumed_focal_length: float | None
+    principal_point: tuple[float, float] | None
+    rank: int
+    objective: float
+    outer_iterations: int
+    inner_iterations: int
+    full_factorisations: int
+    solved_size: tuple[int, int]
+    seconds: float
+    low_rank: Array | None = None
+    sparse: Array | None = None
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """The patch's (width, height), as OpenCV takes it."""
+        return self.window[2], self.window[3]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The patch's (height, width), as scikit-image takes it."""
+        return self.window[3], self.window[2]
+
+    @property
+    def matrix(self) -> Array:
+        """From the image to the patch, for `cv2.warpPerspective` without `WARP_INVERSE_MAP`."""
+        return np.linalg.inv(self.transform)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain lists and numbers, ready for JSON, without `low_rank` and `sparse`."""
+        names = (field.name for field in fields(self) if field.name not in ("low_rank", "sparse"))
+        return {name: plain(getattr(self, name)) for name in names}
+
+    def __repr__(self) -> str:
+        verdict = "reliable" if self.reliable else f"not reliable ({self.doubt})"
+        return (
+            f"<tilt.Result {verdict}, confidence {self.confidence:.2f}: {self.model} of window "
+            f"{self.window}, turned {self.rotation_degrees:.2f}°, rank {self.rank}>"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Progress(Record):
+    """What `on_iteration` sees after each outer step."""
+
+    outer_iterations: int
+    inner_iterations: int
+    solved_size: tuple[int, int]
+    objective: float
+    transform: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Skew(Record):
+    """A page's angle, clockwise, and the frame that levels it.
+
+    `action` is "turned", or why the page is left as it is: "level", "blank", "doubtful" or
+    "too_steep".
+    """
+
+    action: str
+    rotation_degrees: float
+    confidence: float
+    frame: Frame
+
+    def __post_init__(self) -> None:
+        if isinstance(self.frame, dict):
+            object.__setattr__(self, "frame", Frame(**self.frame))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class InnerResult(Record):
+    """A solution of the inner problem, and the warm start for a nearby one.
+
+    The optimum lies between `objective - duality_gap` and `objective`.
+    """
+
+    low_rank: Array
+    sparse: Array
+    multiplier: Array
+    factor: Array
+    delta_tau: Array
+    objective: float
+    duality_gap: float
+    rank: int
+    iterations: int
+    full_factorisations: int
+    converged: bool
+    seconds: float
+
+    def __repr__(self) -> str:
+        return (
+            f"<tilt.InnerResult {self.low_rank.shape} of rank {self.rank}, objective "
+            f"{self.objective:.6g}, {'' if self.converged else 'not '}converged in "
+            f"{self.iterations} iterations>"
+        )

@@ -47,12 +47,12 @@ if(TILT_TESTS)
   add_subdirectory(tests)
 endif()
 
-if(TILT_PYTHON)
-  add_subdirectory(python)
-endif()
-
 if(TILT_EXAMPLES)
   add_subdirectory(examples)
+endif()
+
+if(TILT_PYTHON)
+  add_subdirectory(python)
 endif()
 
 if(TILT_INSTALL)

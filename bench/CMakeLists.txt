@@ -4,8 +4,8 @@ find_package(CLI11 2.1 REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 
 add_executable(tilt_bench
-  crossover.cpp figures.cpp inner.cpp main.cpp operations.cpp plot.cpp products.cpp
-  report.cpp speed.cpp video.cpp)
+  beyond_planes.cpp crossover.cpp figures.cpp inner.cpp main.cpp operations.cpp plot.cpp
+  products.cpp report.cpp speed.cpp video.cpp)
 tilt_configure(tilt_bench)
 # What is timed lives in the libraries.
 tilt_gnu_options(tilt_bench $<$<NOT:$<CONFIG:Debug>>:-O1>)

@@ -39,6 +39,8 @@ void describe(CLI::App& app, Arguments& arguments) {
   CLI::App* speed = suite("speed", "Whole rectifications by each method");
   CLI::App* crossover = suite("crossover", "The size from which a GPU overtakes the CPU");
   CLI::App* video = suite("video", "Robust PCA of a video");
+  CLI::App* curves = suite("curves", "The lens and cylinder models");
+  CLI::App* tracker = suite("tracker", "Following a film, beside solving each frame afresh");
   suite("products", "The CPU's matrix products, beside the system's BLAS");
   CLI::App* range = suite("range", "Turns and skews solved");
   CLI::App* corruption = suite("corruption", "Textures solved as pixels are replaced by noise");
@@ -54,7 +56,7 @@ void describe(CLI::App& app, Arguments& arguments) {
     command->add_option("--size", settings.sizes, "Side of the matrix or window; may be repeated")
         ->check(CLI::Range(min_window_side, Limits{}.max_solved_side));
   }
-  for (CLI::App* command : {inner, speed, video}) {
+  for (CLI::App* command : {inner, speed, video, curves, tracker}) {
     command->add_option("--method", arguments.methods, "May be repeated; all by default")
         ->check(CLI::IsMember(method_names));
   }
@@ -101,9 +103,9 @@ void run(const CLI::App& suite, const Arguments& arguments) {
     settings.plot = suite.get_name() + ".svg";
   }
   const std::map<std::string, decltype(&run_inner)> suites{
-      {"inner", run_inner},          {"speed", run_speed},         {"products", run_products},
-      {"video", run_video},          {"crossover", run_crossover}, {"range", run_range},
-      {"corruption", run_corruption}};
+      {"inner", run_inner},           {"speed", run_speed},         {"products", run_products},
+      {"video", run_video},           {"crossover", run_crossover}, {"range", run_range},
+      {"corruption", run_corruption}, {"curves", run_curves},       {"tracker", run_tracker}};
   Report report(arguments.json);
   suites.at(suite.get_name())(settings, report);
 }

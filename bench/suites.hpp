@@ -56,6 +56,8 @@ void run_inner(const Settings& settings, Report& report);
 void run_speed(const Settings& settings, Report& report);
 void run_crossover(const Settings& settings, Report& report);
 void run_video(const Settings& settings, Report& report);
+void run_curves(const Settings& settings, Report& report);
+void run_tracker(const Settings& settings, Report& report);
 void run_products(const Settings& settings, Report& report);
 void run_range(const Settings& settings, Report& report);
 void run_corruption(const Settings& settings, Report& report);

@@ -11,7 +11,7 @@ find_package(hwy 1.0 QUIET)
 if(hwy_FOUND)
   list(APPEND TILT_CORE_LIBRARIES hwy::hwy)
 else()
-  # Only its headers and one source file are needed, so its own build is left out.
+  # Only its headers and two source files are needed, so its own build is left out.
   include(FetchContent)
   if(POLICY CMP0135)
     cmake_policy(SET CMP0135 NEW)

@@ -51,6 +51,25 @@ __device__ void finish(const Differentiate<T>& step, const Team& team) {
 }
 
 template <class T>
+__device__ void run(const DifferentiateAlong<T>& given, const Team& team) {
+  const DifferentiateAlong<T> step = given;
+  const int width = step.bordered.rows - 2;
+  team.share_of(step.out.rows).for_each_entry(width, [&](int u, int v) {
+    const Slope slope(step.bordered, u, v);
+    const auto across = step.flows.locate(u + 1, step.bordered.rows);
+    const auto down = step.flows.locate(v + 1, step.bordered.cols);
+    const unsigned i = u + v * width;
+    entry(step.out, i, 0) = slope.weight;
+    entry(step.out, i, 1) = slope.level;
+#pragma unroll 1
+    for (int field = 0; field < step.flows.fields; field += 2) {
+      entry(step.out, i, 2 + field / 2) = slope.du * step.flows.at(field, across, down) +
+                                          slope.dv * step.flows.at(field + 1, across, down);
+    }
+  });
+}
+
+template <class T>
 __device__ void run(const Mix<T>& given, const Team& team) {
   using detail::max_raw_columns;
   const Mix<T> step = given;

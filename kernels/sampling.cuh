@@ -1,6 +1,6 @@
 #pragma once
 
-// Bilinear sampling under a homography. Texture units would interpolate with only 8 bits.
+// Bilinear sampling under a homography or a mesh. Texture units would interpolate with only 8 bits.
 
 #include "kernels/team.cuh"
 
@@ -49,6 +49,17 @@ __device__ inline void sample(Plane in, const Homography& transform, Range sampl
 
 __device__ inline void run(const Sample& step, const Team& team) {
   sample(step.in, step.transform, team.share_of(size_of(step.out)), step.out);
+}
+
+__device__ inline void run(const SampleAt& given, const Team& team) {
+  const SampleAt step = given;
+  team.share_of(size_of(step.out)).for_each_entry(step.out.rows, [&](int u, int v) {
+    const auto across = step.places.locate(u, step.out.rows);
+    const auto down = step.places.locate(v, step.out.cols);
+    entry(step.out, u, v) =
+        detail::level_at(step.in.data, step.in.rows, step.in.cols, step.places.at(0, across, down),
+                         step.places.at(1, across, down));
+  });
 }
 
 /// A sample of a patch that has a border, with its central differences. All are zero if it or a

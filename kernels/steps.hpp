@@ -80,6 +80,12 @@ struct Sample {
   Plane out;
 };
 
+struct SampleAt {
+  Plane in;
+  detail::Mesh places;
+  Plane out;
+};
+
 // concentration.cuh
 
 /// A block for each `Probe`; those follow the step. Each needs scratch for its patch and for X.
@@ -107,6 +113,13 @@ struct Differentiate {
   T flows[detail::max_freedom][9];
   Ref<T> out;
   detail::Normalisation* found;
+};
+
+template <class T>
+struct DifferentiateAlong {
+  Plane bordered;
+  detail::Mesh flows;
+  Ref<T> out;
 };
 
 /// Writes [D, B].
@@ -276,12 +289,12 @@ struct Kinds {
 template <template <class> class... Typed>
 using WithTyped =
     Kinds<Post, Zero, Subtract, Reduce<std::uint8_t>, Reduce<std::uint16_t>, Reduce<float>, Blur,
-          Sample, Concentrations, Typed<float>..., Typed<double>...>;
+          Sample, SampleAt, Concentrations, Typed<float>..., Typed<double>...>;
 
 using AllSteps =
-    WithTyped<AddScaled, Differentiate, Mix, ExactGram, Project, WriteTarget, UpdateLowRank,
-              UpdateSparse, UpdateMultiplier, MeasureGapTerms, Multiply, DivideByRidge, Diagonalise,
-              ShrinkColumns, MeasureFactors, CountRank, AddNoise, CayleyGenerators, CayleyStepSize,
-              CayleySystems, CayleyNumerator, MeasureSvdResidual>;
+    WithTyped<AddScaled, Differentiate, DifferentiateAlong, Mix, ExactGram, Project, WriteTarget,
+              UpdateLowRank, UpdateSparse, UpdateMultiplier, MeasureGapTerms, Multiply,
+              DivideByRidge, Diagonalise, ShrinkColumns, MeasureFactors, CountRank, AddNoise,
+              CayleyGenerators, CayleyStepSize, CayleySystems, CayleyNumerator, MeasureSvdResidual>;
 
 }  // namespace tilt::cuda::kernels

@@ -74,12 +74,18 @@ for_mingw() {
 
 # Debian has no codecs for MinGW, so the host's headers stand in for theirs.
 io_for_mingw() {
-  install_missing g++-mingw-w64-x86-64-posix win-iconv-mingw-w64-dev
+  install_missing g++-mingw-w64-x86-64-posix
   local headers=$place/mingw-headers
   mkdir -p "$headers"
-  cp -r /usr/include/{CLI,nlohmann,webp,libheif,openjpeg-*/*,libpng16/*} \
+  cp -r /usr/include/{CLI,nlohmann,webp,libpng16/*} \
     /usr/include/{jpeglib,jmorecfg,jerror,utf8proc,zlib,zconf}.h \
-    /usr/include/x86_64-linux-gnu/{jconfig,tiff*}.h "$headers"
+    /usr/include/x86_64-linux-gnu/{jconfig.h,tiff*.h,libheif} \
+    "$(pkg-config --variable=includedir libopenjp2)"/*.h "$headers"
+  echo '#include <stddef.h>
+    typedef void* iconv_t;
+    iconv_t iconv_open(const char*, const char*);
+    size_t iconv(iconv_t, char**, size_t*, char**, size_t*);
+    int iconv_close(iconv_t);' > "$headers/iconv.h"
   printf '%s\0' "$root"/src/{io,cli,loader}/*.cpp |
     xargs -0 -n 1 -P "$jobs" x86_64-w64-mingw32-g++-posix -std=c++17 -fsyntax-only -Wall -Werror \
       -I"$root/include" -I"$root/src" -isystem "$headers" -DNOMINMAX -DWIN32_LEAN_AND_MEAN \

@@ -11,8 +11,9 @@ build_packages=(
   libcli11-dev nlohmann-json3-dev libgtest-dev libgmock-dev libbenchmark-dev
 )
 test_packages=(
-  libopencv-core-dev libopencv-imgproc-dev opencv-doc libzbar-dev libqrencode-dev
-  libtiff-tools libheif-examples libopenjp2-tools libimage-exiftool-perl python3-dev python3-venv
+  libopencv-core-dev libopencv-imgproc-dev libopencv-videoio-dev opencv-doc
+  libzbar-dev libqrencode-dev libtiff-tools libheif-examples libopenjp2-tools
+  libimage-exiftool-perl python3-dev python3-venv
 )
 # These take minutes on the PTX runner, so scripts/test.sh leaves them to CI.
 slow_tests='^cuda-.*(Million|Budgets.Many)'

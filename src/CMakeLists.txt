@@ -12,12 +12,18 @@ target_compile_definitions(tilt_objects PRIVATE TILT_VERSION="${PROJECT_VERSION}
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 # These let plain loops vectorise; unlike -ffast-math they keep NaN, which marks missing pixels.
 tilt_gnu_options(tilt_objects -fno-math-errno -fno-trapping-math -fopenmp-simd)
+# clang warns of each `omp simd` loop that it leaves as it is, and of tests that avoid a branch.
+if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
+  tilt_gnu_options(tilt_objects
+    -Wno-unknown-warning-option -Wno-pass-failed -Wno-bitwise-instead-of-logical)
+endif()
 tilt_export_api(tilt_objects)
-target_link_libraries(tilt_objects PUBLIC ${TILT_CORE_LIBRARIES} PRIVATE Eigen3::Eigen)
+target_link_libraries(tilt_objects PUBLIC ${TILT_CORE_LIBRARIES} Eigen3::Eigen)
 if(NOT hwy_FOUND)
-  set(highway_targets ${tilt_highway_SOURCE_DIR}/hwy/targets.cc)
-  target_sources(tilt_objects PRIVATE ${highway_targets})
-  set_source_files_properties(${highway_targets} PROPERTIES COMPILE_OPTIONS -w)
+  set(highway_sources ${tilt_highway_SOURCE_DIR}/hwy/per_target.cc
+                      ${tilt_highway_SOURCE_DIR}/hwy/targets.cc)
+  target_sources(tilt_objects PRIVATE ${highway_sources})
+  set_source_files_properties(${highway_sources} PROPERTIES COMPILE_OPTIONS -w)
   target_include_directories(tilt_objects SYSTEM PUBLIC ${tilt_highway_SOURCE_DIR})
   target_compile_definitions(tilt_objects PUBLIC HWY_STATIC_DEFINE)
 endif()

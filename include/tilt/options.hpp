@@ -9,7 +9,13 @@
 
 namespace tilt {
 
-enum class Model { homography, affine, euclidean };
+enum class Model {
+  homography,
+  affine,
+  euclidean,
+  lens,      ///< A plane through a lens with radial distortion.
+  cylinder,  ///< A surface that bends about one axis, unrolled.
+};
 
 enum class Method {
   fast,              ///< The same objective by the quickest way we know.

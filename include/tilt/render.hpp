@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -36,7 +37,13 @@ struct Frame {
   Transform transform = identity_transform;
   Size size;
   Fill fill{};
+  /// If there is one, it is the map, and `transform` only comes near it.
+  std::optional<Curve> curve{};
 };
+
+/// As for a `Result`: from a point of the output to the image, and back.
+TILT_API Point point_in_image(const Frame& frame, Point in_frame);
+TILT_API Point point_in_frame(const Frame& frame, Point in_image);
 
 /// The subject is the result's outline, or else its patch.
 enum class Crop {
@@ -78,7 +85,7 @@ TILT_API Image warp(const ImageView& image, const Frame& frame, const Limits& li
 TILT_API Image warp_bilevel(const ImageView& page, const Frame& frame, const Limits& limits = {},
                             int threads = 0);
 
-/// An rgb8 copy with each window in red and each found quadrilateral in green.
+/// An rgb8 copy with each window in red and each found quadrilateral, or curved grid, in green.
 TILT_API Image draw_overlay(const ImageView& image, const std::vector<Result>& results);
 
 }  // namespace tilt

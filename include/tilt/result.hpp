@@ -3,7 +3,9 @@
 #include <array>
 #include <optional>
 #include <string>
+#include <vector>
 
+#include "tilt/curve.hpp"
 #include "tilt/export.hpp"
 #include "tilt/geometry.hpp"
 #include "tilt/image.hpp"
@@ -77,7 +79,27 @@ struct Result {
   std::optional<double> assumed_aspect_ratio;
   /// The one in the options, if any.
   std::optional<Point> principal_point;
+
+  /// For `lens` and `cylinder`: the map from the patch to the image. `transform` is then only the
+  /// nearest homography.
+  std::optional<Curve> curve;
+  /// With it, where an even grid over the patch lies in the image: 17 rows of 17.
+  std::vector<std::vector<Point>> mesh;
+  /// For `lens`: `Curve::distortion`, with half the image's diagonal as the unit of length. It is
+  /// negative for a barrel, and 0 where none shows.
+  std::optional<double> distortion;
+  /// For `lens` with a `focal_length`: what `cv::undistort` takes. The second is k₁, k₂, p₁, p₂,
+  /// k₃.
+  std::optional<Transform> camera_matrix;
+  std::optional<std::array<double, 5>> distortion_coefficients;
+  /// For `homography`: the model to try, where the texture's lines clearly bend.
+  std::optional<Model> suggested_model;
 };
+
+/// From a point of the patch to the image and back, for every model. Both are NaN for a point that
+/// has no counterpart, as beyond the horizon.
+TILT_API Point point_in_image(const Result& result, Point in_patch);
+TILT_API Point point_in_patch(const Result& result, Point in_image);
 
 TILT_API const char* to_string(Status status);
 TILT_API const char* to_string(Doubt doubt);

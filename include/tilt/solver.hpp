@@ -48,6 +48,7 @@ class TILT_API Solver {
 
  private:
   friend class Batch;
+  friend class Tracker;
   /// How many jobs are waiting, which could share the cost of opening a GPU.
   void expect_calls(int count);
 

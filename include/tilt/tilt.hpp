@@ -11,6 +11,7 @@
 #include "tilt/render.hpp"
 #include "tilt/result.hpp"
 #include "tilt/solver.hpp"
+#include "tilt/tracker.hpp"
 
 namespace tilt {
 

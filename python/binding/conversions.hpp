@@ -31,7 +31,7 @@ Choices<Enum> up_to(Enum last) {
   return choices;
 }
 
-inline auto choices_of(Model /*any*/) { return up_to(Model::euclidean); }
+inline auto choices_of(Model /*any*/) { return up_to(Model::cylinder); }
 inline auto choices_of(Method /*any*/) { return up_to(Method::ladmap_vws_svdws); }
 inline auto choices_of(Status /*any*/) { return up_to(Status::cancelled); }
 inline auto choices_of(Doubt /*any*/) { return up_to(Doubt::unfinished); }
@@ -145,10 +145,10 @@ void from_python(nb::handle value, const std::string& name, T& target) {
              value);
     }
   } else if constexpr (is_vector<T>) {
-    if (!is_sequence(value)) {
+    if (!is_sequence(value) && !value.is_none()) {
       refuse(PyExc_TypeError, name, "a sequence", value);
     }
-    for (const nb::handle item : value) {
+    for (const nb::handle item : value.is_none() ? nb::list() : nb::list(value)) {
       from_python(item, "each item of " + name, target.emplace_back());
     }
   } else if constexpr (is_record<T>) {

@@ -34,7 +34,11 @@ void raise_as_tilt_error(const std::exception_ptr& thrown, void* /*payload*/) {
 nb::object fields_of(Result result) {
   const nb::object low_rank = to_array(std::move(result.low_rank));
   const nb::object sparse = to_array(std::move(result.sparse));
+  const bool has_mesh = !result.mesh.empty();
   nb::object fields = to_python(std::move(result));
+  if (!has_mesh) {
+    fields["mesh"] = nb::none();
+  }
   fields["low_rank"] = low_rank;
   fields["sparse"] = sparse;
   return fields;
@@ -248,6 +252,47 @@ nb::object next_job(io::JobReader& reader) {
                         to_python(job->model), job->page, as_text(job->error));
 }
 
+/// A tracker's options are fixed when it is made, so they stop it through the call at hand.
+class Following {
+ public:
+  Following(const nb::object& window, const Device& device, const nb::dict& given)
+      : tracker_(from_python<std::optional<Window>>(window, "window"), options_from(given),
+                 device) {}
+
+  nb::tuple track(const Pixels& pixels, bool bgr) {
+    const ImageView frame = view_of(pixels, bgr);
+    Released released;
+    Released* const outer = std::exchange(call_, &released);  // A callback may track too.
+    const std::shared_ptr<void> restore(nullptr, [outer](void* /*none*/) { call_ = outer; });
+    Tracked tracked = released.run([&] { return tracker_.track(frame); });
+    return nb::make_tuple(fields_of(std::move(tracked.result)), to_string(tracked.tracking));
+  }
+
+ private:
+  static Options options_from(const nb::dict& given) {
+    Keywords keywords(given);
+    Options options = keywords.options();
+    keywords.finish();
+    options.should_stop = [] { return call_->should_stop(); };
+    return options;
+  }
+
+  static inline thread_local Released* call_ = nullptr;
+  Tracker tracker_;
+};
+
+/// Maps the points in place.
+void map_points(const nb::dict& fields,
+                const nb::ndarray<double, nb::shape<-1, 2>, nb::c_contig>& points, bool to_image) {
+  const auto frame = from_python<Frame>(fields, "frame");
+  for (std::size_t i = 0; i < points.shape(0); ++i) {
+    const Point given{points(i, 0), points(i, 1)};
+    const Point mapped = to_image ? point_in_image(frame, given) : point_in_frame(frame, given);
+    points(i, 0) = mapped.x;
+    points(i, 1) = mapped.y;
+  }
+}
+
 void bind_solving(nb::module_& module) {
   const auto any = [] { return nb::arg().none(); };
   nb::class_<Device>(module, "Device")
@@ -263,6 +308,10 @@ void bind_solving(nb::module_& module) {
       .def("solve_float64", solve_with<double>, nb::arg(), any(), any(), any(), nb::arg())
       .def("find_skew", skew_of)
       .def("deskew_file", deskew_into);
+  nb::class_<Following>(module, "Tracker")
+      .def(nb::init<nb::object, Device, nb::dict>(), any(), nb::arg(), nb::arg())
+      .def("track", &Following::track);
+  module.def("map_points", map_points);
   module.def("frame", frame_of, nb::arg(), any(), nb::arg());
   module.def("warp", warp_array);
   module.def("warp_on_gpu", warp_in_place);

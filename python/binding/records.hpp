@@ -34,6 +34,21 @@ void for_each_field(Result& record, const Visit& visit) {
   TILT_FIELD(full_factorisations);
   TILT_FIELD(solved_size);
   TILT_FIELD(seconds);
+  TILT_FIELD(curve);
+  TILT_FIELD(mesh);
+  TILT_FIELD(distortion);
+  TILT_FIELD(camera_matrix);
+  TILT_FIELD(distortion_coefficients);
+  TILT_FIELD(suggested_model);
+}
+
+template <class Visit>
+void for_each_field(Curve& record, const Visit& visit) {
+  TILT_FIELD(to_surface);
+  TILT_FIELD(to_image);
+  TILT_FIELD(bend);
+  TILT_FIELD(distortion);
+  TILT_FIELD(centre);
 }
 
 template <class Visit>
@@ -49,6 +64,7 @@ template <class Visit>
 void for_each_field(Frame& record, const Visit& visit) {
   TILT_FIELD(transform);
   TILT_FIELD(size);
+  TILT_FIELD(curve);
 }
 
 template <class Visit>
@@ -65,6 +81,8 @@ namespace python {
 
 template <>
 inline constexpr bool is_record<Result> = true;
+template <>
+inline constexpr bool is_record<Curve> = true;
 template <>
 inline constexpr bool is_record<Progress> = true;
 template <>

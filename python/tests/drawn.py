@@ -6,9 +6,11 @@ TURN = 12
 WINDOW = (50, 40, 100, 80)
 
 
-def chessboard(turn=TURN, shape=(160, 200)):
+def chessboard(turn=TURN, shape=(160, 200), distortion=0):
     """Grey, and turned clockwise."""
-    y, x = np.indices(shape)
+    centre = (np.array(shape)[:, None, None] - 1) / 2
+    offsets = np.indices(shape) - centre
+    y, x = centre + offsets / (1 + distortion * (offsets**2).sum(0) / (np.hypot(*shape) / 2) ** 2)
     cos, sin = np.cos(np.radians(turn)), np.sin(np.radians(turn))
     waves = np.tanh(5 * np.sin(np.array([cos * x + sin * y, cos * y - sin * x]) / 5))
     return np.round(128 + 100 * waves.prod(0)).astype(np.uint8)

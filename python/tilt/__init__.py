@@ -30,6 +30,7 @@ from tilt._solver import (
     robust_pca,
     solve,
 )
+from tilt._tracker import Tracked, Tracker
 
 __all__ = [
     "DeviceFailureError",
@@ -47,6 +48,8 @@ __all__ = [
     "Result",
     "Skew",
     "Solver",
+    "Tracked",
+    "Tracker",
     "__version__",
     "deskew",
     "deskew_file",

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from tilt._results import Progress
 
-Model = Literal["homography", "affine", "euclidean"]
+Model = Literal["homography", "affine", "euclidean", "lens", "cylinder"]
 Method = Literal["fast", "adm", "ladmap", "ladmap-vws", "ladmap-vws-svdws"]
 
 

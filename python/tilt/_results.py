@@ -4,7 +4,9 @@ from dataclasses import dataclass, fields
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from tilt import _core
 
 Array: TypeAlias = NDArray[Any]
 Window: TypeAlias = tuple[int, int, int, int]  # x, y, width, height
@@ -15,7 +17,9 @@ def plain(value: object) -> object:
         return value.to_dict()
     if isinstance(value, np.ndarray):
         return value.tolist()
-    return list(value) if isinstance(value, tuple) else value
+    if isinstance(value, dict):
+        return {name: plain(item) for name, item in value.items()}
+    return [plain(item) for item in value] if isinstance(value, tuple) else value
 
 
 class Record:
@@ -38,6 +42,22 @@ class Frame(Record):
 
     transform: Array
     size: tuple[int, int]
+    curve: dict[str, Any] | None = None
+
+    def to_image(self, points: ArrayLike) -> Array:
+        """Where points (..., 2) of the output lie in the image, for every model."""
+        return self._mapped(points, to_image=True)
+
+    def from_image(self, points: ArrayLike) -> Array:
+        """Where points (..., 2) of the image lie in the output; NaN for one that has no place."""
+        return self._mapped(points, to_image=False)
+
+    def _mapped(self, points: ArrayLike, to_image: bool) -> Array:
+        mapped = np.array(points, float, order="C")
+        if mapped.shape[-1:] != (2,):
+            raise ValueError(f"points must have the shape (..., 2), not {mapped.shape}")
+        _core.map_points(vars(self), mapped.reshape(-1, 2), to_image)
+        return mapped
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,7 +65,8 @@ class Result(Record):
     """One rectified window, with the fields of the command's JSON.
 
     `transform` maps a pixel (x, y, 1) of the patch to the image. It is only a guess unless
-    `reliable`. `confidence` is the probability that it is right.
+    `reliable`. `confidence` is the probability that it is right. For the models "lens" and
+    "cylinder" it is only the nearest homography: use `tilt.warp`, `to_image` and `from_image`.
     """
 
     window: Window
@@ -72,6 +93,12 @@ class Result(Record):
     full_factorisations: int
     solved_size: tuple[int, int]
     seconds: float
+    curve: dict[str, Any] | None
+    mesh: Array | None
+    distortion: float | None
+    camera_matrix: Array | None
+    distortion_coefficients: Array | None
+    suggested_model: str | None
     low_rank: Array | None = None
     sparse: Array | None = None
 
@@ -89,6 +116,14 @@ class Result(Record):
     def matrix(self) -> Array:
         """From the image to the patch, for `cv2.warpPerspective` without `WARP_INVERSE_MAP`."""
         return np.linalg.inv(self.transform)
+
+    def to_image(self, points: ArrayLike) -> Array:
+        """Where points (..., 2) of the patch lie in the image, for every model."""
+        return Frame(self.transform, self.size, self.curve).to_image(points)
+
+    def from_image(self, points: ArrayLike) -> Array:
+        """Where points (..., 2) of the image lie in the patch; NaN for one that has no place."""
+        return Frame(self.transform, self.size, self.curve).from_image(points)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain lists and numbers, ready for JSON, without `low_rank` and `sparse`."""

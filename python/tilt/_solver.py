@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tilt import _core
-from tilt._images import Image, Path, Pixels, pixels_of
+from tilt._images import Image, Path, pixels_of
 from tilt._pictures import paint
 from tilt._results import Array, InnerResult, Progress, Result, Skew
 
@@ -21,11 +21,15 @@ if TYPE_CHECKING:
 
 
 @functools.cache
-def device_named(name: str) -> _core.Device:
-    """Shared, so that "auto" opens and checks a GPU only once."""
+def device_for(name: str, holding_image: int | None = None) -> _core.Device:
+    """The named one, or the GPU that holds the image. Shared, so that "auto" checks a GPU once."""
     if not isinstance(name, str):
         raise TypeError(f"device must be 'auto', 'cpu', 'cuda' or 'cuda:N', not {name!r}")
-    return _core.Device(name)
+    if holding_image is None:
+        return _core.Device(name)
+    if name not in ("auto", "cuda", f"cuda:{holding_image}"):
+        raise ValueError(f"the image is on cuda:{holding_image}, but the solver is on {name}")
+    return _core.Device.in_default_stream(holding_image)
 
 
 def as_matrix(name: str, values: ArrayLike, kind: type | None = None) -> Array:
@@ -38,10 +42,10 @@ def as_matrix(name: str, values: ArrayLike, kind: type | None = None) -> Array:
     return np.require(matrix, kind, "A")
 
 
-def solver_options(pixels: Pixels, options: Options) -> dict[str, Any]:
+def solver_options(options: Options, focal_length: float | None = None) -> dict[str, Any]:
     given: dict[str, Any] = {**options}
     if given.get("focal_length") is None:
-        given["focal_length"] = pixels.focal_length
+        given["focal_length"] = focal_length
     if callable(watch := given.get("on_iteration")):
         given["on_iteration"] = lambda fields: watch(Progress(**fields))
     return given
@@ -55,7 +59,7 @@ class Solver:
 
     def __init__(self, device: str = "auto") -> None:
         self.device = device
-        self._solver = _core.Solver(device_named(device))
+        self._solver = _core.Solver(device_for(device))
         self._on_gpu: dict[int, _core.Solver] = {}
 
     def __repr__(self) -> str:
@@ -148,16 +152,14 @@ class Solver:
     ) -> list[Result]:
         pixels = pixels_of(image, bgr, options.get("max_pixels"))
         solver = self._solver if pixels.gpu is None else self._for_gpu(pixels.gpu)
-        given = solver_options(pixels, options)
+        given = solver_options(options, pixels.focal_length)
         return [
             Result(**one) for one in solver.rectify(pixels.data, pixels.bgr, windows, planes, given)
         ]
 
     def _for_gpu(self, index: int) -> _core.Solver:
-        if self.device not in ("auto", "cuda", f"cuda:{index}"):
-            raise ValueError(f"the image is on cuda:{index}, but the solver is on {self.device}")
         if index not in self._on_gpu:
-            self._on_gpu[index] = _core.Solver(_core.Device.in_default_stream(index))
+            self._on_gpu[index] = _core.Solver(device_for(self.device, index))
         return self._on_gpu[index]
 
 

@@ -18,7 +18,8 @@ const char* name_of(Enum value, const std::array<const char*, Count>& names, con
 const char* version() { return TILT_VERSION; }
 
 const char* to_string(Model model) {
-  return name_of(model, std::array{"homography", "affine", "euclidean"}, "unknown model");
+  return name_of(model, std::array{"homography", "affine", "euclidean", "lens", "cylinder"},
+                 "unknown model");
 }
 
 const char* to_string(Method method) {
@@ -34,6 +35,11 @@ const char* to_string(Status status) {
 const char* to_string(Levelling action) {
   return name_of(action, std::array{"turned", "level", "blank", "doubtful", "too_steep"},
                  "unknown action");
+}
+
+const char* to_string(Tracking tracking) {
+  return name_of(tracking, std::array{"followed", "found", "occluded", "cut", "blank", "lost"},
+                 "unknown tracking");
 }
 
 const char* to_string(Doubt doubt) {

@@ -3,7 +3,7 @@
 #include <memory>
 #include <utility>
 
-#include "scene/subjects.hpp"
+#include "scene/follower.hpp"
 #include "solver/standalone.hpp"
 #include "tilt/device.hpp"
 
@@ -35,6 +35,7 @@ struct Workspace {
   Loops<float> floats{*context};
   Loops<double> doubles{*context};
   SubjectFinder finder{*context};
+  Follower follower{*context, finder};
 };
 
 }  // namespace tilt::detail

@@ -9,6 +9,7 @@
 #include "backend/cayley_formulas.hpp"
 #include "backend/formulas.hpp"
 #include "backend/memory.hpp"
+#include "backend/mesh.hpp"
 #include "backend/normalisation.hpp"
 
 namespace tilt::detail {
@@ -136,6 +137,9 @@ class Backend {
   /// (0, 0) the first sample inside the border. Where a sample or one of its four neighbours is
   /// NaN, the whole row is zero.
   virtual void differentiate(Ref<float> bordered, const std::vector<Flow>& flows, Ref<T> out) = 0;
+
+  /// The same for up to `max_curved_freedom` flows, each a vector of the mesh, in samples.
+  virtual void differentiate_along(Ref<float> bordered, const Mesh& flows, Ref<T> out) = 0;
 
   /// `differentiate` into `raw`; `normalise` into `found`; and the mn × (1 + p) matrix [D, B].
   virtual void linearise(Ref<float> bordered, const std::vector<Flow>& flows, Ref<T> raw,

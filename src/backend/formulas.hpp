@@ -14,6 +14,13 @@
 #define TILT_HOST_DEVICE
 #endif
 
+// A kernel's argument stays out of local memory only while its indices are constants.
+#ifdef __CUDA_ARCH__
+#define TILT_UNROLLED _Pragma("unroll")
+#else
+#define TILT_UNROLLED
+#endif
+
 namespace tilt::detail {
 
 /// The scalars of the inner loop. They live in the back end's memory, and are all that the host

@@ -6,6 +6,7 @@
 
 #include "backend/formulas.hpp"
 #include "backend/memory.hpp"
+#include "backend/mesh.hpp"
 #include "tilt/geometry.hpp"
 #include "tilt/image.hpp"
 
@@ -67,6 +68,9 @@ class Imaging {
   /// out(u, v) = `in`, bilinear, at transform·(u, v, 1)ᵀ; NaN where the third coordinate is not
   /// positive, or outside [0, width − 1] × [0, height − 1]. `in` is at least 2 × 2.
   virtual void sample(Plane in, const Transform& transform, Plane out) = 0;
+
+  /// The same at the places, x and y, that a mesh over `out` gives.
+  virtual void sample_at(Plane in, const Mesh& places, Plane out) = 0;
 
   /// For each probe of rows × cols samples, rows ≥ cols: ‖XᵀX‖²/‖X‖⁴ = Σσ⁴/(Σσ²)², or 0 if X is.
   virtual std::vector<double> concentrations(Plane in, int rows, int cols,

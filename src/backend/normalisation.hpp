@@ -3,6 +3,8 @@
 // From a sampled patch to the inner problem's D and B. A patch arrives as the columns
 // [W, I, ∂I₁ … ∂Iₚ]. D and B are sums of those, with weights that follow from their Gram matrix.
 
+#include <vector>
+
 #include "backend/formulas.hpp"
 
 namespace tilt::detail {
@@ -10,28 +12,35 @@ namespace tilt::detail {
 /// The most directions in which a pose can move.
 inline constexpr int max_freedom = 4;
 inline constexpr int max_raw_columns = 2 + max_freedom;
+/// The same for a curved warp, which the host normalises.
+inline constexpr int max_curved_freedom = 14;
 
 /// D = (I − mean)/norm, and its Jacobian J as an orthonormal basis B = J·to_pose. A direction that
 /// hardly changes the patch has a column of zeros.
-struct Normalisation {
+template <int Most>
+struct NormalisationOf {
   double mean;
   double norm;
-  double to_pose[max_freedom][max_freedom];      ///< [column of B][column of J].
-  double mix[1 + max_freedom][max_raw_columns];  ///< [column of D and B][raw column].
+  double to_pose[Most][Most];      ///< [column of B][column of J].
+  double mix[1 + Most][2 + Most];  ///< [column of D and B][raw column].
   /// False if the patch is flat or mostly missing. All else is then zero.
   bool has_texture;
 };
 
 /// What `normalise` works on.
-struct Moments {
-  double gram[max_raw_columns][max_raw_columns];  ///< Its input: the lower triangle.
-  double metric[max_freedom][max_freedom];        ///< JᵀJ.
-  double along_data[max_freedom];                 ///< ⟨D, ∂I⟩/norm.
+template <int Most>
+struct MomentsOf {
+  double gram[2 + Most][2 + Most];  ///< Its input: the lower triangle.
+  double metric[Most][Most];        ///< JᵀJ.
+  double along_data[Most];          ///< ⟨D, ∂I⟩/norm.
 };
 
+using Normalisation = NormalisationOf<max_freedom>;
+using Moments = MomentsOf<max_freedom>;
+
 /// Jacobi's method: leaves eigenvalues on the diagonal, and an eigenvector in each `vectors[j]`.
-TILT_HOST_DEVICE inline void diagonalise(double (*a)[max_freedom], int n,
-                                         double (*vectors)[max_freedom]) {
+template <int Most>
+TILT_HOST_DEVICE void diagonalise(double (*a)[Most], int n, double (*vectors)[Most]) {
   constexpr int most_sweeps = 12;  // Five are usual.
   constexpr double negligible = 1e-12;
   for (int j = 0; j < n; ++j) {
@@ -59,8 +68,9 @@ TILT_HOST_DEVICE inline void diagonalise(double (*a)[max_freedom], int n,
 }
 
 /// For a patch of so many samples and directions. `out` must be all zero.
-TILT_HOST_DEVICE inline void normalise(Moments& moments, int samples, int freedom,
-                                       Normalisation& out) {
+template <int Most>
+TILT_HOST_DEVICE void normalise(MomentsOf<Most>& moments, int samples, int freedom,
+                                NormalisationOf<Most>& out) {
   constexpr double least_known_share = 0.1;
   constexpr double least_variance = 1e-11;  // Of the mean square: below it lies only rounding.
   // A direction stays put if a whole radian of it would change the patch by under a tenth.
@@ -102,6 +112,24 @@ TILT_HOST_DEVICE inline void normalise(Moments& moments, int samples, int freedo
       mix[k + 2] = share;
     }
   }
+}
+
+/// `normalise` from `Backend::exact_gram`. Returns the mix for `Backend::combine`.
+template <int Most>
+std::vector<double> normalise_on_host(const std::vector<double>& gram, int samples, int freedom,
+                                      NormalisationOf<Most>& out) {
+  const int columns = 2 + freedom;
+  MomentsOf<Most> moments{};
+  for (int i = 0; i < columns * columns; ++i) {
+    moments.gram[i % columns][i / columns] = gram[i];
+  }
+  out = {};
+  normalise(moments, samples, freedom, out);
+  std::vector<double> mix;
+  for (int j = 0; j <= freedom; ++j) {
+    mix.insert(mix.end(), out.mix[j], out.mix[j] + columns);
+  }
+  return mix;
 }
 
 }  // namespace tilt::detail

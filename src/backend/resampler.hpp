@@ -3,7 +3,7 @@
 // The filter behind `warp` and `cuda::warp`. A *tap* reads the image between its pixels, by Keys's
 // cubic. Where the picture shrinks, an output pixel is a mean of several taps.
 
-#include "backend/formulas.hpp"
+#include "backend/projection.hpp"
 #include "base/pixels.hpp"
 #include "tilt/render.hpp"
 
@@ -57,18 +57,6 @@ struct Comb {
   float half_step_y = 0;
 };
 
-/// Where an output pixel lies in the image.
-template <class T>
-struct Place {
-  T x;
-  T y;
-  T nearness;  ///< Negative behind the camera.
-
-  TILT_HOST_DEVICE bool is_in(int width, int height) const {
-    return nearness > 0 && x >= -0.5 && x <= width - 0.5 && y >= -0.5 && y <= height - 0.5;
-  }
-};
-
 /// A homography's sign is free; the frame's middle is in front of the camera.
 inline Transform facing_forward(const Frame& frame) {
   const auto [a, b, c] = frame.transform[2];
@@ -76,38 +64,12 @@ inline Transform facing_forward(const Frame& frame) {
   return compose({{{sign, 0, 0}, {0, sign, 0}, {0, 0, sign}}}, frame.transform);
 }
 
+/// For the output's pixel at `place`, along one of its axes.
 template <class T>
-class Projection {
- public:
-  explicit Projection(const Transform& transform) {
-    for (int i = 0; i < 9; ++i) {
-      t_[i / 3][i % 3] = static_cast<T>(transform[i / 3][i % 3]);
-    }
-  }
-
-  TILT_HOST_DEVICE Place<T> at(int column, int row) const {
-    const auto u = static_cast<T>(column);
-    const auto v = static_cast<T>(row);
-    const T nearness = 1 / (t_[2][0] * u + (t_[2][1] * v + t_[2][2]));
-    return {(t_[0][0] * u + (t_[0][1] * v + t_[0][2])) * nearness,
-            (t_[1][0] * u + (t_[1][1] * v + t_[1][2])) * nearness, nearness};
-  }
-
-  /// From the place to that of the next output pixel along `axis`, in x and in y.
-  TILT_HOST_DEVICE T stride_x(const Place<T>& p, int axis) const {
-    return (t_[0][axis] - p.x * t_[2][axis]) * p.nearness;
-  }
-  TILT_HOST_DEVICE T stride_y(const Place<T>& p, int axis) const {
-    return (t_[1][axis] - p.y * t_[2][axis]) * p.nearness;
-  }
-
-  TILT_HOST_DEVICE Comb comb(const Place<T>& p, int axis) const {
-    return {static_cast<float>(stride_x(p, axis)), static_cast<float>(stride_y(p, axis))};
-  }
-
- private:
-  T t_[3][3];
-};
+TILT_HOST_DEVICE Comb comb_of(const Projection<T>& projection, const Place<T>& place, int axis) {
+  return {static_cast<float>(projection.stride_x(place, axis)),
+          static_cast<float>(projection.stride_y(place, axis))};
+}
 
 /// The levels of a pixel: one or three of colour, and alpha last.
 struct Levels {
@@ -169,22 +131,33 @@ inline Levels levels_of(const Fill& fill, PixelLayout layout) {
 template <class Sample>
 class Resampler {
  public:
-  Resampler(const ImageView& image, const Frame& frame, const Levels& fill)
-      : image_(image),
-        channels_(layout_of(image.format).channels),
-        projection_(facing_forward(frame)),
-        fill_(fill) {}
+  Resampler(const ImageView& image, const Levels& fill)
+      : image_(image), channels_(layout_of(image.format).channels), fill_(fill) {}
 
   /// Writes pixel `u` of the output's row `v`.
-  TILT_HOST_DEVICE void write_pixel(int u, int v, Sample* row) const {
-    const Place<double> place = projection_.at(u, v);
-    store_levels(place.is_in(image_.width, image_.height) ? filter(place) : fill_, channels_,
-                 row + std::ptrdiff_t{u} * channels_);
+  TILT_HOST_DEVICE void write_pixel(const Projection<double>& projection, int u, int v,
+                                    Sample* row) const {
+    const Place<double> place = projection.at(u, v);
+    write(place, comb_of(projection, place, 0), comb_of(projection, place, 1), u, row);
   }
 
-  TILT_HOST_DEVICE Levels filter(const Place<double>& place) const {
-    const Comb across = projection_.comb(place, 0);
-    const Comb down = projection_.comb(place, 1);
+  TILT_HOST_DEVICE void write_pixel(const CurveProjection& curve, int u, int v, Sample* row) const {
+    const Place<double> place = curve.at(u, v);
+    const auto comb_to = [&](const Place<double>& next) {
+      return Comb(static_cast<float>(next.x - place.x), static_cast<float>(next.y - place.y));
+    };
+    write(place, comb_to(curve.at(u + 1, v)), comb_to(curve.at(u, v + 1)), u, row);
+  }
+
+ private:
+  TILT_HOST_DEVICE void write(const Place<double>& place, const Comb& across, const Comb& down,
+                              int u, Sample* row) const {
+    store_levels(place.is_in(image_.width, image_.height) ? filter(place, across, down) : fill_,
+                 channels_, row + std::ptrdiff_t{u} * channels_);
+  }
+
+  TILT_HOST_DEVICE Levels filter(const Place<double>& place, const Comb& across,
+                                 const Comb& down) const {
     Levels mean;
     for (int j = 0; j < static_cast<int>(down.count); ++j) {
       for (int i = 0; i < static_cast<int>(across.count); ++i) {
@@ -201,7 +174,6 @@ class Resampler {
     return mean;
   }
 
- private:
   /// Floats have no white to clip the cubic's overshoot, so the pixels that it reads bound it.
   TILT_HOST_DEVICE Levels tap(double x, double y) const {
     x = between(0.0, x, image_.width - 1.0);
@@ -236,7 +208,6 @@ class Resampler {
 
   ImageView image_;
   int channels_;
-  Projection<double> projection_;
   Levels fill_;
 };
 

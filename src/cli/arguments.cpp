@@ -56,8 +56,9 @@ void add_machine_options(const Section& section, Settings& settings) {
 void add_solver_options(CLI::App& app, Settings& settings) {
   const Section section(app, "Solver (defaults first)");
   Options& options = settings.solve;
-  section.choice("--model", options.model,
-                 by_name({Model::homography, Model::affine, Model::euclidean}));
+  section.choice(
+      "--model", options.model,
+      by_name({Model::homography, Model::affine, Model::euclidean, Model::lens, Model::cylinder}));
   section.choice("--method", options.method,
                  by_name({Method::fast, Method::adm, Method::ladmap, Method::ladmap_vws,
                           Method::ladmap_vws_svdws}));

@@ -16,7 +16,10 @@ std::string dump(const Json& json) {
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
-Json or_null(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
+template <class Value>
+Json or_null(const std::optional<Value>& value) {
+  return value ? Json(*value) : Json();
+}
 
 Json identity_of(const Report& report) {
   const Result& result = report.result;
@@ -28,6 +31,22 @@ Json identity_of(const Report& report) {
   json["model"] = to_string(result.model);
   json["method"] = to_string(result.method);
   return json;
+}
+
+void add_curve(Json& json, const Result& result) {
+  json["suggested_model"] =
+      result.suggested_model ? Json(to_string(*result.suggested_model)) : Json();
+  for (const std::vector<Point>& row : result.mesh) {
+    Json& points = json["mesh"].emplace_back();
+    for (const Point& point : row) {
+      points.push_back({point.x, point.y});
+    }
+  }
+  if (result.model == Model::lens) {
+    json["distortion"] = or_null(result.distortion);
+    json["camera_matrix"] = or_null(result.camera_matrix);
+    json["distortion_coefficients"] = or_null(result.distortion_coefficients);
+  }
 }
 
 void add_answer(Json& json, const Result& result) {
@@ -57,6 +76,7 @@ void add_answer(Json& json, const Result& result) {
   json["full_factorisations"] = result.full_factorisations;
   json["solved_size"] = {result.solved_size.width, result.solved_size.height};
   json["seconds"] = result.seconds;
+  add_curve(json, result);
 }
 
 void add_skew(Json& json, const Skew& skew) {
@@ -181,6 +201,16 @@ std::string to_summary(const Report& report) {
          << ", with an assumed focal length of "
          << std::lround(result.assumed_focal_length.value_or(0))
          << " pixels; --focal-length gives the true one";
+  }
+  if (result.distortion) {
+    text << "\n  lens      " << std::setprecision(3) << *result.distortion
+         << (*result.distortion < 0   ? ", a barrel"
+             : *result.distortion > 0 ? ", a pincushion"
+                                      : ": no distortion shows");
+  }
+  if (result.suggested_model) {
+    text << "\n  bend      the lines are not straight; try --model "
+         << to_string(*result.suggested_model);
   }
   text << "\n  corners  " << std::setprecision(1);
   for (const Point& corner : result.corners) {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "cpu/dense.hpp"
+#include "cpu/mesh_rows.hpp"
 #include "cpu/passes.hpp"
 
 namespace tilt::detail {
@@ -174,19 +175,34 @@ class CpuBackend final : public Backend<T> {
     });
   }
 
+  void differentiate_along(Ref<float> bordered, const Mesh& flows, Ref<T> out) override {
+    differentiate(bordered, {}, out);
+    const MeshRows rows(flows, bordered.rows, bordered.cols);
+    const int width = bordered.rows - 2;
+    workers_.for_each(flows.fields / 2, [&](int j) {
+      std::vector<float> along_u;
+      std::vector<float> along_v;
+      for (int v = 1; v + 1 < bordered.cols; ++v) {
+        rows.read(2 * j, v, along_u);
+        rows.read(2 * j + 1, v, along_v);
+        const float* middle = bordered.columns(v, 1).data;
+        const T* weight = out.data + std::ptrdiff_t{v - 1} * width;
+        T* derivative = out.columns(2 + j, 1).data + std::ptrdiff_t{v - 1} * width;
+#pragma omp simd
+        for (int u = 1; u <= width; ++u) {
+          const float change =
+              (middle[u + 1] - middle[u - 1]) / 2 * along_u[u] +
+              (middle[u + bordered.rows] - middle[u - bordered.rows]) / 2 * along_v[u];
+          derivative[u - 1] = weight[u - 1] > 0 ? change : 0.0F;
+        }
+      }
+    });
+  }
+
   void linearise(Ref<float> bordered, const std::vector<Flow>& flows, Ref<T> raw,
                  Ref<Normalisation> found, Ref<T> out) override {
     differentiate(bordered, flows, raw);
-    const std::vector<double> gram = exact_gram(raw);
-    Moments moments{};
-    for_each_entry(raw.cols, [&](int i, int j) { moments.gram[i][j] = gram[i + j * raw.cols]; });
-    *found.data = {};
-    normalise(moments, raw.rows, raw.cols - 2, *found.data);
-    std::vector<double> mix;
-    for (int j = 0; j < out.cols; ++j) {
-      mix.insert(mix.end(), found.data->mix[j], found.data->mix[j] + raw.cols);
-    }
-    combine(raw, mix, out);
+    combine(raw, normalise_on_host(exact_gram(raw), raw.rows, raw.cols - 2, *found.data), out);
   }
 
   std::vector<double> exact_gram(Ref<T> a) override {

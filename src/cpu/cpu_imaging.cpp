@@ -5,6 +5,7 @@
 
 #include "backend/formulas.hpp"
 #include "base/checks.hpp"
+#include "cpu/mesh_rows.hpp"
 
 namespace tilt::detail {
 
@@ -55,6 +56,19 @@ void CpuImaging::subtract(Plane in, Plane background, float limit, Plane out) {
 
 void CpuImaging::sample(Plane in, const Transform& transform, Plane out) {
   for_each_row(out, 16, [&](int y) { passes_.sample(in, transform, y, out); });
+}
+
+void CpuImaging::sample_at(Plane in, const Mesh& places, Plane out) {
+  const MeshRows rows(places, out.rows, out.cols);
+  for_each_row(out, 16, [&](int v) {
+    std::vector<float> x;
+    std::vector<float> y;
+    rows.read(0, v, x);
+    rows.read(1, v, y);
+    std::transform(
+        x.begin(), x.end(), y.begin(), out.columns(v, 1).data,
+        [&](float right, float down) { return level_at(in.data, in.rows, in.cols, right, down); });
+  });
 }
 
 std::vector<double> CpuImaging::concentrations(Plane in, int rows, int cols,

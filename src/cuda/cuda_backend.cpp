@@ -155,6 +155,10 @@ class CudaBackend final : public detail::Backend<T> {
     add(differentiation(bordered, flows, out, nullptr), out.rows);
   }
 
+  void differentiate_along(Ref<float> bordered, const detail::Mesh& flows, Ref<T> out) override {
+    add(kernels::DifferentiateAlong<T>{bordered, flows, out}, out.rows);
+  }
+
   void linearise(Ref<float> bordered, const std::vector<Flow>& flows, Ref<T> raw,
                  Ref<Normalisation> found, Ref<T> out) override {
     scheduler_.add(differentiation(bordered, flows, raw, found.data), gram_plan(raw));

@@ -94,6 +94,10 @@ void CudaImaging::sample(Plane in, const Transform& transform, Plane out) {
   scheduler_.add(kernels::Sample{in, homography_of(transform), out}, plan_for(out.size()));
 }
 
+void CudaImaging::sample_at(Plane in, const detail::Mesh& places, Plane out) {
+  scheduler_.add(kernels::SampleAt{in, places, out}, plan_for(out.size()));
+}
+
 std::vector<double> CudaImaging::concentrations(Plane in, int rows, int cols,
                                                 const std::vector<detail::Probe>& probes) {
   std::vector<double> found(probes.size());

@@ -24,6 +24,7 @@ class CudaImaging final : public detail::Imaging {
   void blur(Plane in, double sigma, Plane scratch, Plane out) override;
   void subtract(Plane in, Plane background, float limit, Plane out) override;
   void sample(Plane in, const Transform& transform, Plane out) override;
+  void sample_at(Plane in, const detail::Mesh& places, Plane out) override;
   std::vector<double> concentrations(Plane in, int rows, int cols,
                                      const std::vector<detail::Probe>& probes) override;
 

@@ -22,34 +22,23 @@ InnerSettings inner_settings(const Options& options, Size samples, int rank) {
   return settings;
 }
 
-/// How far a step takes the patch's corners, in samples.
-double travel(const Pose& step, Size samples) {
-  const double taper = std::abs(step.taper[0]) + std::abs(step.taper[1]);
-  return std::max((std::abs(step.turn[0]) * samples.width + taper * samples.height) / 2,
-                  (std::abs(step.turn[1]) * samples.height + taper * samples.width) / 2);
-}
-
-/// As much of `step` as the linearisation can vouch for and the window can bear.
-Pose controlled(const Pose& pose, const Pose& step, Size samples) {
-  constexpr double longest = 4;
-  double share = std::min(1.0, longest / travel(step, samples));
-  for (int halvings = 0; halvings < 8; ++halvings, share /= 2) {
-    if (is_admissible(moved(pose, step, share))) {
-      return moved({}, step, share);
-    }
-  }
-  return {};
-}
-
 /// Δτ from the coefficients of JΔτ in the basis.
-Pose step_from(const InnerStatus& status, const Normalisation& patch, const Freedom& freedom) {
-  Pose step;
-  for (std::size_t j = 0; j < freedom.size(); ++j) {
-    for (std::size_t i = 0; i < freedom.size(); ++i) {
-      step = moved(step, freedom[i], patch.to_pose[j][i] * status.coefficients[j]);
+Step step_from(const InnerStatus& status, const NormalisationOf<max_curved_freedom>& patch,
+               int freedom) {
+  Step step{};
+  for (int j = 0; j < freedom; ++j) {
+    for (int i = 0; i < freedom; ++i) {
+      step[i] += patch.to_pose[j][i] * status.coefficients[j];
     }
   }
   return step;
+}
+
+Progress progress(const Task& task, const Warp& warp, const Fit& fit) {
+  const Size size{task.window.width, task.window.height};
+  const Curve curve = warp.curve(size);
+  return {task.iterations.outer, task.iterations.inner, fit.samples, fit.objective,
+          warp.is_planar() ? curve.to_image : nearest_homography(curve, size)};
 }
 
 template <class T>
@@ -58,46 +47,46 @@ class TypedOuterLoop final : public OuterLoop {
   TypedOuterLoop(Context& context, InnerLoop<T>& inner)
       : context_(context), inner_(inner), sampler_(context) {}
 
-  Fit refine(Task& task, const Level& level, const Fit& start, const Freedom& freedom,
-             Effort effort) override {
+  Fit descend(Task& task, const Level& level, Warp& warp, int rank, Effort effort) override {
     const Options& options = task.options;
-    InnerSettings settings = inner_settings(options, level.samples, start.rank);
+    InnerSettings settings = inner_settings(options, level.samples, rank);
     settings.residual_tolerance = options.inner_tolerance;
     settings.tracking = options.method == Method::fast;
     if (settings.tracking) {
       settings.max_iterations = 2;
     }
     settings.in_series = !settings.tracking && starts_warm(options.method);
-    prepare(level.samples, settings);
+    if (!effort.resumes) {
+      prepare(level.samples, settings);
+    }
 
-    Fit fit{start.pose, Status::iteration_limit, 0, 0, level.samples};
+    Fit fit{{}, Status::iteration_limit, 0, 0, level.samples};
     int quiet_steps = 0;
     for (int steps = 0; steps < std::min(effort.max_steps, options.max_outer_iterations); ++steps) {
-      const auto problem = sampler_.linearise(level, task.window, fit.pose, freedom);
+      const auto problem = sampler_.linearise(level, warp);
       // Two iterations on a flat patch do no harm, and cost a GPU less than waiting to find out.
       const InnerOutcome outcome = settings.tracking || sampler_.normalisation().has_texture
                                        ? inner_.solve(problem)
                                        : InnerOutcome{};
-      const Normalisation& patch = sampler_.normalisation();
+      const auto& patch = sampler_.normalisation();
       if (!patch.has_texture) {
         fit.status = Status::no_texture;
         break;
       }
-      const Pose step =
-          controlled(fit.pose, step_from(outcome.status, patch, freedom), level.samples);
+      const double travel =
+          warp.advance(step_from(outcome.status, patch, warp.freedom()), level.samples);
       const double last_objective = fit.objective;
-      fit.pose = moved(fit.pose, step, 1);
       fit.objective = outcome.objective(settings.lambda);
       fit.rank = outcome.rank;
       task.iterations += {1, outcome.iterations, outcome.full_factorisations};
 
       if (outcome.cancelled || (task.abandoned != nullptr && *task.abandoned) ||
-          (options.on_iteration && !options.on_iteration(progress(task, fit)))) {
+          (options.on_iteration && !options.on_iteration(progress(task, warp, fit)))) {
         fit.status = Status::cancelled;
         break;
       }
       // While tracking, A and E lag behind, so one short step proves nothing and f is not settled.
-      quiet_steps = travel(step, level.samples) < effort.tolerance ? quiet_steps + 1 : 0;
+      quiet_steps = travel < effort.tolerance ? quiet_steps + 1 : 0;
       const bool steady = std::abs(fit.objective - last_objective) < objective_tolerance;
       if (settings.tracking ? quiet_steps >= 2 && steps >= 2 : quiet_steps >= 1 || steady) {
         fit.status = Status::converged;
@@ -109,16 +98,16 @@ class TypedOuterLoop final : public OuterLoop {
 
   int visible_rank() override { return inner_.visible_rank(); }
 
-  void decompose(const Task& task, const Level& level, const Pose& pose, Result& result) override {
+  void decompose(const Task& task, const Level& level, const Warp& warp, Result& result) override {
     const auto [width, height] = level.samples;
     result.low_rank = result.sparse = Image(width, height, PixelFormat::gray32f);
     // Low rank is what the sparse part leaves of the patch; a flat patch is all low rank.
-    const auto problem = sampler_.linearise(level, task.window, pose, {});
+    const auto problem = sampler_.linearise(level, warp, 0);
     const Ref<T> raw = sampler_.weights_and_levels();
     const std::vector<T> columns = context_.memory().download(raw);
     std::vector<T> low_rank(columns.begin() + raw.rows, columns.end());
     std::vector<T> sparse(raw.rows);
-    if (const Normalisation& patch = sampler_.normalisation(); patch.has_texture) {
+    if (const auto& patch = sampler_.normalisation(); patch.has_texture) {
       prepare(level.samples, inner_settings(task.options, level.samples, result.rank));
       if (inner_.solve(problem).cancelled) {
         result.status = Status::cancelled;
@@ -151,11 +140,6 @@ class TypedOuterLoop final : public OuterLoop {
   void prepare(Size samples, const InnerSettings& settings) {
     inner_.prepare(std::max(samples.width, samples.height), std::min(samples.width, samples.height),
                    settings);
-  }
-
-  static Progress progress(const Task& task, const Fit& fit) {
-    return {task.iterations.outer, task.iterations.inner, fit.samples, fit.objective,
-            patch_transform(fit.pose, task.window, {task.window.width, task.window.height})};
   }
 
   Context& context_;

@@ -41,23 +41,34 @@ struct Task {
 
 /// When to stop refining.
 struct Effort {
-  double tolerance = 0;  ///< For the travel of the patch's corners in a step, in samples.
+  double tolerance = 0;  ///< For the travel of the patch in a step, in samples.
   int max_steps = 0;
+  /// The last solve was of the same texture at this size, as in the frame before: go on from it.
+  bool resumes = false;
 };
 
-/// Linearise, solve the inner problem, move the pose, and again; in either precision.
+/// Linearise, solve the inner problem, move the warp, and again; in either precision.
 class OuterLoop {
  public:
   virtual ~OuterLoop() = default;
 
-  virtual Fit refine(Task& task, const Level& level, const Fit& start, const Freedom& freedom,
-                     Effort effort) = 0;
+  /// Moves the warp. `rank` is the one to expect. The fit's pose is not set.
+  virtual Fit descend(Task& task, const Level& level, Warp& warp, int rank, Effort effort) = 0;
+
+  /// `descend` for a planar model.
+  Fit refine(Task& task, const Level& level, const Fit& start, const Freedom& freedom,
+             Effort effort) {
+    PlanarWarp warp(task.window, start.pose, freedom);
+    Fit fit = descend(task, level, warp, start.rank, effort);
+    fit.pose = warp.pose;
+    return fit;
+  }
 
   /// See `InnerLoop::visible_rank`; after a `refine` that made a step.
   virtual int visible_rank() = 0;
 
-  /// Robust PCA of the patch at `pose`, into the result's `low_rank` and `sparse`.
-  virtual void decompose(const Task& task, const Level& level, const Pose& pose,
+  /// Robust PCA of the warped patch, into the result's `low_rank` and `sparse`.
+  virtual void decompose(const Task& task, const Level& level, const Warp& warp,
                          Result& result) = 0;
 
   /// Another loop with buffers of its own, to run in lock step with this one, which has index 0.

@@ -7,18 +7,18 @@ namespace tilt::detail {
 namespace {
 
 /// Maps (row, column) of the patch's matrix to the image.
-Transform matrix_transform(const Pose& pose, const Window& window, Size samples) {
+Transform matrix_transform(const Transform& from_patch, Size samples) {
   constexpr Transform exchange{{{0, 1, 0}, {1, 0, 0}, {0, 0, 1}}};
-  const Transform transform = patch_transform(pose, window, samples);
-  return runs_down(samples) ? compose(transform, exchange) : transform;
+  return runs_down(samples) ? compose(from_patch, exchange) : from_patch;
 }
 
-/// H⁻¹·dH/dt for a pose that moves along `direction`.
-Flow flow_along(const Pose& direction, const Pose& pose, const Window& window, Size samples) {
+/// H⁻¹·dH/dt for a planar warp that moves in one of its directions.
+Flow flow_along(int direction, const Warp& warp, const Transform& back, Size samples) {
   constexpr double step = 1e-5;
-  const Transform back = invert(matrix_transform(pose, window, samples));
   const auto nearby = [&](double distance) {
-    return compose(back, matrix_transform(moved(pose, direction, distance), window, samples));
+    Step move{};
+    move[direction] = distance;
+    return compose(back, matrix_transform(warp.curve(samples, move).to_image, samples));
   };
   const Transform ahead = nearby(step);
   const Transform behind = nearby(-step);
@@ -36,44 +36,70 @@ Ref<T> as_matrix(Ref<T> column, Size samples) {
 }
 
 /// From the samples of the patch's matrix, with its border, to the level's plane.
-Transform bordered_transform(const Level& level, const Window& window, const Pose& pose) {
-  return compose(compose(level.from_image, matrix_transform(pose, window, level.samples)),
+Transform bordered_transform(const Level& level, const Transform& from_patch) {
+  return compose(compose(level.from_image, matrix_transform(from_patch, level.samples)),
                  scale_and_shift({1, 1}, {-1, -1}));
 }
 
 }  // namespace
 
 template <class T>
-Linearisation<T> PatchSampler<T>::linearise(const Level& level, const Window& window,
-                                            const Pose& pose, const Freedom& freedom) {
-  std::vector<Flow> flows;
-  for (const Pose& direction : freedom) {
-    flows.push_back(flow_along(direction, pose, window, level.samples));
-  }
-  const int count = static_cast<int>(flows.size());
-  const Ref<T> shape = as_matrix(Ref<T>{}, level.samples);
-  const Plane bordered = bordered_.shape(shape.rows + 2, shape.cols + 2);
-  raw_ = columns_.shape(shape.rows * shape.cols, 2 + count);
-  const Ref<T> mixed = normalised_.shape(raw_.rows, 1 + count);
-  const Ref<Normalisation> found = found_.shape(1, 1);
-
-  context_.imaging().sample(level.plane, bordered_transform(level, window, pose), bordered);
-  context_.backend<T>().linearise(bordered, flows, raw_, found, mixed);
-  context_.memory().request(found, on_host_);
-  return {as_matrix(mixed, level.samples), as_matrix(raw_, level.samples), mixed.columns(1, count)};
+Linearisation<T> PatchSampler<T>::linearise(const Level& level, const Warp& warp, int freedom) {
+  raw_ = columns_.shape(level.samples.width * level.samples.height, 2 + freedom);
+  const Ref<T> mixed = normalised_.shape(raw_.rows, 1 + freedom);
+  warp.is_planar() ? by_homography(level, warp, mixed) : by_mesh(level, warp, mixed);
+  return {as_matrix(mixed, level.samples), as_matrix(raw_, level.samples),
+          mixed.columns(1, freedom)};
 }
 
 template <class T>
-const Normalisation& PatchSampler<T>::normalisation() {
+void PatchSampler<T>::by_homography(const Level& level, const Warp& warp, Ref<T> out) {
+  const Transform from_patch = warp.curve(level.samples).to_image;
+  const Transform back = invert(matrix_transform(from_patch, level.samples));
+  std::vector<Flow> flows(out.cols - 1);
+  for (int direction = 0; direction < out.cols - 1; ++direction) {
+    flows[direction] = flow_along(direction, warp, back, level.samples);
+  }
+  const Ref<T> shape = as_matrix(Ref<T>{}, level.samples);
+  const Plane bordered = bordered_.shape(shape.rows + 2, shape.cols + 2);
+  const Ref<Normalisation> found = found_.shape(1, 1);
+  context_.imaging().sample(level.plane, bordered_transform(level, from_patch), bordered);
+  context_.backend<T>().linearise(bordered, flows, raw_, found, out);
+  context_.memory().request(found, requested_);
+}
+
+template <class T>
+void PatchSampler<T>::by_mesh(const Level& level, const Warp& warp, Ref<T> out) {
+  Backend<T>& backend = context_.backend<T>();
+  const Order order = runs_down(level.samples) ? Order::y_first : Order::x_first;
+  Mesh flows = meshes_.flows(warp, level.samples, order);
+  flows.fields = 2 * (out.cols - 1);
+  backend.differentiate_along(meshes_.sample(level, warp, order), flows, raw_);
+  requested_.clear();
+  backend.combine(
+      raw_, normalise_on_host(backend.exact_gram(raw_), raw_.rows, raw_.cols - 2, on_host_), out);
+}
+
+template <class T>
+const NormalisationOf<max_curved_freedom>& PatchSampler<T>::normalisation() {
   context_.memory().collect();
-  return on_host_.front();
+  for (const Normalisation& planar : requested_) {
+    on_host_.mean = planar.mean;
+    on_host_.norm = planar.norm;
+    on_host_.has_texture = planar.has_texture;
+    for (int j = 0; j < max_freedom; ++j) {
+      std::copy_n(planar.to_pose[j], max_freedom, on_host_.to_pose[j]);
+    }
+  }
+  return on_host_;
 }
 
 std::vector<double> concentrations(Imaging& imaging, const Level& level, const Window& window,
                                    const std::vector<Glance>& glances) {
   std::vector<Probe> probes;
   for (const auto& [pose, axis] : glances) {
-    Probe& probe = probes.emplace_back(Probe{bordered_transform(level, window, pose)});
+    Probe& probe = probes.emplace_back(
+        Probe{bordered_transform(level, patch_transform(pose, window, level.samples))});
     if (axis) {  // The edges along an axis show in the slopes across it.
       probe.of = (*axis == 1) != runs_down(level.samples) ? Probe::Of::slopes_along_u
                                                           : Probe::Of::slopes_along_v;

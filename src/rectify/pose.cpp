@@ -136,9 +136,8 @@ Transform patch_transform(const Pose& pose, const Window& window, Size samples) 
   const Transform from_square{{{a * std::cos(pose.turn[0]), -b * std::sin(pose.turn[1]), 0},
                                {a * std::sin(pose.turn[0]), b * std::cos(pose.turn[1]), 0},
                                {pose.taper[0], pose.taper[1], 1}}};
-  const Transform to_square = scale_and_shift({2.0 / samples.width, 2.0 / samples.height},
-                                              {1.0 / samples.width - 1, 1.0 / samples.height - 1});
-  return compose(scale_and_shift({1, 1}, centre_of(window)), compose(from_square, to_square));
+  return compose(scale_and_shift({1, 1}, centre_of(window)),
+                 compose(from_square, to_square(samples)));
 }
 
 }  // namespace tilt::detail

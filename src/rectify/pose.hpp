@@ -62,6 +62,12 @@ double distance(const Pose& a, const Pose& b, const Window& window);
 /// The same for the two edges along one axis.
 double distance_along(const Pose& a, const Pose& b, const Window& window, int axis);
 
+/// From the samples of a patch to the square [−1, 1]² that its outer edges span.
+inline Transform to_square(Size samples) {
+  return scale_and_shift({2.0 / samples.width, 2.0 / samples.height},
+                         {1.0 / samples.width - 1, 1.0 / samples.height - 1});
+}
+
 /// Maps the samples of a patch of this size, which spans the whole window, to image pixels.
 Transform patch_transform(const Pose& pose, const Window& window, Size samples);
 

@@ -83,7 +83,7 @@ Image warp_bilevel(const ImageView& page, const Frame& frame, const Limits& limi
   detail::require(page.format == PixelFormat::gray8 && frame.fill.kind != Fill::Kind::transparent,
                   "a bilevel page is gray8, and cannot be transparent");
   const Transform& t = frame.transform;
-  if (!is_slight_turn(t) || !stays_near(frame)) {
+  if (frame.curve || !is_slight_turn(t) || !stays_near(frame)) {
     Image out = warp(page, frame, limits, threads);
     std::transform(out.row(0), out.row(out.height()), out.row(0), black_or_white);
     return out;

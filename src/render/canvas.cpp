@@ -17,14 +17,15 @@ constexpr double subject_power = 6;
 
 }  // namespace
 
-Canvas::Canvas(const Transform& to_image, const Result& result, Size image_size)
+Canvas::Canvas(const Transform& to_image, const Result& result, const Polygon& picture,
+               Size image_size)
     : to_image_(to_image),
       image_{0, 0, image_size.width - 1.0, image_size.height - 1.0},
-      picture_(from_image(image_.corners())) {
+      picture_(from_image(picture)) {
   const Box patch{0, 0, result.window.width - 1.0, result.window.height - 1.0};
   const Polygon subject = result.outline ? Polygon(result.outline->begin(), result.outline->end())
                                          : mapped(result.transform, patch.corners());
-  subject_ = bounding_box(from_image(clipped(subject, image_)));
+  subject_ = bounding_box(from_image(clipped(subject, bounding_box(picture))));
   require(subject_.area() > 0, "the result does not belong to this image");
 }
 
@@ -79,7 +80,7 @@ Box Canvas::around_subject() const {
 // A box lies in a convex polygon if its top and bottom edges do, so pairs of chords are tried.
 Box Canvas::without_gaps() const {
   constexpr int steps = 256;
-  const Polygon allowed = clipped(picture_, around_subject());
+  const Polygon allowed = clipped(convex_core(picture_), around_subject());
   const Box bounds = bounding_box(allowed);
   std::vector<Box> chords;
   for (int i = 0; i <= steps; ++i) {

@@ -9,8 +9,9 @@ namespace tilt::detail {
 /// runs through the centres of its outermost pixels.
 class Canvas {
  public:
-  /// `to_image` is from `correction_for`. Throws `Error` if the result lies outside the image.
-  Canvas(const Transform& to_image, const Result& result, Size image_size);
+  /// `to_image` is from `correction_for`, and the next two from `flattened`. Throws `Error` if the
+  /// result lies outside the image.
+  Canvas(const Transform& to_image, const Result& result, const Polygon& picture, Size image_size);
 
   Box around_subject() const;
   Box without_gaps() const;

@@ -5,6 +5,7 @@
 #include "base/guarded.hpp"
 #include "render/canvas.hpp"
 #include "render/correction.hpp"
+#include "render/flattened.hpp"
 #include "tilt/render.hpp"
 
 namespace tilt {
@@ -21,7 +22,8 @@ Box crop_box(const detail::Canvas& canvas, const Result& result, const FrameOpti
       return canvas.without_gaps();
     case Crop::outline:
       return result.outline
-                 ? canvas.within(*result.outline, result.model == Model::homography &&
+                 ? canvas.within(*result.outline, result.model != Model::affine &&
+                                                      result.model != Model::euclidean &&
                                                       !options.verticals && options.strength == 1)
                  : canvas.subject_with_margin();
     case Crop::same:
@@ -37,9 +39,11 @@ double pixels_along(double length, double scale) { return std::floor(length * sc
 Frame patch_frame(const Result& result, const FrameOptions& options) {
   const Window& window = result.window;
   const Transform as_given = scale_and_shift({1, 1}, {1.0 * window.x, 1.0 * window.y});
-  return {result.reliable || options.force ? result.transform : as_given,
+  const bool follows = result.reliable || options.force;
+  return {follows ? result.transform : as_given,
           {window.width, window.height},
-          options.fill};
+          options.fill,
+          follows ? result.curve : std::nullopt};
 }
 
 Frame full_frame(const Result& result, Size image_size, const FrameOptions& options) {
@@ -51,8 +55,9 @@ Frame full_frame(const Result& result, Size image_size, const FrameOptions& opti
   if (!result.reliable && !options.force) {
     return {identity_transform, image_size, options.fill};
   }
+  const detail::Flattened flat = detail::flattened(result, image_size);
   const Transform to_image = detail::correction_for(result, image_size, options);
-  const Box box = crop_box({to_image, result, image_size}, result, options);
+  const Box box = crop_box({to_image, flat.result, flat.picture, image_size}, flat.result, options);
   detail::require(box.area() > 0, "the result does not belong to this image");
 
   const double most_pixels = std::min(options.max_growth * image_size.width * image_size.height,
@@ -63,10 +68,14 @@ Frame full_frame(const Result& result, Size image_size, const FrameOptions& opti
          std::max(box.width(), box.height()) * scale > 1e9) {
     scale *= 0.99;
   }
-  return {compose(to_image, scale_and_shift({1 / scale, 1 / scale}, {box.left, box.top})),
-          {static_cast<int>(pixels_along(box.width(), scale)),
-           static_cast<int>(pixels_along(box.height(), scale))},
-          options.fill};
+  Frame frame{compose(to_image, scale_and_shift({1 / scale, 1 / scale}, {box.left, box.top})),
+              {static_cast<int>(pixels_along(box.width(), scale)),
+               static_cast<int>(pixels_along(box.height(), scale))},
+              options.fill};
+  if (result.curve) {
+    frame.curve = detail::curve_for(frame, result);
+  }
+  return frame;
 }
 
 }  // namespace tilt

@@ -38,12 +38,12 @@ void copy_as_rgb8(const ImageView& image, Image& out) {
   }
 }
 
-void draw_outline(const std::array<Point, 4>& corners, const Color& color, Image& out) {
+void draw_line(const std::vector<Point>& points, const Color& color, Image& out) {
   const double radius = std::max(1.0, std::max(out.width(), out.height()) / 600.0);
   const auto first = [&](double at) { return static_cast<int>(std::clamp(at - radius, 0.0, 2e9)); };
-  for (std::size_t i = 0; i < corners.size(); ++i) {
-    const Point a = corners[i];
-    const Point b = corners[(i + 1) % corners.size()];
+  for (std::size_t i = 0; i + 1 < points.size(); ++i) {
+    const Point a = points[i];
+    const Point b = points[i + 1];
     const double length = std::hypot(b.x - a.x, b.y - a.y);
     detail::require(length < 1e8, "a result's corners are not finite");
     const int steps = 1 + static_cast<int>(2 * length);
@@ -57,6 +57,21 @@ void draw_outline(const std::array<Point, 4>& corners, const Color& color, Image
         }
       }
     }
+  }
+}
+
+void draw_outline(const std::array<Point, 4>& corners, const Color& color, Image& out) {
+  draw_line({corners[0], corners[1], corners[2], corners[3], corners[0]}, color, out);
+}
+
+void draw_mesh(const std::vector<std::vector<Point>>& mesh, const Color& color, Image& out) {
+  constexpr std::size_t every = 4;
+  for (std::size_t i = 0; i < mesh.size(); i += every) {
+    std::vector<Point> column(mesh.size());
+    std::transform(mesh.begin(), mesh.end(), column.begin(),
+                   [&](const auto& row) { return row.at(i); });
+    draw_line(mesh[i], color, out);
+    draw_line(column, color, out);
   }
 }
 
@@ -74,7 +89,9 @@ Image draw_overlay(const ImageView& image, const std::vector<Result>& results) {
     const double right = left + result.window.width - 1;
     const double bottom = top + result.window.height - 1;
     draw_outline({{{left, top}, {right, top}, {right, bottom}, {left, bottom}}}, {255, 0, 0}, out);
-    draw_outline(result.corners, {0, 255, 0}, out);
+    constexpr Color green{0, 255, 0};
+    result.mesh.empty() ? draw_outline(result.corners, green, out)
+                        : draw_mesh(result.mesh, green, out);
   }
   return out;
 }

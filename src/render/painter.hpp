@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "base/wide_vectors.hpp"
+#include "render/facet.hpp"
 #include "render/polygon.hpp"
 #include "render/tile_filter.hpp"
 
@@ -28,16 +29,20 @@ class Painter {
       : image_(image),
         to_image_(facing_forward(frame)),
         projection_(to_image_),
-        one_by_one_(image, frame, fill),
+        one_by_one_(image, fill),
         out_(out),
         gains_alpha_(out.format() != image.format) {
     store_levels(fill, Channels, fill_.data());
+    if (frame.curve) {
+      curve_.emplace(*frame.curve);
+    }
   }
 
   void paint_band(int top) {
     for (int left = 0; left < out_.width(); left += Filter::longest_run) {
-      paint({left, top, std::min(Filter::longest_run, out_.width() - left),
-             std::min(band_height, out_.height() - top)});
+      const Window tile{left, top, std::min(Filter::longest_run, out_.width() - left),
+                        std::min(band_height, out_.height() - top)};
+      curve_ ? paint_curved(tile) : paint(tile);
     }
   }
 
@@ -101,20 +106,43 @@ class Painter {
       }
     }
     if (tile.width > 1 || tile.height > 1) {
-      const bool is_wide = tile.width > tile.height;
-      const Size half{is_wide ? tile.width / 2 : tile.width,
-                      is_wide ? tile.height : tile.height / 2};
-      paint({tile.x, tile.y, half.width, half.height});
-      return paint(
-          is_wide ? Window{tile.x + half.width, tile.y, tile.width - half.width, tile.height}
-                  : Window{tile.x, tile.y + half.height, tile.width, tile.height - half.height});
+      for (const Window& half : halves_of(tile, tile.width > tile.height)) {
+        paint(half);
+      }
+      return;
     }
-    const Place<double> place = projection_.at(tile.x, tile.y);
-    Pixel pixel = fill_;
-    if (has_source(place)) {
-      store_levels(one_by_one_.filter(place), Channels, pixel.data());
+    std::array<Sample, 4> levels{};
+    const Projection<double> to_pixel(
+        compose(to_image_, scale_and_shift({1, 1}, {1.0 * tile.x, 0})));
+    one_by_one_.write_pixel(to_pixel, 0, tile.y, levels.data());
+    Pixel pixel;
+    std::copy_n(levels.begin(), Channels, pixel.begin());
+    paint_plain(tile, pixel, has_source(projection_.at(tile.x, tile.y)));
+  }
+
+  /// Cuts the tile until a homography through its corners serves for it.
+  void paint_curved(const Window& tile) {
+    const Facet facet = facet_of(*curve_, tile);
+    if (facet.to_image) {
+      to_image_ = *facet.to_image;
+      projection_ = Projection<double>(to_image_);
+      return paint(tile);
     }
-    paint_plain(tile, pixel, has_source(place));
+    if (facet.is_hidden || (tile.width == 1 && tile.height == 1)) {
+      return paint_plain(tile, fill_, false);
+    }
+    for (const Window& half :
+         halves_of(tile, tile.height == 1 || (tile.width > 1 && facet.bends_across))) {
+      paint_curved(half);
+    }
+  }
+
+  static std::array<Window, 2> halves_of(const Window& tile, bool side_by_side) {
+    const auto [x, y, width, height] = tile;
+    if (side_by_side) {
+      return {{{x, y, width / 2, height}, {x + width / 2, y, width - width / 2, height}}};
+    }
+    return {{{x, y, width, height / 2}, {x, y + height / 2, width, height - height / 2}}};
   }
 
   void paint_from(const Window& part, const Footprint& print, const Window& tile) {
@@ -226,7 +254,8 @@ class Painter {
   ImageView image_;
   Transform to_image_;
   Projection<double> projection_;
-  Resampler<Sample> one_by_one_;  // For a pixel that covers more than the filter can hold.
+  std::optional<CurveProjection> curve_;  // With one, those two are of the tile at hand.
+  Resampler<Sample> one_by_one_;          // For a pixel that covers more than the filter can hold.
   Image& out_;
   bool gains_alpha_;
   Pixel fill_{};

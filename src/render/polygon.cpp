@@ -46,6 +46,18 @@ Polygon clipped(Polygon polygon, const Box& box) {
   return clipped(clipped(polygon, 0, 1, -box.top), 0, -1, box.bottom);
 }
 
+Polygon convex_core(const Polygon& polygon) {
+  constexpr double slack = 1e-6;  // Keeps a side's own ends.
+  Polygon core = polygon;
+  for (std::size_t i = 0; i < polygon.size(); ++i) {
+    const Point side = polygon[(i + 1) % polygon.size()] - polygon[i];
+    if (length_of(side) > slack) {
+      core = clipped(core, -side.y, side.x, slack * length_of(side) - cross(side, polygon[i]));
+    }
+  }
+  return core;
+}
+
 Box chord(const Polygon& polygon, double y) {
   Polygon crossings;
   for (std::size_t i = 0; i < polygon.size(); ++i) {

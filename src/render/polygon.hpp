@@ -1,6 +1,6 @@
 #pragma once
 
-// Convex polygons, and the upright boxes that frames are cut from.
+// Polygons, and the upright boxes that frames are cut from.
 
 #include <algorithm>
 #include <cmath>
@@ -42,7 +42,10 @@ Polygon mapped(const Transform& transform, Polygon polygon);
 Polygon clipped(const Polygon& polygon, double a, double b, double c);
 Polygon clipped(Polygon polygon, const Box& box);
 
-/// The part of the line at height y that lies in the polygon.
+/// The part of a clockwise polygon that lies within all of its sides: all of a convex one.
+Polygon convex_core(const Polygon& polygon);
+
+/// The part of the line at height y that lies in a convex polygon.
 Box chord(const Polygon& polygon, double y);
 
 }  // namespace tilt::detail

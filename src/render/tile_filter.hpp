@@ -128,7 +128,7 @@ class TileFilter {
     /// Returns the most taps that any of them has.
     int set(const Projection<float>& projection, int v, int axis, int pixels) {
       for (int i = 0; i < pixels; ++i) {
-        const Comb comb = projection.comb(projection.at(i, v), axis);
+        const Comb comb = comb_of(projection, projection.at(i, v), axis);
         count[i] = comb.count;
         half_step_x[i] = comb.half_step_x;
         half_step_y[i] = comb.half_step_y;

@@ -137,26 +137,24 @@ void measure_lens(const Pose& pose, Point principal, double diagonal, Result& re
   }
 }
 
-/// The likeliest focal length, from what lenses are in use and how square each makes the axes.
-double likeliest_lens(const View& view, double diagonal) {
+}  // namespace
+
+LensGuess likeliest_lens(const std::function<double(double)>& squared_cosine, Size image_size,
+                         const std::optional<double>& known) {
   constexpr int steps = 200;  // Each way, to four standard deviations.
-  double best = 0;
-  double least = HUGE_VAL;
-  for (int step = -steps; step <= steps; ++step) {
+  const double usual =
+      known.value_or(assumed_lens * std::hypot(image_size.width, image_size.height));
+  LensGuess best{usual};
+  for (int step = known ? 0 : -steps; step <= (known ? 0 : steps); ++step) {
     const double deviations = 4.0 * step / steps;
-    const double focal = assumed_lens * diagonal * std::exp(deviations * lens_spread);
+    const double focal = usual * std::exp(deviations * lens_spread);
     // Student's t, so that a texture which no lens makes square does not call for an extreme one.
     const double cost =
-        squared(deviations) + 4 * std::log1p(squared(view.cosine(focal) / squareness_error) / 3);
-    if (cost < least) {
-      least = cost;
-      best = focal;
-    }
+        squared(deviations) + 4 * std::log1p(squared_cosine(focal) / squared(squareness_error) / 3);
+    best = cost < best.cost ? LensGuess{focal, cost} : best;
   }
   return best;
 }
-
-}  // namespace
 
 void recover_camera(const Pose& pose, Size image_size, const Options& options, Result& result) {
   result.focal_length = options.focal_length;
@@ -173,7 +171,9 @@ void recover_camera(const Pose& pose, Size image_size, const Options& options, R
   const double diagonal = std::hypot(image_size.width, image_size.height);
   measure_lens(pose, principal, diagonal, result);
   if (!result.aspect_ratio && (pose.taper[0] != 0 || pose.taper[1] != 0)) {
-    const double focal = likeliest_lens(view, diagonal);
+    const double focal =
+        likeliest_lens([&](double tried) { return squared(view.cosine(tried)); }, image_size)
+            .focal_length;
     result.assumed_focal_length = focal;
     result.assumed_aspect_ratio = view.aspect_ratio(focal);
   }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "rectify/pose.hpp"
 #include "tilt/result.hpp"
 
@@ -24,6 +26,17 @@ double out_of_square(const Pose& pose, const Window& window, const Lens& lens);
 /// be skewed, or the picture cropped.
 Pose squared_up(const Pose& pose, const Window& window, const Lens& lens,
                 const std::array<double, 2>& margins);
+
+struct LensGuess {
+  double focal_length = 0;
+  double cost =
+      HUGE_VAL;  ///< −2 log of its likelihood, as a count of standard deviations squared is.
+};
+
+/// The `known` lens, or else the likeliest, from what lenses are in use and how square each makes a
+/// texture's axes in space.
+LensGuess likeliest_lens(const std::function<double(double focal_length)>& squared_cosine,
+                         Size image_size, const std::optional<double>& known = std::nullopt);
 
 /// Sets the result's `focal_length` and `aspect_ratio`, as far as the pose and options fix them,
 /// and otherwise their assumed values.

@@ -240,6 +240,12 @@ Evidence gather_evidence(Survey& survey, const Pose& pose) {
   return evidence;
 }
 
+AxisEvidence sharpness_along(Imaging& imaging, const Level& level, const Window& window, int axis) {
+  std::vector<Glance> glances;
+  const Peak peak(level.samples, {}, axis, glances);
+  return {0, peak.sharpness(concentrations(imaging, level, window, glances))};
+}
+
 double merit(const Survey& survey, const Evidence& evidence, const Pose& pose) {
   double sum = std::log(std::cos(pose.turn[1] - pose.turn[0]));  // Favours the least distortion.
   sum += concentration_weight * std::log(evidence.concentration + 1e-9);

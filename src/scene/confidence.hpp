@@ -38,6 +38,9 @@ struct Evidence {
 
 Evidence gather_evidence(Survey& survey, const Pose& pose);
 
+/// The evidence of the rank alone, for one axis of a window as it lies on a level.
+AxisEvidence sharpness_along(Imaging& imaging, const Level& level, const Window& window, int axis);
+
 /// For choosing between poses of one window. Unlike the objective, it does not reward a pose for
 /// covering less texture.
 double merit(const Survey& survey, const Evidence& evidence, const Pose& pose);

@@ -161,6 +161,33 @@ double stray_share(const std::vector<Segment>& segments, double angle, double ru
 
 }  // namespace
 
+std::optional<Window> find_print(const Overview& overview) {
+  constexpr double faint_vote = 0.3;  // Of a good one: what the grain of a desk gets.
+  const Poll poll = poll_tiles(overview, Rules::ignored);
+  Distribution weights;
+  for (const TileVote& vote : poll.votes) {
+    weights.add(vote.weight, vote.weight);
+  }
+  const double least = faint_vote * weights.quantile(0.5);
+  Agreement print;
+  Point turn;
+  for (const TileVote& vote : poll.votes) {
+    if (vote.weight > least) {
+      print.votes.push_back(vote);
+      print.weight += vote.weight;
+      turn = turn + vote.weight * unit_at(4 * vote.angle);
+    }
+  }
+  if (print.weight < 2 * enough_print) {
+    return std::nullopt;
+  }
+  const Transform extent =
+      extent_of(points_of(print, poll), angle_of(turn) / 4, overview.fine.patch.size);
+  const auto framing =
+      frame_square(compose(overview.fine.to_image, extent), overview.region, Model::euclidean);
+  return framing ? std::optional(framing->window) : std::nullopt;
+}
+
 std::optional<Page> read_page(const Overview& overview, Model model) {
   Poll poll = poll_tiles(overview, Rules::ignored);
   Agreement lines = count_votes(poll.votes);

@@ -20,4 +20,7 @@ struct Page {
 /// None if the picture has no such print. Under `Model::euclidean` every page is flat.
 std::optional<Page> read_page(const Overview& overview, Model model);
 
+/// The window around the print of a page that need not be flat; none if there is too little.
+std::optional<Window> find_print(const Overview& overview);
+
 }  // namespace tilt::detail

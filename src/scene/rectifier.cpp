@@ -5,7 +5,9 @@
 #include <limits>
 
 #include "base/checks.hpp"
+#include "scene/bend.hpp"
 #include "scene/camera.hpp"
+#include "scene/description.hpp"
 #include "scene/search.hpp"
 #include "scene/weak_axis.hpp"
 
@@ -32,24 +34,6 @@ Attempt first_attempt(Search& search, Survey& survey, const std::optional<Pose>&
   return search.explore(hint);
 }
 
-void describe_pose(const Pose& pose, Result& result) {
-  const Window& window = result.window;
-  result.transform = patch_transform(pose, window, {window.width, window.height});
-  const double depth = result.transform[2][2];
-  for (auto& row : result.transform) {
-    for (double& entry : row) {
-      entry /= depth;
-    }
-  }
-  const double right = window.width - 1;
-  const double bottom = window.height - 1;
-  result.corners = {{{0, 0}, {right, 0}, {right, bottom}, {0, bottom}}};
-  for (Point& corner : result.corners) {
-    corner = map_point(result.transform, corner);
-  }
-  result.rotation_degrees = pose.turn[0] / degree;
-}
-
 bool knows_lens(const Options& options) {
   return options.focal_length && options.model == Model::homography;
 }
@@ -60,14 +44,8 @@ Quad starting_near(Point first, Quad quad) {
   return quad;
 }
 
-void count_work(const Task& task, Result& result) {
-  result.outer_iterations = task.iterations.outer;
-  result.inner_iterations = task.iterations.inner;
-  result.full_factorisations = task.iterations.with_full_factorisation;
-}
-
-Answer answer_from(const Call& call, const Task& task, Pyramid& pyramid, Fit fit,
-                   const Verdict& verdict) {
+Answer answer_from(const Call& call, const Task& task, const Survey& survey, Pyramid& pyramid,
+                   Fit fit, const Verdict& verdict) {
   const Options& options = call.options;
   const bool cancelled = fit.status == Status::cancelled;
   fit.pose = smallest_turn(fit.pose, task.window);
@@ -76,21 +54,21 @@ Answer answer_from(const Call& call, const Task& task, Pyramid& pyramid, Fit fit
   result.window = task.window;
   result.model = options.model;
   result.method = options.method;
-  result.status = fit.status;
   result.confidence =
       cancelled || verdict.evidence.features.empty() ? 0 : verdict.evidence.probability();
   result.reliable = result.confidence >= reliable_from;
   result.doubt = result.reliable ? Doubt::none : cancelled ? Doubt::unfinished : verdict.doubt;
   result.rank = fit.status == Status::no_texture ? 0 : call.loop.visible_rank();
-  result.objective = fit.objective;
-  count_work(task, result);
-  result.solved_size = fit.samples;
+  describe_work(task, fit, result);
   describe_pose(fit.pose, result);
   recover_camera(fit.pose, call.image_size, options, result);
+  if (options.model == Model::homography && !verdict.evidence.features.empty()) {
+    result.suggested_model = model_for_bend(survey, fit.pose);
+  }
   if (options.keep_parts && !cancelled) {
     // Speckles that the survey took out belong in the sparse part.
     pyramid.build(call.source, task.window, pyramid.plain().samples, 0);
-    call.loop.decompose(task, pyramid.plain(), fit.pose, result);
+    call.loop.decompose(task, pyramid.plain(), PlanarWarp(task.window, fit.pose, {}), result);
   }
   return {std::move(result), verdict.evidence};
 }
@@ -169,8 +147,8 @@ Answer Rectifier::search_with(const Call& call, Task& task, const std::optional<
   const Window& window = task.window;
   Pyramid& pyramid = look_at(call, window, options.model, speckles);
   if (survey_.is_flat()) {
-    return answer_from(call, task, pyramid, {{}, Status::no_texture, 0, 0, pyramid.plain().samples},
-                       {});
+    return answer_from(call, task, survey_, pyramid,
+                       {{}, Status::no_texture, 0, 0, pyramid.plain().samples}, {});
   }
   Search search(call.loop, survey_, task);
   auto [fit, evidence] = first_attempt(search, survey_, hint, options);
@@ -183,7 +161,7 @@ Answer Rectifier::search_with(const Call& call, Task& task, const std::optional<
       as_given ? freedom_of(options.model) : settle_weak_axis(survey_, fit.pose, evidence);
   fit = finish(call, task, pyramid, fit, freedom, effort);
   if (fit.status == Status::cancelled || fit.status == Status::no_texture) {
-    return answer_from(call, task, pyramid, fit, {});
+    return answer_from(call, task, survey_, pyramid, fit, {});
   }
   const Lens lens = lens_for(call.image_size, options);
   if (knows_lens(options) && !as_given) {
@@ -192,7 +170,7 @@ Answer Rectifier::search_with(const Call& call, Task& task, const std::optional<
   }
   const double share = area_of(window) / call.image_size.width / call.image_size.height;
   return answer_from(
-      call, task, pyramid, fit,
+      call, task, survey_, pyramid, fit,
       judge(survey_, evidence, fit.pose, lens, hint ? std::optional(share) : std::nullopt));
 }
 
@@ -221,7 +199,8 @@ Answer Rectifier::follow(const Call& call, const Lead& lead) {
     fit.pose =
         squared_up(fit.pose, lead.window, lens_for(call.image_size, call.options), lead.margins);
   }
-  Answer answer = answer_from(call, task, pyramid, fit, {lead.evidence, Doubt::no_structure});
+  Answer answer =
+      answer_from(call, task, survey_, pyramid, fit, {lead.evidence, Doubt::no_structure});
   Result& result = answer.result;
   if (lead.outline) {
     result.outline = starting_near(result.corners[0], *lead.outline);

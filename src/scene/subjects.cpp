@@ -6,6 +6,7 @@
 #include "scene/page.hpp"
 #include "scene/plane_finder.hpp"
 #include "scene/sheet.hpp"
+#include "scene/statistics.hpp"
 #include "scene/street.hpp"
 
 namespace tilt::detail {
@@ -26,6 +27,13 @@ constexpr double least_page_share = 0.5;
 bool takes_leads(const Options& options) {
   return options.start == Start::search && !options.initial_transform &&
          options.model != Model::affine;
+}
+
+/// For the homography that a curved model starts from.
+Options as_plane(Options options) {
+  options.model = Model::homography;
+  options.keep_parts = false;
+  return options;
 }
 
 bool is_rectangle(const Lead& sheet) {
@@ -117,6 +125,14 @@ Result SubjectFinder::rectify(OuterLoop& loop, const ImageView& image, const Win
 Result SubjectFinder::rectify(OuterLoop& loop, const Source& source, Size image_size,
                               const Window& window, const Options& options) {
   const Call call = begin(loop, source, image_size, options);
+  if (options.model == Model::lens) {
+    return curved_.undistort(call,
+                             in_window({loop, call.source, image_size, as_plane(options)}, window));
+  }
+  return options.model == Model::cylinder ? curved_.unroll(call, window) : in_window(call, window);
+}
+
+Result SubjectFinder::in_window(const Call& call, const Window& window) {
   Choice choice(1);
   if (const auto page = flat_page_in(call, window); page && page->evidence.is_reliable()) {
     choice.consider(rectifier_.follow(call, *page));
@@ -129,7 +145,35 @@ Result SubjectFinder::rectify(OuterLoop& loop, const Source& source, Size image_
 
 std::vector<Result> SubjectFinder::find_planes(OuterLoop& loop, const ImageView& image,
                                                int max_planes, const Options& options) {
-  const Call call = begin(loop, import(image, std::nullopt), {image.width, image.height}, options);
+  const Call call = begin(loop, image, options);
+  return is_curved(options.model) ? curves_in(call, max_planes) : planes_in(call, max_planes);
+}
+
+// A bent page is the whole of its print. Anything else is looked for as a plane first.
+std::vector<Result> SubjectFinder::curves_in(const Call& call, int most) {
+  const bool unrolls = call.options.model == Model::cylinder;
+  const auto overview = unrolls && most == 1 ? make_overview(pyramid_, call.source,
+                                                             call.source.region, Sketches::fine)
+                                             : std::nullopt;
+  if (const std::optional<Window> print = overview ? find_print(*overview) : std::nullopt) {
+    Result page = curved_.unroll(call, *print);
+    if (page.reliable || page.status == Status::cancelled) {
+      return {std::move(page)};
+    }
+  }
+  std::vector<Result> results =
+      planes_in({call.loop, call.source, call.image_size, as_plane(call.options)}, most);
+  for (Result& result : results) {
+    result = unrolls ? curved_.unroll(call, result.window) : curved_.undistort(call, result);
+  }
+  sort_best_first(results, [](const Result& result) { return result.reliable; });
+  results.erase(std::find_if(results.begin() + 1, results.end(),
+                             [](const Result& result) { return !result.reliable; }),
+                results.end());
+  return results;
+}
+
+std::vector<Result> SubjectFinder::planes_in(const Call& call, int max_planes) {
   Choice choice(max_planes);
   const std::vector<Lead> leads = find_leads(call, max_planes > 1);
   for (const Lead& lead : leads) {
@@ -139,7 +183,7 @@ std::vector<Result> SubjectFinder::find_planes(OuterLoop& loop, const ImageView&
   }
   if (!choice.is_made()) {
     const int count = std::min(max_planes, most_guesses) + spare_guesses;
-    for (const PlaneGuess& guess : guess_planes(pyramid_, call.source, options.model, count)) {
+    for (const PlaneGuess& guess : guess_planes(pyramid_, call.source, call.options.model, count)) {
       if (choice.is_open_to(guess)) {
         choice.consider(rectifier_.search(call, guess.window, guess.pose));
       }

@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "scene/rectifier.hpp"
+#include "scene/curved_rectifier.hpp"
 
 namespace tilt::detail {
 
@@ -29,14 +29,24 @@ class SubjectFinder {
   std::vector<Answer> every_answer(OuterLoop& loop, const ImageView& image,
                                    const std::optional<Window>& window, const Options& options);
 
+  /// For several solves on one image, by a planar model.
+  Call begin(OuterLoop& loop, const ImageView& image, const Options& options) {
+    return begin(loop, import(image, std::nullopt), {image.width, image.height}, options);
+  }
+  Result in_window(const Call& call, const Window& window);
+  std::vector<Result> planes_in(const Call& call, int max_planes);
+
  private:
   Source import(const ImageView& image, const std::optional<Window>& window);
   Call begin(OuterLoop& loop, Source source, Size image_size, const Options& options);
+  std::vector<Result> curves_in(const Call& call, int most);
   std::vector<Lead> find_leads(const Call& call, bool every);
   std::optional<Lead> flat_page_in(const Call& call, const Window& window);
 
   Context& context_;
   Rectifier rectifier_;
+  CurvedRectifier curved_{
+      context_, [this](const Call& call, const Window& window) { return in_window(call, window); }};
   Pyramid pyramid_;
 };
 

@@ -89,6 +89,7 @@ void Survey::look_at(const Source& source, const Window& window, Model model, Sp
       flat_ = contrast_of(patch) == 0;
     }
   }
+  view_ = std::move(patches.front());
   families_.clear();
   for (const Edgels& voters : edgels_) {
     for (const Pencil& pencil : vote_for_pencils(voters, pencil_radius(), families_per_level)) {

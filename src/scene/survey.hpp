@@ -44,6 +44,9 @@ class Survey {
   /// For `polish` and `vote_for_pencils`.
   double pencil_radius() const { return radius_for(window_, model_); }
   const std::vector<Family>& families() const { return families_; }
+  /// The window as it lies on the finest smooth level, and its edges.
+  const Edgels& edgels() const { return edgels_.front(); }
+  const HostPatch& view() const { return view_; }
   Family weigh(const Pencil& pencil) const;
   /// The significance of a pencil on that side of its middle line where it has less.
   double weaker_side(const Pencil& pencil) const;
@@ -78,6 +81,7 @@ class Survey {
   bool flat_ = false;
   bool is_mended_ = false;
   bool has_closeup_ = false;
+  HostPatch view_;
   std::vector<Edgels> edgels_;  // For each level that is large enough.
   std::vector<Family> families_;
 };

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "scene/line_spacing.hpp"
 #include "scene/streaks.hpp"
+#include "scene/strokes.hpp"
 
 namespace tilt::detail {
 namespace {
@@ -14,12 +14,10 @@ namespace {
 constexpr double some_significance = 3.5;  // The best direction of noise stays below it.
 constexpr double clear_strokes = 5;        // Below it, streaks may tell the direction better.
 constexpr double resolved_strokes = 20;    // Below it, the print may be too small for the close-up.
-constexpr double strokes_like_spacing = 40;  // At which they fix a taper as well as the spacing.
 
 // Sides of close-ups. A stem needs two samples, and a page has up to 450 stems' widths across.
 constexpr double close_side = 2 * survey_side;
 constexpr double closest_side = 4.5 * survey_side;
-constexpr double steepest_stroke = 35 * degree;  // Leaves out the diagonals of letters.
 
 // An axis this clear, with edges on both sides of its middle, rests on more than one line.
 constexpr AxisEvidence many_lines{15, 1.2};
@@ -33,19 +31,6 @@ constexpr double spacing_objection = 0.6 * degree;  // Beyond it, the spacing ov
 // With no perspective at all, a slight skew is more likely the slant of the letters.
 constexpr double frontal_taper = 0.01;
 constexpr double letter_slant = 2 * degree;
-
-/// Edgels of the rectified patch, from blocks that lie along the axis.
-Edgels find_strokes(const HostPatch& patch, const Window& window, int axis) {
-  Blocks blocks{{1, 3}, {1, 1}, true};
-  if (axis == 0) {
-    std::swap(blocks.size.width, blocks.size.height);
-    std::swap(blocks.stride.width, blocks.stride.height);
-  }
-  const Deviation deviation({axis * pi / 2, 0});
-  return find_edgels(patch, window, blocks).subset([&](const Edgel& edgel) {
-    return deviation.within(edgel, steepest_stroke);
-  });
-}
 
 /// The pose whose `axis` follows a pencil of the rectified patch.
 Pose turned_to(const Pencil& pencil, const Pose& pose, int axis, const Survey& survey) {
@@ -80,37 +65,12 @@ bool has_wrong_taper(Survey& survey, const Pose& pose, int axis, const AxisEvide
   return taper && std::abs(*taper) * turn_per_taper(window, axis) > spacing_objection;
 }
 
-struct Reading {
-  double significance = 0;  // Of the strokes.
-  bool evenly_spaced = false;
-};
-
-/// Moves `axis` to the strokes of a close-up of this size. They do not line up with each other, so
-/// the rank tells more of chance than of their direction.
-Reading read_strokes(Survey& survey, Pose& pose, int axis, Size samples) {
-  const Window& window = survey.window();
-  const HostPatch patch = survey.close_up(pose, samples);
-  const Edgels strokes = find_strokes(patch, window, axis);
-  const auto fitted = [&](Pencil pencil, double radius) {
-    return polish(polish(pencil, strokes, radius), strokes, radius);
-  };
-  // Neighbouring blocks share two of their three samples, and so count as about half.
-  const auto significance = [&](const Pencil& pencil) {
-    return support_for(pencil, strokes).significance / 2;
-  };
-
-  const double radius = survey.pencil_radius();
-  const auto taper = radius > 0 ? taper_for_even_spacing(patch, axis) : std::nullopt;
-  Pencil pencil{axis * pi / 2, 2 * taper.value_or(0) / (axis == 0 ? window.width : window.height)};
-  pencil = fitted(pencil, taper ? 0 : radius);
-  if (taper) {  // The spacing tells the convergence better than all but the clearest strokes.
-    const double clarity = squared(significance(pencil) / strokes_like_spacing);
-    pencil.convergence =
-        (pencil.convergence + clarity * fitted(pencil, radius).convergence) / (1 + clarity);
-    pencil = polish(pencil, strokes, 0);
-  }
-  pose = turned_to(pencil, pose, axis, survey);
-  return {significance(pencil), taper.has_value()};
+/// Moves `axis` to the strokes of a close-up of this size.
+Strokes move_to_strokes(Survey& survey, Pose& pose, int axis, Size samples) {
+  const Strokes strokes =
+      read_strokes(survey.close_up(pose, samples), survey.window(), axis, survey.pencil_radius());
+  pose = turned_to(strokes.pencil, pose, axis, survey);
+  return strokes;
 }
 
 Freedom follow_strokes(Survey& survey, Pose& pose, int axis, double& significance) {
@@ -119,12 +79,12 @@ Freedom follow_strokes(Survey& survey, Pose& pose, int axis, double& significanc
   plainest.taper[axis] = 0;
   Size samples = size_near(survey.window(), close_side);
   const Size for_small_print = size_near(survey.window(), closest_side);
-  if (read_strokes(survey, pose, axis, samples).significance < resolved_strokes &&
+  if (move_to_strokes(survey, pose, axis, samples).significance < resolved_strokes &&
       for_small_print.width > samples.width) {
     samples = for_small_print;
-    read_strokes(survey, pose, axis, samples);
+    move_to_strokes(survey, pose, axis, samples);
   }
-  const Reading reading = read_strokes(survey, pose, axis, samples);
+  const Strokes reading = move_to_strokes(survey, pose, axis, samples);
   significance = reading.significance;
 
   // A distortion within its witness's margin of error is not made.

@@ -5,13 +5,36 @@
 #include <random>
 
 #include "core/reference.hpp"
+#include "rectify/cylinder_warp.hpp"
+#include "rectify/lens_warp.hpp"
 
 namespace tilt::test {
 namespace {
 
 using detail::Pose;
 
-void expect_true_jacobian(const Window& window, Model model) {
+/// Holds another warp at the end of a step.
+class Stepped final : public detail::Warp {
+ public:
+  Stepped(const Warp& warp, int direction, double distance) : warp_(warp) {
+    step_[direction] = distance;
+  }
+
+  int freedom() const override { return 0; }
+  bool is_planar() const override { return warp_.is_planar(); }
+  Curve curve(Size samples, const detail::Step& /*step*/) const override {
+    return warp_.curve(samples, step_);
+  }
+  double advance(const detail::Step& /*step*/, Size /*samples*/) override { return 0; }
+
+ private:
+  const Warp& warp_;
+  detail::Step step_{};
+};
+
+const Pose leaning{{0.2, 0.35}, {0.1, -0.15}};
+
+void expect_true_jacobian(const Window& window, const detail::Warp& warp) {
   constexpr int side = 300;
   std::vector<float> waves;
   for (int y = 0; y < side; ++y) {
@@ -21,29 +44,26 @@ void expect_true_jacobian(const Window& window, Model model) {
   }
   const detail::Level level{
       {waves.data(), side, side}, identity_transform, {window.width, window.height}};
-  const Pose pose{{0.2, 0.35}, {0.1, -0.15}};
-  const detail::Freedom freedom = detail::freedom_of(model);
   OnCpu cpu;
   detail::PatchSampler<double> sampler(cpu.context());
-  const auto data_at = [&](const Pose& where) {
-    const Dense data = cpu.get(sampler.linearise(level, window, where, {}).data);
+  const auto data_at = [&](int direction, double distance) {
+    const Dense data = cpu.get(sampler.linearise(level, Stepped(warp, direction, distance)).data);
     return data.reshaped(window.width * window.height, 1);
   };
 
-  const auto patch = sampler.linearise(level, window, pose, freedom);
+  const auto patch = sampler.linearise(level, warp);
   const Dense basis = cpu.get(patch.basis);
   Dense to_pose = zeros(basis.cols, basis.cols);
   for (int j = 0; j < basis.cols; ++j) {
     std::copy_n(sampler.normalisation().to_pose[j], basis.cols, &to_pose(0, j));
   }
-  ASSERT_EQ(basis.cols, freedom.size());
+  ASSERT_EQ(basis.cols, warp.freedom());
   EXPECT_LT(norm(transpose(basis) * basis - identity(basis.cols)), 1e-10);
-  EXPECT_NEAR(norm(data_at(pose)), 1, 1e-10);
+  EXPECT_NEAR(norm(data_at(0, 0)), 1, 1e-10);
   const Dense jacobian = basis * inverse(to_pose);
   for (int j = 0; j < basis.cols; ++j) {
-    constexpr double h = 0.01;
-    const Dense difference =
-        1 / (2 * h) * (data_at(moved(pose, freedom[j], h)) - data_at(moved(pose, freedom[j], -h)));
+    const double h = warp.is_planar() ? 0.01 : 0.03;  // About a pixel, or it sees their facets.
+    const Dense difference = 1 / (2 * h) * (data_at(j, h) - data_at(j, -h));
     Dense unit = zeros(basis.cols, 1);
     unit(j, 0) = 1;
     EXPECT_LT(norm(jacobian * unit - difference), 0.03 * norm(difference)) << "column " << j;
@@ -51,9 +71,21 @@ void expect_true_jacobian(const Window& window, Model model) {
 }
 
 TEST(Patch, JacobianMatchesFiniteDifferences) {
-  for (const Model model : {Model::euclidean, Model::affine, Model::homography}) {
-    expect_true_jacobian({100, 110, 101, 70}, model);
-    expect_true_jacobian({120, 90, 55, 99}, model);
+  for (const Window& window : {Window{100, 110, 101, 70}, Window{120, 90, 55, 99}}) {
+    for (const Model model : {Model::euclidean, Model::affine, Model::homography}) {
+      expect_true_jacobian(window, detail::PlanarWarp(window, leaning, detail::freedom_of(model)));
+    }
+    detail::LensWarp lens(window, leaning, {130, 160}, 100);
+    ASSERT_EQ(lens.take_safely({0, 0, 0, 0, -0.2}), 1);
+    expect_true_jacobian(window, lens);
+    for (const int axis : {0, 1}) {
+      const Transform plane =
+          compose(patch_transform(leaning, window, {1, 1}), invert(detail::to_square({1, 1})));
+      detail::CylinderWarp cylinder(plane, axis, {150, 150}, 300);
+      cylinder.set_freedom(2, true);
+      ASSERT_EQ(cylinder.take_safely({0, 0.1, 0, 0.05}), 1);
+      expect_true_jacobian(window, cylinder);
+    }
   }
 }
 

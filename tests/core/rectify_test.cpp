@@ -8,12 +8,6 @@
 namespace tilt::scenes {
 namespace {
 
-Options with_model(Model model) {
-  Options options;
-  options.model = model;
-  return options;
-}
-
 void expect_solved(const Scene& scene, const Window& window, const Options& options = {},
                    double degrees = 0.5) {
   const Result result = rectify(scene.image, window, options);

@@ -63,11 +63,12 @@ TEST(Warp, EqualsTheFilterForOnePixelOnAnyThreadCount) {
         {150, 70}};
     const Image warped = warp(image, frame, {}, 1);
     ASSERT_TRUE(same_pixels(warped, warp(image, frame, {}, 2)));
-    const detail::Resampler<std::uint8_t> reference(image, frame, {});
+    const detail::Resampler<std::uint8_t> reference(image, {});
+    const detail::Projection<double> projection(detail::facing_forward(frame));
     std::vector<std::uint8_t> row(warped.stride());
     for (int v = 0; v < warped.height(); ++v) {
       for (int u = 0; u < warped.width(); ++u) {
-        reference.write_pixel(u, v, row.data());
+        reference.write_pixel(projection, u, v, row.data());
       }
       ASSERT_TRUE(std::equal(row.begin(), row.end(), warped.row(v),
                              [](int a, int b) { return std::abs(a - b) <= 2; }))

@@ -177,14 +177,38 @@ std::vector<double> samples_of(const Image& image) {
   }
 }
 
+TEST_F(Imaging, SamplesAtTheBentPlacesOfAMesh) {
+  compare(
+      [](Side& side) {
+        constexpr int nodes = 5;
+        // Some lie outside the plane, and one behind the camera.
+        std::vector<float> places = side.draw<float>(2 * nodes * nodes, 2);
+        for (int i = 0; i < nodes * nodes; ++i) {
+          const int row = i / nodes;
+          places[i] += 9.0F * (i % nodes);
+          places[nodes * nodes + i] += 7.0F * row;
+        }
+        places[3] = NAN;
+        const Plane out = side.blank<float>({41, 29});
+        side.imaging().sample_at(with_holes(side, {37, 27}),
+                                 {side.matrix({2 * nodes * nodes, 1}, places).data, nodes, 2}, out);
+        side.report("samples", out);
+      },
+      roundings<float>(4 * 37));  // Of a place, times the steepest slope.
+}
+
 /// The core tests tie `warp` to this. Its tiles place their taps in float, and so differ slightly.
 Image warp_pixel_by_pixel(const ImageView& image, const Frame& frame) {
   Image out(frame.size.width, frame.size.height, image.format);
   detail::with_sample_type(layout_of(image.format).sample_bytes, [&](auto zero) {
-    const detail::Resampler<decltype(zero)> resampler(image, frame, {});
+    const detail::Resampler<decltype(zero)> resampler(image, {});
     for (int i = 0; i < out.width() * out.height(); ++i) {
-      resampler.write_pixel(i % out.width(), i / out.width(),
-                            out.row<decltype(zero)>(i / out.width()));
+      const int v = i / out.width();
+      const auto write = [&](const auto& map) {
+        resampler.write_pixel(map, i % out.width(), v, out.row<decltype(zero)>(v));
+      };
+      frame.curve ? write(detail::CurveProjection(*frame.curve))
+                  : write(detail::Projection<double>(detail::facing_forward(frame)));
     }
   });
   return out;
@@ -204,7 +228,14 @@ std::vector<double> visible_samples_of(const Image& image) {
 }
 
 TEST_F(Imaging, WarpsAPictureOnTheDeviceAsTheCpuDoes) {
+  Curve bent{{{{0.08, 0, -1.2}, {0, 0.1, -1}, {0, 0, 1}}},
+             {{{19, 2, 23}, {1, 16, 18}, {0, 0, 1}}},
+             {},
+             -2e-4,
+             {22, 20}};
+  bent.bend[2] = {1, 3, 0.1};
   const std::vector<Frame> frames{
+      {identity_transform, {31, 21}, {}, bent},
       {{{{0.9, -0.2, 3.3}, {0.2, 0.9, -2.1}, {0.002, -0.001, 1}}}, {53, 41}},
       {{{{3.1, 0.4, -1}, {-0.3, 2.7, 2}, {0, 0, 1}}}, {17, 13}},     // Each pixel covers several.
       {{{{-1, 0, 20}, {0, -1, 20}, {-0.06, -0.07, 1}}}, {31, 29}}};  // Crosses its horizon.

@@ -385,6 +385,19 @@ TYPED_TEST(Operations, Jacobian) {
   this->for_shapes({odd, tall, wide, middling}, this->tolerance(), work);
 }
 
+TYPED_TEST(Operations, JacobianAlongAMesh) {
+  using T = TypeParam;
+  const auto work = [](Side& side, detail::Backend<T>& backend, Shape shape) {
+    for (const auto& [nodes, count] : {std::pair{2, 0}, {5, 1}, {21, detail::max_curved_freedom}}) {
+      const Ref<T> out = side.blank<T>({shape.rows * shape.cols, 2 + count});
+      const Ref<float> flows = side.random<float>({nodes * nodes, 2 * count + 1});
+      backend.differentiate_along(bordered_patch(side, shape), {flows.data, nodes, 2 * count}, out);
+      side.report("W, I and J", out);
+    }
+  };
+  this->for_shapes({odd, tall, wide}, roundings<float>(32), work);  // Both work in float.
+}
+
 TYPED_TEST(Operations, Linearisation) {
   using T = TypeParam;
   using detail::Normalisation;

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "cuda/comparison.hpp"
-#include "support/scenes.hpp"
+#include "support/curved_scenes.hpp"
 
 namespace tilt::testing {
 namespace {
@@ -57,6 +57,37 @@ TEST_F(Rectification, EveryMethodInBothPrecisions) {
       options.precision = precision;
       compare_rectification(scene, scene.centre_window(45, 45), options);
     }
+  }
+}
+
+TEST_F(Rectification, TheCurvedModels) {
+  const scenes::CurvedScene lens =
+      scenes::through_lens(scenes::checker(11), scenes::turn_and_skew(6), -0.3, {90, 80});
+  const scenes::CurvedScene bottle = scenes::photograph(
+      scenes::checker(9), {[](double along) { return along; }, 60, 15, 4, 150}, {90, 80});
+  for (const auto& [scene, model] :
+       {std::pair(&lens, Model::lens), std::pair(&bottle, Model::cylinder)}) {
+    for (const Method method : {Method::fast, Method::ladmap_vws}) {
+      SCOPED_TRACE(std::string(to_string(model)) + " by " + to_string(method));
+      Options options = scenes::with_model(model, method);
+      options.focal_length = 150;
+      const Window window{16, 14, 58, 52};
+      const Result found = Solver(cuda::device()).rectify(scene->image, window, options);
+      expect_same_answer(found, rectify(scene->image, window, options));
+      EXPECT_LT(scene->error(found), 1);
+    }
+  }
+}
+
+TEST_F(Rectification, ATrackerGoesOnFromFrameToFrame) {
+  const Window window{20, 20, 70, 70};
+  Tracker on_gpu(window, {}, cuda::device());
+  Tracker on_cpu(window);
+  for (int frame = 0; frame < 3; ++frame) {
+    const Image image = turned_checks(6 + frame).image;
+    const Tracked found = on_gpu.track(image);
+    EXPECT_EQ(found.tracking, frame == 0 ? Tracking::found : Tracking::followed);
+    expect_same_answer(found.result, on_cpu.track(image).result);
   }
 }
 

@@ -52,6 +52,13 @@ struct Scene {
 
 Scene photograph(const Texture& texture, const Transform& pose, Size size);
 
+inline Options with_model(Model model, Method method = Method::fast) {
+  Options options;
+  options.model = model;
+  options.method = method;
+  return options;
+}
+
 /// Replaces a share of the pixels by uniform noise.
 void corrupt(Image& image, double share, unsigned seed);
 

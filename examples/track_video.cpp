@@ -1,0 +1,40 @@
+// Follows a plane through a video that OpenCV reads, and writes it as seen from the front.
+//
+//   track_video IN.avi [OUT.avi]
+
+#include <iostream>
+#include <opencv2/imgproc.hpp>
+#include <opencv2/videoio.hpp>
+#include <tilt/opencv.hpp>
+
+int main(int argc, char** argv) try {
+  cv::VideoCapture video(argc > 1 ? argv[1] : "");
+  if (!video.isOpened()) {
+    std::cerr << "usage: track_video IN.avi [OUT.avi], with a video that OpenCV can read\n";
+    return 2;
+  }
+  tilt::Tracker tracker;
+  cv::VideoWriter writer;
+  cv::Size size;
+  cv::Mat frame;
+  for (int number = 0; video.read(frame); ++number) {
+    const auto [result, tracking] = tracker.track(tilt::opencv::view(frame));
+    std::cout << number << ": " << to_string(tracking)
+              << (result.reliable ? ", turned by " : ", perhaps turned by ")
+              << std::lround(result.rotation_degrees) << " degrees\n";
+    if (argc > 2 && result.reliable) {
+      tilt::Image patch = tilt::warp(tilt::opencv::view(frame), tilt::patch_frame(result));
+      if (!writer.isOpened()) {
+        size = {patch.width(), patch.height()};
+        writer.open(argv[2], cv::VideoWriter::fourcc('M', 'J', 'P', 'G'),
+                    video.get(cv::CAP_PROP_FPS), size);
+        CV_Assert(writer.isOpened());
+      }
+      cv::resize(tilt::opencv::as_mat(patch), frame, size);  // The window grows and shrinks.
+      writer.write(frame);
+    }
+  }
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 1;
+}

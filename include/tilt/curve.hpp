@@ -1,0 +1,25 @@
+#pragma once
+
+#include <array>
+
+#include "tilt/geometry.hpp"
+
+namespace tilt {
+
+/// A map into an image that no homography gives: over a surface that bends about one axis, and
+/// through a lens that distorts. To apply it, use `point_in_image` and `point_in_patch`.
+struct Curve {
+  static constexpr int bend_terms = 11;
+
+  /// To (s, t) on the surface, which bends along s.
+  Transform to_surface = identity_transform;
+  /// From (s, t, 1) to the undistorted image, before the bend is added.
+  Transform to_image = identity_transform;
+  /// The bend is Σ bend[k]·Tₖ(s), in Chebyshev's polynomials. Beyond |s| = 1 it runs on straight.
+  std::array<std::array<double, 3>, bend_terms> bend{};
+  /// A pixel at d from `centre` lies at d/(1 + distortion·|d|²) in the undistorted image.
+  double distortion = 0;
+  Point centre;
+};
+
+}  // namespace tilt

@@ -1,0 +1,106 @@
+#pragma once
+
+// Where a pixel of an output lies in the image, under a homography or a `Curve`.
+
+#include "backend/formulas.hpp"
+#include "tilt/curve.hpp"
+
+namespace tilt::detail {
+
+template <class T>
+struct Place {
+  T x;
+  T y;
+  T nearness;  ///< Negative behind the camera.
+
+  TILT_HOST_DEVICE bool is_in(int width, int height) const {
+    return nearness > 0 && x >= -0.5 && x <= width - 0.5 && y >= -0.5 && y <= height - 0.5;
+  }
+};
+
+template <class T>
+class Projection {
+ public:
+  explicit Projection(const Transform& transform) {
+    for (int i = 0; i < 9; ++i) {
+      t_[i / 3][i % 3] = static_cast<T>(transform[i / 3][i % 3]);
+    }
+  }
+
+  /// One coordinate of transform·(u, v, 1)ᵀ.
+  TILT_HOST_DEVICE T row(int i, T u, T v) const { return t_[i][0] * u + (t_[i][1] * v + t_[i][2]); }
+
+  template <class Coordinate>
+  TILT_HOST_DEVICE Place<T> at(Coordinate across, Coordinate down) const {
+    const auto u = static_cast<T>(across);
+    const auto v = static_cast<T>(down);
+    const T nearness = 1 / row(2, u, v);
+    return {row(0, u, v) * nearness, row(1, u, v) * nearness, nearness};
+  }
+
+  /// From the place to that of the next output pixel along `axis`, in x and in y.
+  TILT_HOST_DEVICE T stride_x(const Place<T>& p, int axis) const {
+    return (t_[0][axis] - p.x * t_[2][axis]) * p.nearness;
+  }
+  TILT_HOST_DEVICE T stride_y(const Place<T>& p, int axis) const {
+    return (t_[1][axis] - p.y * t_[2][axis]) * p.nearness;
+  }
+
+ private:
+  T t_[3][3];
+};
+
+class CurveProjection {
+ public:
+  explicit CurveProjection(const Curve& curve)
+      : to_surface_(curve.to_surface),
+        to_image_(curve.to_image),
+        distortion_(curve.distortion),
+        centre_(curve.centre) {
+    for (int k = 0; k < terms; ++k) {
+      for (int i = 0; i < 3; ++i) {
+        bend_[i][k] = curve.bend[k][i];
+        last_slope_[i] += k * k * bend_[i][k];  // Tₖ′(±1) = (±1)ᵏ⁺¹k².
+        first_slope_[i] += (k % 2 == 1 ? k * k : -k * k) * bend_[i][k];
+      }
+    }
+  }
+
+  /// One coordinate of the surface's point in the undistorted image.
+  TILT_HOST_DEVICE double row(int i, double s, double t) const {
+    const double within = s < -1 ? -1 : s > 1 ? 1 : s;
+    double sum = 0;  // By Clenshaw's recurrence.
+    double last = 0;
+    TILT_UNROLLED
+    for (int k = terms - 1; k > 0; --k) {
+      const double next = 2 * within * sum - last + bend_[i][k];
+      last = sum;
+      sum = next;
+    }
+    const double beyond = (s - within) * (s < 0 ? first_slope_[i] : last_slope_[i]);
+    return to_image_.row(i, s, t) + within * sum - last + bend_[i][0] + beyond;
+  }
+
+  /// It is NaN where a pincushion folds over.
+  TILT_HOST_DEVICE Place<double> at(double u, double v) const {
+    const Place<double> on = to_surface_.at(u, v);
+    const double nearness = 1 / row(2, on.x, on.y);
+    const double x = row(0, on.x, on.y) * nearness - centre_.x;
+    const double y = row(1, on.x, on.y) * nearness - centre_.y;
+    const double scale = 2 / (1 + sqrt(1 - 4 * distortion_ * (x * x + y * y)));
+    return {centre_.x + scale * x, centre_.y + scale * y, on.nearness > 0 ? nearness : -1};
+  }
+
+ private:
+  static constexpr int terms = Curve::bend_terms;
+
+  Projection<double> to_surface_;
+  Projection<double> to_image_;
+  double bend_[3][terms];
+  double first_slope_[3] = {};
+  double last_slope_[3] = {};
+  double distortion_;
+  Point centre_;
+};
+
+}  // namespace tilt::detail

@@ -1,0 +1,23 @@
+#pragma once
+
+// Frames are planned for planes. So a curved result is first turned into a flat one: that of the
+// picture which its nearest homography would have given.
+
+#include "render/polygon.hpp"
+#include "tilt/render.hpp"
+
+namespace tilt::detail {
+
+struct Flattened {
+  Result result;
+  /// What the real picture covers of that one. It need not be convex.
+  Polygon picture;
+};
+
+/// A planar result stays as it is.
+Flattened flattened(const Result& result, Size image_size);
+
+/// The curve for a frame whose `transform` leads into the flattened picture.
+Curve curve_for(const Frame& frame, const Result& curved);
+
+}  // namespace tilt::detail

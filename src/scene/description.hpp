@@ -1,0 +1,18 @@
+#pragma once
+
+// Fills in a result's fields.
+
+#include "rectify/outer_loop.hpp"
+
+namespace tilt::detail {
+
+/// `transform`, `corners` and `rotation_degrees`, for the result's window.
+void describe_pose(const Pose& pose, Result& result);
+/// The same with `curve` and `mesh`.
+void describe_curve(const Curve& curve, Result& result);
+
+/// The solver's figures, but for `rank`.
+void describe_work(const Task& task, const Fit& fit, Result& result);
+void count_work(const Task& task, Result& result);
+
+}  // namespace tilt::detail

@@ -77,23 +77,24 @@ Box Canvas::around_subject() const {
   return box;
 }
 
-// A box lies in a convex polygon if its top and bottom edges do, so pairs of chords are tried.
+// Every run of chords is tried, each with the breadth that they all have.
 Box Canvas::without_gaps() const {
   constexpr int steps = 256;
-  const Polygon allowed = clipped(convex_core(picture_), around_subject());
+  const Polygon allowed = clipped(picture_, around_subject());
   const Box bounds = bounding_box(allowed);
   std::vector<Box> chords;
   for (int i = 0; i <= steps; ++i) {
-    chords.push_back(
-        chord(allowed, std::min(bounds.bottom, bounds.top + bounds.height() * i / steps)));
+    constexpr double inset = 1e-9;  // Along its very top or bottom, a polygon has no inside.
+    const double share = std::clamp(1.0 * i / steps, inset, 1 - inset);
+    chords.push_back(chord(allowed, bounds.top + bounds.height() * share, subject_));
   }
   Box best;
   double most = 0;
   for (int upper = 0; upper < steps; ++upper) {
+    Box box = chords[upper];
     for (int lower = upper + 1; lower <= steps; ++lower) {
-      const Box& a = chords[upper];
-      const Box& b = chords[lower];
-      const Box box{std::max(a.left, b.left), a.top, std::min(a.right, b.right), b.top};
+      const Box& next = chords[lower];
+      box = {std::max(box.left, next.left), box.top, std::min(box.right, next.right), next.top};
       const double kept = std::pow(overlap(box, subject_).area() / subject_.area(), subject_power);
       if (kept * image_.area() > most) {
         const double score = kept * area_of(mapped(to_image_, box.corners()));

@@ -46,28 +46,25 @@ Polygon clipped(Polygon polygon, const Box& box) {
   return clipped(clipped(polygon, 0, 1, -box.top), 0, -1, box.bottom);
 }
 
-Polygon convex_core(const Polygon& polygon) {
-  constexpr double slack = 1e-6;  // Keeps a side's own ends.
-  Polygon core = polygon;
-  for (std::size_t i = 0; i < polygon.size(); ++i) {
-    const Point side = polygon[(i + 1) % polygon.size()] - polygon[i];
-    if (length_of(side) > slack) {
-      core = clipped(core, -side.y, side.x, slack * length_of(side) - cross(side, polygon[i]));
-    }
-  }
-  return core;
-}
-
-Box chord(const Polygon& polygon, double y) {
-  Polygon crossings;
+Box chord(const Polygon& polygon, double y, const Box& wanted) {
+  std::vector<double> crossings;
   for (std::size_t i = 0; i < polygon.size(); ++i) {
     const Point a = polygon[i];
     const Point b = polygon[(i + 1) % polygon.size()];
-    if (a.y != b.y && (a.y - y) * (b.y - y) <= 0) {
-      crossings.push_back({a.x + (y - a.y) / (b.y - a.y) * (b.x - a.x), y});
+    if ((a.y <= y) != (b.y <= y)) {
+      crossings.push_back(a.x + (y - a.y) / (b.y - a.y) * (b.x - a.x));
     }
   }
-  return bounding_box(crossings);
+  std::sort(crossings.begin(), crossings.end());
+  const auto shared = [&](const Box& part) {
+    return overlap(part, wanted).right - overlap(part, wanted).left;
+  };
+  Box best{HUGE_VAL, y, -HUGE_VAL, y};
+  for (std::size_t i = 0; i + 1 < crossings.size(); i += 2) {
+    const Box part{crossings[i], y, crossings[i + 1], y};
+    best = shared(part) > shared(best) ? part : best;
+  }
+  return best;
 }
 
 }  // namespace tilt::detail

@@ -42,10 +42,8 @@ Polygon mapped(const Transform& transform, Polygon polygon);
 Polygon clipped(const Polygon& polygon, double a, double b, double c);
 Polygon clipped(Polygon polygon, const Box& box);
 
-/// The part of a clockwise polygon that lies within all of its sides: all of a convex one.
-Polygon convex_core(const Polygon& polygon);
-
-/// The part of the line at height y that lies in a convex polygon.
-Box chord(const Polygon& polygon, double y);
+/// Of the parts of the line at height y that lie in the polygon, the one that covers most of the
+/// breadth of `wanted`, or comes nearest to it.
+Box chord(const Polygon& polygon, double y, const Box& wanted);
 
 }  // namespace tilt::detail

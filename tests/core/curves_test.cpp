@@ -64,6 +64,16 @@ TEST(Lens, GivesTheTrueProportionsAndACameraWhereTheFocalLengthIsKnown) {
   EXPECT_FALSE(rectify(frontal.image, with_model(Model::lens)).distortion_coefficients);
 }
 
+TEST(Lens, TheValidCropKeepsMostOfAPictureWhoseSidesCaveIn) {
+  const CurvedScene scene = through_lens(checker(16), turn_and_skew(1), -0.35, {400, 300});
+  FrameOptions options;
+  options.crop = Crop::valid;
+  const Size size = full_frame(rectify(scene.image, {150, 60, 100, 180}, with_model(Model::lens)),
+                               {400, 300}, options)
+                        .size;
+  EXPECT_GT(size.width * size.height, 400 * 300);
+}
+
 TEST(Cylinder, UnrollsABookPageWithASteepGutterAndItsShadow) {
   const CurvedScene scene = book_page({750, 1000});
   const Result result = rectify(scene.image, with_focal_length(Model::cylinder, 1000));

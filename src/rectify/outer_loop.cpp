@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <deque>
+#include <numeric>
 
 namespace tilt::detail {
 namespace {
@@ -22,13 +23,24 @@ InnerSettings inner_settings(const Options& options, Size samples, int rank) {
   return settings;
 }
 
-/// Δτ from the coefficients of JΔτ in the basis.
+/// Δτ from the coefficients of JΔτ in the basis. A curved warp's is damped after Levenberg, or it
+/// would curl freely wherever the patch is blank.
 Step step_from(const InnerStatus& status, const NormalisationOf<max_curved_freedom>& patch,
-               int freedom) {
+               const Warp& warp) {
+  constexpr double damping = 0.005;  // Of JᵀJ's largest eigenvalue.
+  const int freedom = warp.freedom();
+  Step looseness{};  // The inverse of each eigenvalue.
+  double tightest = HUGE_VAL;
+  for (int j = 0; j < freedom && !warp.is_planar(); ++j) {
+    looseness[j] =
+        std::inner_product(patch.to_pose[j], patch.to_pose[j] + freedom, patch.to_pose[j], 0.0);
+    tightest = looseness[j] > 0 ? std::min(tightest, looseness[j]) : tightest;
+  }
   Step step{};
   for (int j = 0; j < freedom; ++j) {
     for (int i = 0; i < freedom; ++i) {
-      step[i] += patch.to_pose[j][i] * status.coefficients[j];
+      step[i] +=
+          patch.to_pose[j][i] * status.coefficients[j] / (1 + damping * looseness[j] / tightest);
     }
   }
   return step;
@@ -73,8 +85,7 @@ class TypedOuterLoop final : public OuterLoop {
         fit.status = Status::no_texture;
         break;
       }
-      const double travel =
-          warp.advance(step_from(outcome.status, patch, warp.freedom()), level.samples);
+      const double travel = warp.advance(step_from(outcome.status, patch, warp), level.samples);
       const double last_objective = fit.objective;
       fit.objective = outcome.objective(settings.lambda);
       fit.rank = outcome.rank;

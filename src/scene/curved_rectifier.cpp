@@ -151,12 +151,13 @@ bool CurvedRectifier::rank_holds(const Warp& warp, int axis) {
   return sharpness_along(context_.imaging(), level, window, axis).is_sharp();
 }
 
-CylinderWarp CurvedRectifier::start_cylinder(const Call& call, const Window& window) {
+CylinderWarp CurvedRectifier::start_cylinder(const Call& call, const Window& window,
+                                             const std::optional<Pose>& hint) {
   const Level& level = pyramid_.smooth(0);
   const double turn = turn_of(
       find_edgels(pyramid_.download(level, patch_transform({}, window, level.samples)), window),
       window);
-  std::optional<Pose> pose = Pose{{turn, turn}, {}};
+  std::optional<Pose> pose = hint.value_or(Pose{{turn, turn}, {}});
   if (call.options.initial_transform) {
     pose = pose_of(*call.options.initial_transform, window, Model::homography);
     require(pose.has_value(), "the initial transform collapses the window");
@@ -194,9 +195,10 @@ void CurvedRectifier::follow_strokes(const Window& window, CylinderWarp& warp) {
   }
 }
 
-Result CurvedRectifier::unroll(const Call& call, const Window& window) {
+Result CurvedRectifier::unroll(const Call& call, const Window& window,
+                               const std::optional<Pose>& hint) {
   const Level& level = look_at(call, window);
-  CylinderWarp warp = start_cylinder(call, window);
+  CylinderWarp warp = start_cylinder(call, window, hint);
   const std::optional<double>& given = call.options.focal_length;
   Task task{window, call.options};
   Fit fit;

@@ -21,13 +21,16 @@ class CurvedRectifier {
   /// Goes on from the homography's result for the window.
   Result undistort(const Call& call, const Result& plane);
 
-  Result unroll(const Call& call, const Window& window);
+  /// A window that was found may come with the pose of a plane.
+  Result unroll(const Call& call, const Window& window,
+                const std::optional<Pose>& hint = std::nullopt);
 
  private:
   /// Builds the pyramids. Returns the level that curves are solved on.
   const Level& look_at(const Call& call, const Window& window);
   std::array<double, 2> align(double reach, CurvedWarp& warp);
-  CylinderWarp start_cylinder(const Call& call, const Window& window);
+  CylinderWarp start_cylinder(const Call& call, const Window& window,
+                              const std::optional<Pose>& hint);
   void follow_strokes(const Window& window, CylinderWarp& warp);
 
   void judge(const Call& call, const Warp& warp, Result& result);

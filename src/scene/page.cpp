@@ -162,13 +162,13 @@ double stray_share(const std::vector<Segment>& segments, double angle, double ru
 }  // namespace
 
 std::optional<Window> find_print(const Overview& overview) {
-  constexpr double faint_vote = 0.3;  // Of a good one: what the grain of a desk gets.
+  constexpr double grain = 0.3;  // Of print's votes and strength: what a desk's reaches.
   const Poll poll = poll_tiles(overview, Rules::ignored);
   Distribution weights;
   for (const TileVote& vote : poll.votes) {
     weights.add(vote.weight, vote.weight);
   }
-  const double least = faint_vote * weights.quantile(0.5);
+  const double least = grain * weights.quantile(0.5);
   Agreement print;
   Point turn;
   for (const TileVote& vote : poll.votes) {
@@ -181,8 +181,16 @@ std::optional<Window> find_print(const Overview& overview) {
   if (print.weight < 2 * enough_print) {
     return std::nullopt;
   }
-  const Transform extent =
-      extent_of(points_of(print, poll), angle_of(turn) / 4, overview.fine.patch.size);
+  std::vector<EdgePoint> ink = points_of(print, poll);
+  Distribution strengths;
+  for (const EdgePoint& point : ink) {
+    strengths.add(point.strength, point.strength);
+  }
+  const double faint = grain * strengths.quantile(0.5);
+  ink.erase(std::remove_if(ink.begin(), ink.end(),
+                           [&](const EdgePoint& point) { return point.strength < faint; }),
+            ink.end());
+  const Transform extent = extent_of(ink, angle_of(turn) / 4, overview.fine.patch.size);
   const auto framing =
       frame_square(compose(overview.fine.to_image, extent), overview.region, Model::euclidean);
   return framing ? std::optional(framing->window) : std::nullopt;

@@ -22,6 +22,10 @@ constexpr double scanned_outline = 0.6 * degree;
 constexpr double most_print_outside = 0.3;
 // A smaller window shows too little of a page to tell italics from a skew.
 constexpr double least_page_share = 0.5;
+// Of the extent of all that looks like print. A smaller outline is a figure on the page.
+constexpr double least_sheet = 0.3;
+// Of a sheet's sides. With its edge in the patch, the rank would gain by curling away from that.
+constexpr double sheet_border = 0.04;
 
 /// A caller who gives a start, or asks for a skew, wants the low-rank solve to decide.
 bool takes_leads(const Options& options) {
@@ -149,22 +153,41 @@ std::vector<Result> SubjectFinder::find_planes(OuterLoop& loop, const ImageView&
   return is_curved(options.model) ? curves_in(call, max_planes) : planes_in(call, max_planes);
 }
 
-// A bent page is the whole of its print. Anything else is looked for as a plane first.
+std::optional<Result> SubjectFinder::unroll_document(const Call& call) {
+  const auto overview = make_overview(pyramid_, call.source, call.source.region, Sketches::all);
+  if (!overview) {
+    return std::nullopt;
+  }
+  const std::optional<Lead> sheet = find_sheet(*overview, Model::homography);
+  const std::optional<Window> print = find_print(*overview);
+  if (sheet && sheet->outline && sheet->evidence.is_sure() &&
+      (!print || area_of(sheet->window) > least_sheet * area_of(*print))) {
+    const Transform inside =
+        scale_and_shift({1 - 2 * sheet_border, 1 - 2 * sheet_border}, {sheet_border, sheet_border});
+    if (const auto framing = frame_square(compose(square_to(*sheet->outline), inside),
+                                          call.source.region, Model::homography)) {
+      return curved_.unroll(call, framing->window, framing->pose);
+    }
+  }
+  return print ? std::optional(curved_.unroll(call, *print)) : std::nullopt;
+}
+
+// A bent page is its sheet, or else the whole of its print. Anything else is looked for as a plane.
 std::vector<Result> SubjectFinder::curves_in(const Call& call, int most) {
   const bool unrolls = call.options.model == Model::cylinder;
-  const auto overview = unrolls && most == 1 ? make_overview(pyramid_, call.source,
-                                                             call.source.region, Sketches::fine)
-                                             : std::nullopt;
-  if (const std::optional<Window> print = overview ? find_print(*overview) : std::nullopt) {
-    Result page = curved_.unroll(call, *print);
-    if (page.reliable || page.status == Status::cancelled) {
-      return {std::move(page)};
-    }
+  if (auto page = unrolls && most == 1 ? unroll_document(call) : std::nullopt;
+      page && (page->reliable || page->status == Status::cancelled)) {
+    return {std::move(*page)};
   }
   std::vector<Result> results =
       planes_in({call.loop, call.source, call.image_size, as_plane(call.options)}, most);
   for (Result& result : results) {
-    result = unrolls ? curved_.unroll(call, result.window) : curved_.undistort(call, result);
+    result = unrolls
+                 ? curved_.unroll(call, result.window,
+                                  result.reliable
+                                      ? pose_of(result.transform, result.window, Model::homography)
+                                      : std::nullopt)
+                 : curved_.undistort(call, result);
   }
   sort_best_first(results, [](const Result& result) { return result.reliable; });
   results.erase(std::find_if(results.begin() + 1, results.end(),

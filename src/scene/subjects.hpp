@@ -39,6 +39,7 @@ class SubjectFinder {
  private:
   Source import(const ImageView& image, const std::optional<Window>& window);
   Call begin(OuterLoop& loop, Source source, Size image_size, const Options& options);
+  std::optional<Result> unroll_document(const Call& call);
   std::vector<Result> curves_in(const Call& call, int most);
   std::vector<Lead> find_leads(const Call& call, bool every);
   std::optional<Lead> flat_page_in(const Call& call, const Window& window);

@@ -49,6 +49,7 @@ void describe(CLI::App& app, Arguments& arguments) {
   operations->allow_extras();
 
   std::vector<std::string> method_names;
+  method_names.reserve(settings.methods.size());
   for (const Method method : settings.methods) {
     method_names.emplace_back(to_string(method));
   }

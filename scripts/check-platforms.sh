@@ -116,9 +116,12 @@ in_new_debian() {
   as_root debootstrap --variant=minbase "$1" "$system"
   as_root mkdir -p "$system/tilt"
   git -C "$root" archive HEAD | as_root tar -x -C "$system/tilt"
+  # pip trusts there what it trusts here, which matters behind a proxy.
+  as_root cp "${PIP_CERT:-/etc/ssl/certs/ca-certificates.crt}" "$system/trusted.crt"
   as_root unshare --mount --pid --fork --mount-proc="$system/proc" sh -c \
     "mount --rbind /dev '$system/dev' &&
-     env -i PATH=/usr/sbin:/usr/bin chroot '$system' sh -c 'cd /tilt && scripts/demo.sh && scripts/test.sh'"
+     env -i PATH=/usr/sbin:/usr/bin PIP_CERT=/trusted.crt chroot '$system' \
+       sh -c 'cd /tilt && scripts/demo.sh && scripts/test.sh'"
 }
 
 install_missing "${build_packages[@]}" "${test_packages[@]}"

@@ -15,8 +15,8 @@ test_packages=(
   libzbar-dev libqrencode-dev libtiff-tools libheif-examples libopenjp2-tools
   libimage-exiftool-perl python3-dev python3-venv
 )
-# These take minutes on the PTX runner, so scripts/test.sh leaves them to CI.
-slow_tests='^cuda-.*(Million|Budgets.Many)'
+# These take from ten seconds to minutes each, so scripts/test.sh leaves them to CI.
+slow_tests='^cuda-.*(Million|Budgets.(Many|Large)|EachCallOf|WindowsInLockStep)|TenThousand'
 
 die() {
   echo "$(basename "$0"): $*" >&2

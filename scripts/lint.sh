@@ -5,7 +5,11 @@
 set -euo pipefail
 source "$(dirname "$0")/common.sh"
 
-install_missing clang-format clang-tidy jq shellcheck python3-venv
+install_missing clang-format jq shellcheck python3-venv
+# Version 22 leaves the system's headers unread, which makes it three times as fast.
+tidy=clang-tidy-22
+apt-cache show "$tidy" &> /dev/null || tidy=clang-tidy
+install_missing "$tidy"
 cd "$root"
 shellcheck --external-sources --source-path=scripts scripts/*.sh .ci/run
 scripts/check-layers.sh
@@ -21,10 +25,11 @@ python_environment "$python_tools" ruff==0.6.9 mypy==1.11.2
 find include src kernels tests bench examples python -regextype posix-extended \
   -regex '.*\.(cpp|hpp|h|cu|cuh)' -print0 | xargs -0 clang-format --dry-run --Werror
 
-# Each file once, and without nvcc's commands.
+# Each of our files once, without nvcc's commands and GCC's precompiled headers.
 database=$build/lint/compile_commands.json
 mkdir -p "$build/lint"
-jq 'map(select(.command | test("^\\S*nvcc |-c \\S*/nanobind/") | not)) | unique_by(.file)' \
+jq 'map(select(.command | test("^\\S*nvcc |-c \\S*(/nanobind/|cmake_pch)") | not)) |
+  map(.command |= sub("-include \\S*cmake_pch.hxx"; "")) | unique_by(.file)' \
   "$build/compile_commands.json" > "$database.host"
 # Kernels are read as plain C++, with the flags of the tests' stand-in for the CUDA runtime.
 jq --arg root "$root" '. + [
@@ -37,5 +42,5 @@ jq --arg root "$root" '. + [
 # What only other builds compile borrows the flags of a file near it.
 { jq -r '.[].file' "$database"; find "$root/tests/fuzz" "$root/tests/package" -name '*.cpp'; } |
   grep -E "${1:-.}" |
-  xargs -d '\n' -n 1 -P "$jobs" clang-tidy --quiet -p "$build/lint" \
+  xargs -d '\n' -n 1 -P "$jobs" "$tidy" --quiet -p "$build/lint" \
     --extra-arg=-Wno-unknown-warning-option --extra-arg=-Wno-error --extra-arg=-fno-caret-diagnostics

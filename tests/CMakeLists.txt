@@ -11,6 +11,9 @@ function(tilt_add_test name)
   tilt_gnu_options(${name} -O1)
   target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
   target_link_libraries(${name} PRIVATE ${ARG_LIBRARIES} GTest::gtest_main)
+  if(NOT ARG_SOURCES MATCHES "^[^;]*$")  # It pays from the second file.
+    target_precompile_headers(${name} PRIVATE <gtest/gtest.h> <filesystem> <future> <random>)
+  endif()
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
                        PROPERTIES LABELS ${ARG_LABEL})
 endfunction()

@@ -46,7 +46,7 @@ def seen_at(texture: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 
 def lens(rng: Rng) -> np.ndarray:
-    y, x = np.mgrid[-360:360:0.5, -480:480:0.5]
+    y, x = np.mgrid[-720:720, -960:960] / 2
     undistorted = np.dstack([x, y]) / (1 - 0.35 * (x**2 + y**2) / 600**2)[..., None]
     places = cv2.perspectiveTransform(undistorted, np.linalg.inv(view(0.25, 0.1, 0.08, 700)))
     return seen_at(tiles(rng, 40, 72), places[..., 0], places[..., 1])
@@ -58,7 +58,7 @@ def book(rng: Rng) -> np.ndarray:
     slope = along / 4000 - 1.3 * np.exp(-(along + 1240) / 600)
     aside, depth = np.cumsum([np.cos(slope), np.sin(slope)], 1)
     aside, depth = aside - aside[1240], depth - depth[1240] + 4200
-    y, x = np.mgrid[-800:800:0.5, -600:600:0.5]
+    y, x = np.mgrid[-1600:1600, -1200:1200] / 2
     rays = np.dstack([x, y, np.full_like(x, 1600)]) @ rotation(0.05) @ rotation(0.2, 0)
     hit = np.interp(rays[..., 0] / rays[..., 2], aside / depth, along, -9999, 9999)
     height = np.interp(hit, along, depth) * rays[..., 1] / rays[..., 2] - 4200 * np.tan(0.2)

@@ -90,7 +90,7 @@ template <class T>
 inline constexpr bool is_record = false;
 
 template <class T>
-nb::object to_python(T value) {
+nb::object to_python(T value) {  // NOLINT(performance-unnecessary-value-param): `parts_of` writes.
   if constexpr (is_optional<T>) {
     return value ? to_python(std::move(*value)) : nb::none();
   } else if constexpr (std::is_enum_v<T>) {
@@ -136,7 +136,10 @@ void from_python(nb::handle value, const std::string& name, T& target) {
     }
     refuse(PyExc_ValueError, name, names, value);
   } else if constexpr (is_simple<T>) {
-    if (!nb::try_cast(value, target)) {
+    const nb::object plain = nb::hasattr(value, "item") && !is_sequence(value)
+                                 ? value.attr("item")()
+                                 : nb::borrow(value);  // NumPy's.
+    if (!nb::try_cast(plain, target)) {
       refuse(PyExc_TypeError, name,
              std::is_same_v<T, bool>       ? "True or False"
              : std::is_integral_v<T>       ? "a whole number"

@@ -2,6 +2,8 @@
 
 #include <memory>
 
+#include "interpreter_lock.hpp"
+
 namespace tilt::python {
 namespace {
 
@@ -16,11 +18,11 @@ std::function<bool(Arguments...)> as_callback(const nb::object& function) {
     refuse(PyExc_TypeError, "on_iteration", "a function", function);
   }
   const std::shared_ptr<nb::object> held(new nb::object(function), [](const nb::object* dropped) {
-    const nb::gil_scoped_acquire lock;
+    const Locked lock;
     delete dropped;
   });
   return [held](Arguments... arguments) {
-    const nb::gil_scoped_acquire lock;
+    const Locked lock;
     const nb::object answer = (*held)(to_python(arguments)...);
     return answer.is_none() || nb::bool_(answer).ptr() == Py_True;
   };

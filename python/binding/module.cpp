@@ -224,7 +224,7 @@ void warp_in_place(const Pixels& pixels, bool bgr, const nb::dict& frame, const 
     throw nb::value_error(
         "out must have the frame's height and width, and the image's type and channels");
   }
-  const nb::gil_scoped_release unlocked;
+  const Unlocked unlocked;
   loader::warp_in_default_stream(pixels.device_id(), image, painting.frame, out.data(),
                                  target.stride);
 }

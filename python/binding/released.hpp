@@ -7,6 +7,8 @@
 #include <optional>
 #include <thread>
 
+#include "interpreter_lock.hpp"
+
 namespace tilt::python {
 
 /// Runs work without the interpreter's lock, and lets Ctrl-C stop it.
@@ -17,7 +19,7 @@ class Released {
     // Taking the lock can cost 5 ms where other threads are busy, so a short call never does.
     constexpr std::chrono::milliseconds interval{100};
     if (!stopped_ && std::this_thread::get_id() == caller_ && Clock::now() - asked_ > interval) {
-      const nanobind::gil_scoped_acquire lock;
+      const Locked lock;
       if (PyErr_CheckSignals() != 0) {
         raised_.emplace();
         stopped_ = true;
@@ -37,7 +39,7 @@ class Released {
   template <class Work>
   auto run(const Work& work) {
     auto outcome = [&] {
-      const nanobind::gil_scoped_release unlocked;
+      const Unlocked unlocked;
       return work();
     }();
     check();

@@ -62,6 +62,8 @@ def test_bgr_on_request():
     )
     corner = tilt.warp(RGB, rgb, crop="none", fill="#ff0000", bgr=True)[0, 0]
     assert corner.tolist() == [0, 0, 255]
+    frame = tilt.frame_for(rgb, (200, 160), crop="none", fill="#ff0000", force=np.True_)
+    assert tilt.warp(RGB, frame)[0, 0].tolist() == [255, 0, 0]
 
 
 def test_an_array_that_suits_is_not_copied():

@@ -4,6 +4,7 @@ import itertools
 import os
 import signal
 
+import numpy as np
 import psutil
 import pytest
 from distributed import Client, LocalCluster
@@ -40,7 +41,7 @@ def test_paths_and_rows_in_order_with_an_error_for_each_bad_one(client, board, t
         *tilt.read_jobs(tmp_path / "jobs.csv"),
         {"image": board, "x": "8", "y": 8.0, "width": 48, "height": 40, "model": float("nan")},
         {"image": board, "x": 1},
-        {"image": board, "window": (0, 0, 999, 999)},
+        {"image": board, "window": np.array([0, 0, 999, 999])},
     ]
     rows = list(tilt.dask.rectify_files(client, jobs, tmp_path / "out", progress=True))
     assert [row["status"] == "error" for row in rows] == [

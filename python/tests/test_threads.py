@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import subprocess
 import sys
 import threading
 
@@ -50,6 +51,18 @@ def test_a_callback_watches_cancels_and_raises():
     with pytest.raises(tilt.Error, match="already in a call"):
         solver.rectify(BOARD, WINDOW, on_iteration=lambda _: solver.rectify(BOARD))
     assert solver.rectify(BOARD, WINDOW).objective == result.objective
+
+
+def test_the_interpreter_ends_while_a_daemon_thread_is_in_a_call():
+    script = """
+import threading, time, numpy, tilt
+def work():
+    while True:
+        tilt.rectify(numpy.eye(20), (0, 0, 20, 20))
+threading.Thread(target=work, daemon=True).start()
+time.sleep(0.1)
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, timeout=60)
 
 
 SOLVER = tilt.Solver()

@@ -81,7 +81,7 @@ def from_array(array: Array, bgr: bool) -> Pixels:
     has_packed_rows = array[0].flags.c_contiguous and array.strides[0] >= array[0].nbytes
     if array.dtype != solved or not has_packed_rows or not array.flags.aligned:
         array = np.array(array, solved, order="C")
-    return Pixels(array, size, bgr, given)
+    return Pixels(array, size, bool(bgr), given)
 
 
 def from_pillow(image: Any) -> Array:  # noqa: ANN401
@@ -94,4 +94,4 @@ def from_pillow(image: Any) -> Array:  # noqa: ANN401
 def from_gpu(array: Any, index: int, bgr: bool) -> Pixels:  # noqa: ANN401
     """The producer orders the stream that we name after its own work on the array."""
     size = size_of(tuple(array.shape))
-    return Pixels(array.__dlpack__(stream=DLPACK_DEFAULT_STREAM), size, bgr, gpu=index)
+    return Pixels(array.__dlpack__(stream=DLPACK_DEFAULT_STREAM), size, bool(bgr), gpu=index)

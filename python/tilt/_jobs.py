@@ -43,13 +43,17 @@ def whole(cell: Any) -> int:  # noqa: ANN401
     return int(float(cell))
 
 
+def is_empty(cell: object) -> bool:
+    """As the csv module, NumPy and pandas each leave one."""
+    return cell is None or (cell == "" if isinstance(cell, str) else str(cell) in ("nan", "<NA>"))
+
+
 def as_job(item: Job | Path | Mapping[str, Any]) -> Job:
     """A bad item becomes a job with an error."""
     if isinstance(item, Job):
         return item
     row = item if isinstance(item, Mapping) else {"image": item}
-    # Cells may come as text, and an empty one as NaN, which is not equal to itself.
-    cells = {name: cell for name, cell in row.items() if cell == cell and cell not in (None, "")}
+    cells = {name: cell for name, cell in row.items() if not is_empty(cell)}
     try:
         name = os.fspath(cells["image"])
         sides = cells.get("window")

@@ -27,8 +27,9 @@ def frame_for(result: Result, size: tuple[int, int], **options: Unpack[FrameOpti
     """The size and transform that `warp` uses, for an image of this (width, height)."""
     given: dict[str, Any] = {**options}
     given.pop("threads", None)
-    is_whole = given.get("crop") or given.get("verticals") or "strength" in given
-    return Frame(**_core.frame(fields_of(result), size if is_whole else None, given))
+    is_whole = given.get("crop") or given.get("verticals") or given.get("strength") is not None
+    fields = _core.frame(fields_of(result), size if is_whole else None, given)
+    return Frame(**fields, fill=given.get("fill"))
 
 
 @overload
@@ -61,12 +62,13 @@ def warp(
     """
     pixels = pixels_of(image, bgr, options.get("max_pixels"))
     frame = result if isinstance(result, Frame) else frame_for(result, pixels.size, **options)
+    painting = {"fill": frame.fill, **options}
     if pixels.gpu is None and out is None:
-        return paint(pixels, frame, {**options})
+        return paint(pixels, frame, painting)
     target = None if out is None else pixels_of(out, bgr)
     if target is None or pixels.gpu is None or target.gpu != pixels.gpu:
         raise TypeError("an image on a GPU needs `out` on that GPU, and no other image takes `out`")
-    _core.warp_on_gpu(pixels.data, bgr, vars(frame), target.data, {**options})
+    _core.warp_on_gpu(pixels.data, pixels.bgr, vars(frame), target.data, painting)
     return out
 
 

@@ -43,6 +43,7 @@ class Frame(Record):
     transform: Array
     size: tuple[int, int]
     curve: dict[str, Any] | None = None
+    fill: str | None = None
 
     def to_image(self, points: ArrayLike) -> Array:
         """Where points (..., 2) of the output lie in the image, for every model."""

@@ -179,6 +179,7 @@ class Rectification {
       reports_.front().result = solver.rectify(image, options);
     }
     std::vector<Window> windows;
+    windows.reserve(command_.windows.size());
     for (const std::optional<Window>& window : command_.windows) {
       windows.push_back(window.value_or(Window{0, 0, image.width(), image.height()}));
     }

@@ -5,6 +5,7 @@
 #include <CLI/App.hpp>
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <functional>
 #include <limits>
 #include <string_view>
@@ -81,11 +82,11 @@ class Section {
                       const std::string& help, const std::string& expected,
                       IsValid is_valid) const {
     return value(name, kind, help, [=, &target](const std::string& text) {
-      const std::optional<double> number = detail::parse_decimal(text);
-      if (!number || !is_valid(*number)) {
+      const double number = detail::parse_decimal(text).value_or(NAN);
+      if (std::isnan(number) || !is_valid(number)) {
         refuse(name, text, expected);
       }
-      target = *number;
+      target = number;
     });
   }
 

@@ -4,6 +4,7 @@
 #include <mutex>
 #include <optional>
 #include <tuple>
+#include <type_traits>
 
 #include "base/allowance.hpp"
 #include "base/process.hpp"
@@ -31,7 +32,7 @@ extern "C" Gesvd<float> sgesvd_;
 extern "C" Gesvd<double> dgesvd_;
 #define TILT_LAPACK_FUNCTION(Type, name) name
 #else
-#define TILT_LAPACK_FUNCTION(Type, name) library.find<Type*>(#name)
+#define TILT_LAPACK_FUNCTION(Type, name) library.find<std::add_pointer_t<Type>>(#name)
 #endif
 
 namespace {
@@ -75,10 +76,8 @@ struct Lapack {
   ThreadCount of_thread = thread_count("omp_get_max_threads", "omp_set_num_threads");
 };
 
-const Lapack& lapack() {
-  static const Lapack& loaded = *new Lapack;  // A static solver may need it to the end.
-  return loaded;
-}
+// Unlike a static's guard, this cannot be inherited half taken.
+const Lapack& lapack() { return process_wide<Lapack>(); }
 
 /// Keeps a call on one thread, since OpenBLAS's own slow small matrices and fight with ours. Each
 /// of its three builds needs another way.

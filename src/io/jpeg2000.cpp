@@ -135,7 +135,7 @@ void attach(const OpenJpeg& api, opj_stream_t* stream, std::FILE* file) {
   api.opj_stream_set_seek_function(stream, [](OPJ_OFF_T offset, void* handle) -> OPJ_BOOL {
     return io::seek(file_of(handle), offset) ? OPJ_TRUE : OPJ_FALSE;
   });
-  std::rewind(file);
+  io::seek(file, 0);
 }
 
 /// A row of one component, from 0 to 1, at the picture's full width.

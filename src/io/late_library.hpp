@@ -6,6 +6,7 @@
 #include "io/failure.hpp"
 
 /// A member with the name and type of a function of the `LateLibrary` that is called `library`.
+// NOLINTNEXTLINE(bugprone-macro-parentheses)
 #define TILT_LATE_FUNCTION(name) decltype(&::name) name = library.find<decltype(&::name)>(#name)
 
 namespace tilt::io {

@@ -43,7 +43,8 @@ void PictureFile::take_from_pipe() {
 }
 
 std::FILE* PictureFile::rewound() {
-  std::rewind(file_.get());
+  std::clearerr(file_.get());
+  seek(file_.get(), 0);
   return file_.get();
 }
 

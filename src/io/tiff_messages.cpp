@@ -1,7 +1,7 @@
 #include "io/tiff_messages.hpp"
 
+#include <atomic>
 #include <memory>
-#include <mutex>
 #include <new>
 
 namespace tilt::io {
@@ -43,40 +43,43 @@ void stop_listening_to_tiff(const TiffListener& /*listener*/) {}
 namespace {
 
 thread_local TiffListener* current = nullptr;
-// The application's own messages go on to these.
-TIFFErrorHandler earlier_on_error = nullptr;
-TIFFErrorHandler earlier_on_warning = nullptr;
+
+/// The application's own messages go on to its handler, which may in turn pass them to ours.
+struct Earlier {
+  std::atomic<TIFFErrorHandler> handler{nullptr};
+
+  void replace(TIFFErrorHandler (*set)(TIFFErrorHandler), TIFFErrorHandler ours) {
+    if (const TIFFErrorHandler replaced = set(ours); replaced != ours) {
+      handler = replaced;
+    }
+  }
+
+  void pass_on(const char* module, const char* format, va_list values) const {
+    thread_local bool is_passing = false;
+    if (const TIFFErrorHandler theirs = handler; theirs != nullptr && !is_passing) {
+      is_passing = true;
+      theirs(module, format, values);
+      is_passing = false;
+    }
+  }
+} for_errors, for_warnings;
 
 void on_error(const char* module, const char* format, va_list values) {
-  if (current != nullptr) {
-    current->on_error(format, values);
-  } else if (earlier_on_error != nullptr) {
-    earlier_on_error(module, format, values);
-  }
+  current != nullptr ? current->on_error(format, values)
+                     : for_errors.pass_on(module, format, values);
 }
 
 void on_warning(const char* module, const char* format, va_list values) {
-  if (current != nullptr) {
-    current->on_warning(module, format, values);
-  } else if (earlier_on_warning != nullptr) {
-    earlier_on_warning(module, format, values);
-  }
+  current != nullptr ? current->on_warning(module, format, values)
+                     : for_warnings.pass_on(module, format, values);
 }
 
 }  // namespace
 
 TIFF* open_tiff(const char* mode, const TiffStream& stream, TiffListener& listener) {
   // Each time, since the application may have set its own; a lost warning could hide lost rows.
-  {
-    static std::mutex mutex;
-    const std::lock_guard lock(mutex);
-    if (const TIFFErrorHandler earlier = TIFFSetErrorHandler(on_error); earlier != on_error) {
-      earlier_on_error = earlier;
-    }
-    if (const TIFFErrorHandler earlier = TIFFSetWarningHandler(on_warning); earlier != on_warning) {
-      earlier_on_warning = earlier;
-    }
-  }
+  for_errors.replace(TIFFSetErrorHandler, on_error);
+  for_warnings.replace(TIFFSetWarningHandler, on_warning);
   listen_to_tiff(listener);
   TIFF* tiff = TIFFClientOpen("TIFF", mode, stream.handle, stream.read, stream.write, stream.seek,
                               leave_open, stream.size, nullptr, nullptr);

@@ -43,6 +43,8 @@ constexpr double least_bow = 0.15 * degree;
 // If a plane's solve still turns the flattened patch this far, the model has not done its work.
 constexpr double leftover_turn = 2.5 * degree;
 
+double count_of(Size samples) { return 1.0 * samples.width * samples.height; }
+
 Size size_for(const Window& window, double side) {
   return scaled_size(window, side / std::sqrt(area_of(window)));
 }
@@ -108,7 +110,7 @@ const Level& CurvedRectifier::look_at(const Call& call, const Window& window) {
   const Size usual = size_for(window, curve_side);
   const bool is_limited =
       std::max(usual.width, usual.height) > call.options.limits.max_solved_side ||
-      (call.options.resolution != auto_resolution && wanted.width < usual.width);
+      (call.options.resolution != auto_resolution && count_of(wanted) < count_of(usual));
   pyramid_.build(call.source, window, is_limited ? wanted : usual, 1);
   close_up_.build(call.source, window, size_for(window, strokes_side), 1);
   return pyramid_.detail(0);
@@ -151,12 +153,10 @@ bool CurvedRectifier::rank_holds(const Warp& warp, int axis) {
   return sharpness_along(context_.imaging(), level, window, axis).is_sharp();
 }
 
-CylinderWarp CurvedRectifier::start_cylinder(const Call& call, const Window& window,
+CylinderWarp CurvedRectifier::start_cylinder(const Call& call, const HostPatch& view,
+                                             const Window& window,
                                              const std::optional<Pose>& hint) {
-  const Level& level = pyramid_.smooth(0);
-  const double turn = turn_of(
-      find_edgels(pyramid_.download(level, patch_transform({}, window, level.samples)), window),
-      window);
+  const double turn = turn_of(find_edgels(view, window), window);
   std::optional<Pose> pose = hint.value_or(Pose{{turn, turn}, {}});
   if (call.options.initial_transform) {
     pose = pose_of(*call.options.initial_transform, window, Model::homography);
@@ -198,10 +198,12 @@ void CurvedRectifier::follow_strokes(const Window& window, CylinderWarp& warp) {
 Result CurvedRectifier::unroll(const Call& call, const Window& window,
                                const std::optional<Pose>& hint) {
   const Level& level = look_at(call, window);
-  CylinderWarp warp = start_cylinder(call, window, hint);
+  const HostPatch view =
+      pyramid_.download(pyramid_.smooth(0), patch_transform({}, window, level.samples));
+  CylinderWarp warp = start_cylinder(call, view, window, hint);
   const std::optional<double>& given = call.options.focal_length;
   Task task{window, call.options};
-  Fit fit;
+  Fit fit{{}, contrast_of(view) > 0 ? Status::converged : Status::no_texture, 0, 0, level.samples};
   for (int round = 0;
        round < 2 && fit.status != Status::cancelled && fit.status != Status::no_texture; ++round) {
     const bool holds_rulings = rank_holds(warp, 1 - warp.axis());
@@ -269,7 +271,8 @@ Result CurvedRectifier::conclude(const Call& call, Task& task, Fit fit, Warp& wa
     return fit.status != Status::cancelled && fit.status != Status::no_texture;
   };
   if (const Size wanted = solved_size_for(window, options);
-      is_live() && options.resolution != auto_resolution && wanted.width > fit.samples.width) {
+      is_live() && options.resolution != auto_resolution &&
+      count_of(wanted) > count_of(fit.samples)) {
     pyramid_.build(call.source, window, wanted, 1);
     fit = call.loop.descend(task, pyramid_.detail(0), warp, fit.rank, settling);
   }

@@ -29,7 +29,7 @@ class CurvedRectifier {
   /// Builds the pyramids. Returns the level that curves are solved on.
   const Level& look_at(const Call& call, const Window& window);
   std::array<double, 2> align(double reach, CurvedWarp& warp);
-  CylinderWarp start_cylinder(const Call& call, const Window& window,
+  CylinderWarp start_cylinder(const Call& call, const HostPatch& view, const Window& window,
                               const std::optional<Pose>& hint);
   void follow_strokes(const Window& window, CylinderWarp& warp);
 

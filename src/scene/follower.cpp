@@ -65,8 +65,10 @@ Tracked Follower::follow(OuterLoop& loop, const ImageView& frame, const Options&
                          Track& track) {
   const Call call = finder_.begin(loop, frame, options);
   Glimpse glimpse(pyramid_, call.source);
-  if (glimpse.is_flat() || (track.plane && glimpse.is_blank_after(*track.glimpse))) {
-    if (!track.plane) {
+  // A picture that stays dim is no black frame, but a scene of its own.
+  if (glimpse.is_flat() || (track.plane && glimpse.is_blank_after(*track.glimpse) &&
+                            ++track.plane->frames_hidden <= patience)) {
+    if (!track.plane || !framing_of(track.plane->place, call)) {
       return {unseen(finder_.in_window(call, call.source.region)), Tracking::blank};
     }
     Track::Plane& plane = *track.plane;
@@ -131,6 +133,10 @@ Tracked Follower::start_again(const Call& call, Track& track, Tracking reason) {
       window ? finder_.in_window(call, *window) : std::move(finder_.planes_in(call, 1).front());
   if (!result.reliable) {
     return {std::move(result), reason == Tracking::cut ? reason : Tracking::lost};
+  }
+  // A window that is too thin to follow is solved where it is, in every frame.
+  if (window && !framing_of(from_square(result), call)) {
+    return {std::move(result), reason};
   }
   track.first_window.reset();
   take_key(call, result, track);

@@ -9,6 +9,7 @@
 #include "scene/camera.hpp"
 #include "scene/description.hpp"
 #include "scene/search.hpp"
+#include "scene/starts.hpp"
 #include "scene/weak_axis.hpp"
 
 namespace tilt::detail {
@@ -20,6 +21,22 @@ constexpr Effort moderate{thorough.tolerance, 20};
 // Where the rank has a hold it needs no more; elsewhere it drifts.
 constexpr Effort cursory{0.05, 6};
 constexpr double least_refinement = 1.5;  // A level that is less finer than the last adds nothing.
+
+/// Where coarse or jagged edges have misled a lead, the window's own edges give a pose
+/// nearby with a far lower rank.
+std::optional<Pose> overruling(Survey& survey, const Lead& lead) {
+  constexpr double least_apart = 3 * degree;
+  constexpr double most_apart = 15 * degree;  // Further, it would be another wall.
+  constexpr double far_lower = 2;             // Times the concentration.
+  const std::vector<Pose> starts = starts_from_edges(survey);
+  const double apart = starts.empty() ? 0 : distance(starts.front(), lead.pose, lead.window);
+  if (apart < least_apart || apart > most_apart) {
+    return std::nullopt;
+  }
+  const auto found =
+      survey.concentrations(survey.working_level(), {{starts.front(), {}}, {lead.pose, {}}});
+  return found[0] > far_lower * found[1] ? std::optional(starts.front()) : std::nullopt;
+}
 
 Attempt first_attempt(Search& search, Survey& survey, const std::optional<Pose>& hint,
                       const Options& options) {
@@ -176,6 +193,9 @@ Answer Rectifier::search_with(const Call& call, Task& task, const std::optional<
 
 Answer Rectifier::follow(const Call& call, const Lead& lead) {
   Pyramid& pyramid = look_at(call, lead.window, lead.model, Speckles::kept);
+  if (const auto better = lead.outline ? std::nullopt : overruling(survey_, lead)) {
+    return search(call, lead.window, better);
+  }
   Task task{lead.window, call.options};
   const Fit start{lead.pose, Status::converged, 0, 0, pyramid.plain().samples};
   Fit fit = finish(call, task, pyramid, start, freedom_of(lead.model), cursory);

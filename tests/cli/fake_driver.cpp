@@ -4,5 +4,5 @@
 
 extern "C" __attribute__((visibility("default"))) int cuInit(unsigned) {
   const char* status = std::getenv("FAKE_DRIVER_STATUS");
-  return status != nullptr ? std::atoi(status) : 0;
+  return status != nullptr ? static_cast<int>(std::strtol(status, nullptr, 10)) : 0;
 }

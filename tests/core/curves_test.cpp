@@ -127,6 +127,10 @@ TEST(Curves, WhatHasNoStructureIsDoubtedAndACallCanBeCancelled) {
     EXPECT_FALSE(rectify(sky, options).reliable);
     EXPECT_EQ(rectify(Image(50, 9, PixelFormat::gray8), options).status, Status::no_texture);
     EXPECT_FALSE(rectify(sky, {0, 0, 8, 8}, options).reliable);
+    const Image white = photograph(plain(255), identity_transform, {100, 100}).image;
+    EXPECT_EQ(rectify(white, {10, 10, 80, 80}, options).status, Status::no_texture);
+    options.resolution = 64;
+    EXPECT_EQ(rectify(sky, {0, 0, 8, 120}, options).solved_size.height, 64);
     options.should_stop = [] { return true; };
     EXPECT_EQ(rectify(barrel().image, middle, options).status, Status::cancelled);
   }

@@ -57,5 +57,21 @@ TEST(Lens, ATextureThatIsTrulySkewedIsNotForcedSquare) {
   EXPECT_LT(scene.error(rectify(scene.image, scene.centre_window(200, 200), options)), 0.2);
 }
 
+TEST(Street, TheStairsOfAnEnlargedPictureDoNotTurnItsWall) {
+  Image small(100, 80, PixelFormat::gray8);
+  for (int y = 0; y < small.height(); ++y) {
+    for (int x = 0; x < small.width(); ++x) {
+      const Point at = map_point(turn_and_skew(-12), {x / 5.0, y / 5.0});
+      small.row(y)[x] =
+          std::lround(128 + 100 * std::tanh(5 * std::sin(at.x)) * std::tanh(5 * std::sin(at.y)));
+    }
+  }
+  for (const double zoom : {4, 6, 9}) {
+    const Image large = warp(small, {{{{1, 0, 0}, {0, 1, 0}, {0, 0, zoom}}},
+                                     {static_cast<int>(99 * zoom), static_cast<int>(79 * zoom)}});
+    EXPECT_NEAR(rectify(large).rotation_degrees, 12, 0.3) << zoom;
+  }
+}
+
 }  // namespace
 }  // namespace tilt::scenes

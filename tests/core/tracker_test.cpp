@@ -84,6 +84,22 @@ TEST(Tracker, FollowsPrintByEveryMethodAndFromAnyFirstFrame) {
   }
 }
 
+TEST(Tracker, KeepsToAThinWindowAndTakesUpASceneThatStaysDim) {
+  Image image = photograph(checker(6), turn_and_skew(2), {160, 120}).image;
+  Tracker thin(Window{10, 50, 140, 14}, with_model(Model::euclidean));
+  Tracker tracker;
+  for (int number = 0; number < 3; ++number) {
+    EXPECT_EQ(thin.track(image).result.window.height, 14);
+    EXPECT_TRUE(tracker.track(image).result.reliable);
+  }
+  std::for_each(image.row(0), image.row(120), [](std::uint8_t& level) { level /= 16; });
+  EXPECT_EQ(tracker.track(image).tracking, Tracking::blank);
+  for (int number = 0; number < 32; ++number) {
+    tracker.track(image);
+  }
+  EXPECT_TRUE(tracker.track(image).result.reliable);
+}
+
 TEST(Tracker, RefusesWhatItCannotFollowAndGoesOn) {
   EXPECT_THROW(Tracker(std::nullopt, with_model(Model::cylinder)), Error);
   const auto board = [](int side) {

@@ -181,6 +181,7 @@ TEST(ReadPicture, AHeaderThatPromisesTooMuchCostsNoMemory) {
           tiff_header(size, COMPRESSION_ZSTD), bmp(size, 32, 0, "", "abcd"),
           bmp(size, 8, 1, little({0}), "\0\1"s),
           "P6 " + std::to_string(size.width) + ' ' + std::to_string(size.height) + " 65535\nab",
+          // NOLINTNEXTLINE(performance-inefficient-string-concatenation)
           "\xFF\x4F\xFF\x51\0\x29\0\0"s + sides + little({0, 0}) + sides + little({0, 0}) +
               "\0\1\7\1\1"s}) {
       EXPECT_THAT(refusal([&] { decode(bytes_of(file)); }),

@@ -321,7 +321,8 @@ TEST(ReadPicture, RecognisesByContentUnderAnyNameAndFromAPipe) {
   const Bytes file = tiff_file({{Raster::smooth(10, 12, 1)}});
   EXPECT_EQ(io::read_picture(scratch.write("\xFF really a.jpg", file)).format, Format::tiff);
   ASSERT_EQ(mkfifo((scratch / "pipe").c_str(), 0600), 0);
-  const auto writer = std::async(std::launch::async, [&] { scratch.write("pipe", file); });
+  [[maybe_unused]] const auto writer =
+      std::async(std::launch::async, [&] { scratch.write("pipe", file); });
   EXPECT_EQ(io::read_picture(scratch / "pipe").image.height(), 12);
 }
 

@@ -5,6 +5,7 @@
 
 #include <cfenv>
 #include <filesystem>
+#include <functional>
 #include <thread>
 
 #include "base/allowance.hpp"

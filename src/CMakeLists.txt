@@ -32,8 +32,10 @@ if(BLA_VENDOR)
   set_source_files_properties(cpu/system_svd.cpp PROPERTIES
     COMPILE_DEFINITIONS TILT_LINKED_LAPACK="${linked_lapack}")
 endif()
-# It is seldom run, and slow to compile at -O3.
-if(NOT MSVC AND CMAKE_BUILD_TYPE STREQUAL "Release")
+# It is all Eigen's, seldom run, and slow to compile at -O3 or with a sanitizer.
+if(TILT_SANITIZE)
+  set_source_files_properties(cpu/portable_svd.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
+elseif(NOT MSVC AND CMAKE_BUILD_TYPE STREQUAL "Release")
   set_source_files_properties(cpu/portable_svd.cpp PROPERTIES COMPILE_OPTIONS -O2)
 endif()
 

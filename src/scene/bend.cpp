@@ -11,7 +11,7 @@ namespace tilt::detail {
 namespace {
 
 constexpr int strips = 12;
-constexpr int lines_in_strip = 3;   // Their mean is a line of print, and no longer its letters.
+constexpr int lines_in_strip = 6;   // Their mean is a line of print, and no longer its letters.
 constexpr int bands = 4;            // Along each strip.
 constexpr int least_band = 12;      // Samples.
 constexpr int most_shift = 2;       // Samples. More could be the next line of print.

@@ -1,5 +1,7 @@
 // The files that the command writes: levelled scans, crops, and what they keep of their source.
 
+#include <algorithm>
+
 #include "cli/command.hpp"
 #include "support/scenes.hpp"
 

@@ -32,6 +32,7 @@ extern "C" Gesvd<float> sgesvd_;
 extern "C" Gesvd<double> dgesvd_;
 #define TILT_LAPACK_FUNCTION(Type, name) name
 #else
+// NOLINTNEXTLINE(bugprone-macro-parentheses): a type cannot stand in parentheses.
 #define TILT_LAPACK_FUNCTION(Type, name) library.find<std::add_pointer_t<Type>>(#name)
 #endif
 

@@ -7,11 +7,11 @@ if(Eigen3_VERSION VERSION_LESS 3.3)
   message(FATAL_ERROR "tilt needs Eigen 3.3 or later, and found ${Eigen3_VERSION}")
 endif()
 
+# Only Highway's headers are needed.
 find_package(hwy 1.0 QUIET)
 if(hwy_FOUND)
-  list(APPEND TILT_CORE_LIBRARIES hwy::hwy)
+  get_target_property(highway_headers hwy::hwy INTERFACE_INCLUDE_DIRECTORIES)
 else()
-  # Only its headers and two source files are needed, so its own build is left out.
   include(FetchContent)
   if(POLICY CMP0135)
     cmake_policy(SET CMP0135 NEW)
@@ -22,6 +22,7 @@ else()
     URL_HASH SHA256=566fc77315878473d9a6bd815f7de78c73734acdcb745c3dde8579560ac5440e
     SOURCE_SUBDIR no-build)
   FetchContent_MakeAvailable(tilt_highway)
+  set(highway_headers ${tilt_highway_SOURCE_DIR})
 endif()
 
 # The system's LAPACK is loaded at need, unless BLA_VENDOR names one to link.

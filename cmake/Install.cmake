@@ -31,12 +31,9 @@ function(tilt_install_library target)
           COMPONENT ${ARG_COMPONENT})
 endfunction()
 
-include(cmake/CoreDependencies.cmake)  # For hwy_FOUND and LAPACK_LIBRARIES.
-if(hwy_FOUND)
-  set(highway_module libhwy)
-endif()
+include(cmake/CoreDependencies.cmake)  # For LAPACK_LIBRARIES.
 tilt_install_library(tilt COMPONENT main DESCRIPTION ${PROJECT_DESCRIPTION}
-  STATIC_REQUIRES ${highway_module} STATIC_LIBS ${LAPACK_LIBRARIES} -pthread -ldl)
+  STATIC_LIBS ${LAPACK_LIBRARIES} -pthread -ldl)
 install(DIRECTORY include/tilt TYPE INCLUDE COMPONENT main
         PATTERN cuda.hpp EXCLUDE PATTERN io.hpp EXCLUDE)
 

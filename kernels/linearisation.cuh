@@ -23,17 +23,12 @@ __device__ void run(const Differentiate<T>& step, const Team& team) {
       entry(out, i, j) = detail::along_flow<T>(step.flows[j - 2], u, v, slope.du, slope.dv);
     }
   });
-  if (step.found != nullptr) {
-    __syncthreads();
-    store_gram(team, out);
-  }
+  __syncthreads();
+  store_gram(team, out);
 }
 
 template <class T>
 __device__ void finish(const Differentiate<T>& step, const Team& team) {
-  if (step.found == nullptr) {
-    return;
-  }
   struct Work {
     detail::Moments moments;
     detail::Normalisation found;

@@ -106,7 +106,7 @@ struct Concentrations {
 
 // linearisation.cuh
 
-/// With `found`, it goes on to `normalise`, and needs the scratch of an `ExactGram`.
+/// Goes on to `normalise`, and needs the scratch of an `ExactGram`.
 template <class T>
 struct Differentiate {
   Plane bordered;

@@ -8,6 +8,7 @@ tilt_configure(tilt_objects)
 target_compile_definitions(tilt_objects PRIVATE TILT_VERSION="${PROJECT_VERSION}"
   EIGEN_STACK_ALLOCATION_LIMIT=8192  # Its default of 128 kB is all the stack of some threads.
   EIGEN_DONT_PARALLELIZE
+  HWY_STATIC_DEFINE HWY_IS_DEBUG_BUILD=0  # Highway's library is not linked.
   # The products keep vectors in arrays, which needs a fixed width.
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 # These let plain loops vectorise; unlike -ffast-math they keep NaN, which marks missing pixels.
@@ -19,14 +20,7 @@ if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
 endif()
 tilt_export_api(tilt_objects)
 target_link_libraries(tilt_objects PUBLIC ${TILT_CORE_LIBRARIES} Eigen3::Eigen)
-if(NOT hwy_FOUND)
-  set(highway_sources ${tilt_highway_SOURCE_DIR}/hwy/per_target.cc
-                      ${tilt_highway_SOURCE_DIR}/hwy/targets.cc)
-  target_sources(tilt_objects PRIVATE ${highway_sources})
-  set_source_files_properties(${highway_sources} PROPERTIES COMPILE_OPTIONS -w)
-  target_include_directories(tilt_objects SYSTEM PUBLIC ${tilt_highway_SOURCE_DIR})
-  target_compile_definitions(tilt_objects PUBLIC HWY_STATIC_DEFINE)
-endif()
+target_include_directories(tilt_objects SYSTEM PRIVATE ${highway_headers})
 if(BLA_VENDOR)
   list(GET LAPACK_LIBRARIES 0 linked_lapack)
   set_source_files_properties(cpu/system_svd.cpp PROPERTIES

@@ -75,10 +75,12 @@ TILT_API Frame patch_frame(const Result& result, const FrameOptions& options = {
 /// keeps its resolution, unless the frame would then be too large.
 TILT_API Frame full_frame(const Result& result, Size image_size, const FrameOptions& options = {});
 
-/// Resamples by a cubic filter, without aliasing, in the image's own format. `threads` of 0 means
-/// all cores; the result does not depend on it.
-TILT_API Image warp(const ImageView& image, const Frame& frame, const Limits& limits = {},
-                    int threads = 0);
+/// Resamples by a cubic filter, without aliasing, in the image's own format, on all cores.
+TILT_API Image warp(const ImageView& image, const Frame& frame, const Limits& limits = {});
+
+/// The same picture, from at most so many threads; 0 means all cores.
+TILT_API Image warp_on_threads(const ImageView& image, const Frame& frame, const Limits& limits,
+                               int threads);
 
 /// `warp` for a gray8 page of black and white, which stays so. A frame that only turns the page
 /// moves its pixels whole, which keeps halftones and is far quicker.

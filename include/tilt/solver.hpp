@@ -12,6 +12,10 @@
 
 namespace tilt {
 
+namespace detail {
+struct Leveller;
+}
+
 /// Keeps a device's handles and workspace between calls. Use one on each thread: a call that
 /// meets another, also from a callback, throws `Error`. After an `Error` it can be used again. A
 /// forked child can use and destroy one on the CPU, but cannot use its parent's GPU.
@@ -49,6 +53,9 @@ class TILT_API Solver {
  private:
   friend class Batch;
   friend class Tracker;
+  friend struct detail::Leveller;
+  /// `rectify` with no window, for a caller who wants only a page's turn.
+  Result level(const ImageView& page, const Options& options);
   /// How many jobs are waiting, which could share the cost of opening a GPU.
   void expect_calls(int count);
 

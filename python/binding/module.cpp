@@ -208,8 +208,8 @@ nb::object warp_array(const Pixels& pixels, bool bgr, bool bilevel, const nb::di
   const Painting painting(frame, keywords);
   const ImageView image = view_of(pixels, bgr);
   return to_array(Released().run([&] {
-    return (bilevel ? warp_bilevel : warp)(image, painting.frame, painting.limits,
-                                           painting.threads);
+    return (bilevel ? warp_bilevel : warp_on_threads)(image, painting.frame, painting.limits,
+                                                      painting.threads);
   }));
 }
 

@@ -9,6 +9,13 @@
 #include "render/paper.hpp"
 
 namespace tilt {
+
+struct detail::Leveller {
+  static Result level(Solver& solver, const ImageView& page, const Options& options) {
+    return solver.level(page, options);
+  }
+};
+
 namespace {
 
 using detail::degree;
@@ -55,7 +62,7 @@ Skew find_skew(Solver& solver, const ImageView& page, const DeskewOptions& optio
   }
   Options solve = options.solve;
   solve.model = Model::euclidean;
-  const Result result = solver.rectify(page, solve);
+  const Result result = detail::Leveller::level(solver, page, solve);
   const double angle = std::atan(options.pixel_aspect * std::tan(result.rotation_degrees * degree));
   skew.action = action_for(result, angle / degree, page, options);
   if (skew.action != Levelling::blank) {
@@ -72,7 +79,7 @@ Skew find_skew(Solver& solver, const ImageView& page, const DeskewOptions& optio
 Deskewed deskew(Solver& solver, const ImageView& page, const DeskewOptions& options) {
   const Skew skew = find_skew(solver, page, options);
   return {skew.action == Levelling::turned
-              ? warp(page, skew.frame, options.solve.limits, options.solve.threads)
+              ? warp_on_threads(page, skew.frame, options.solve.limits, options.solve.threads)
               : Image(page),
           skew};
 }

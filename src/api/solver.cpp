@@ -134,6 +134,15 @@ std::vector<Result> Solver::find_planes(const ImageView& image, int max_planes,
   });
 }
 
+Result Solver::level(const ImageView& page, const Options& options) {
+  check_call(page, options);
+  const Work work = work_of(page, likely_size(page, options), options);
+  return state().run(work, options.threads, [&](Crew& crew, const std::string& /*name*/) {
+    Workspace& workspace = crew.first();
+    return workspace.finder.level(workspace.loop_for(options), page, options);
+  });
+}
+
 InnerResult<float> Solver::solve(const InnerProblem<float>& problem, const InnerOptions& options,
                                  const InnerResult<float>* warm_start) {
   return state().run(work_of(problem, options), options.threads,

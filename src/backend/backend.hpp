@@ -132,18 +132,16 @@ class Backend {
 
   // Building D and B, between inner loops.
 
-  /// From a patch with a border of one sample, (m + 2) × (n + 2), writes the mn × (2 + p) matrix
-  /// [W, I, J₁ … Jₚ], p ≤ 4. Jₖ is `along_flow` of central differences, with u along a column and
-  /// (0, 0) the first sample inside the border. Where a sample or one of its four neighbours is
-  /// NaN, the whole row is zero.
-  virtual void differentiate(Ref<float> bordered, const std::vector<Flow>& flows, Ref<T> out) = 0;
-
-  /// The same for up to `max_curved_freedom` flows, each a vector of the mesh, in samples.
-  virtual void differentiate_along(Ref<float> bordered, const Mesh& flows, Ref<T> out) = 0;
-
-  /// `differentiate` into `raw`; `normalise` into `found`; and the mn × (1 + p) matrix [D, B].
+  /// From a patch with a border of one sample, (m + 2) × (n + 2), writes into `raw` the
+  /// mn × (2 + p) matrix [W, I, J₁ … Jₚ], p ≤ 4. Jₖ is `along_flow` of central differences, with u
+  /// along a column and (0, 0) the first sample inside the border. Where a sample or one of its
+  /// four neighbours is NaN, the whole row is zero. Then `normalise` into `found`, and writes the
+  /// mn × (1 + p) matrix [D, B].
   virtual void linearise(Ref<float> bordered, const std::vector<Flow>& flows, Ref<T> raw,
                          Ref<Normalisation> found, Ref<T> out) = 0;
+
+  /// Only `raw`, for up to `max_curved_freedom` flows, each a vector of the mesh, in samples.
+  virtual void differentiate_along(Ref<float> bordered, const Mesh& flows, Ref<T> out) = 0;
 
   /// aᵀa in full, summed in double, for at most `max_parameters` + 2 columns.
   virtual std::vector<double> exact_gram(Ref<T> a) = 0;

@@ -32,7 +32,7 @@ inline std::vector<float> gaussian_taps(double sigma) {
   return taps;
 }
 
-/// A patch to be measured, sampled with a border as for `Backend::differentiate`.
+/// A patch to be measured, sampled with a border as for `Backend::linearise`.
 struct Probe {
   /// Which matrix X is made of it.
   enum class Of { levels, slopes_along_u, slopes_along_v };

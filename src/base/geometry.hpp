@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -53,6 +54,13 @@ inline Point centre_of(const Window& window) {
 /// x ↦ scale·x + offset.
 inline Transform scale_and_shift(Point scale, Point offset) {
   return {{{scale.x, 0, offset.x}, {0, scale.y, offset.y}, {0, 0, 1}}};
+}
+
+inline Window hull_of(const Window& a, const Window& b) {
+  const int left = std::min(a.x, b.x);
+  const int top = std::min(a.y, b.y);
+  return {left, top, std::max(a.x + a.width, b.x + b.width) - left,
+          std::max(a.y + a.height, b.y + b.height) - top};
 }
 
 }  // namespace tilt::detail

@@ -165,16 +165,6 @@ class CpuBackend final : public Backend<T> {
     status_.svd_residual2 = sum;
   }
 
-  void differentiate(Ref<float> bordered, const std::vector<Flow>& flows, Ref<T> out) override {
-    const int lines = bordered.cols - 2;
-    const int shares = count_shares(out.rows);
-    workers_.for_each(shares, [&](int share) {
-      for (int v = lines * share / shares; v < lines * (share + 1) / shares; ++v) {
-        passes_.differentiate(bordered, flows, v, out);
-      }
-    });
-  }
-
   void differentiate_along(Ref<float> bordered, const Mesh& flows, Ref<T> out) override {
     differentiate(bordered, {}, out);
     const MeshRows rows(flows, bordered.rows, bordered.cols);
@@ -226,6 +216,16 @@ class CpuBackend final : public Backend<T> {
   }
 
  private:
+  void differentiate(Ref<float> bordered, const std::vector<Flow>& flows, Ref<T> out) {
+    const int lines = bordered.cols - 2;
+    const int shares = count_shares(out.rows);
+    workers_.for_each(shares, [&](int share) {
+      for (int v = lines * share / shares; v < lines * (share + 1) / shares; ++v) {
+        passes_.differentiate(bordered, flows, v, out);
+      }
+    });
+  }
+
   template <class Visit>
   static void for_each_entry(int n, const Visit& visit) {
     for (int j = 0; j < n; ++j) {

@@ -1,4 +1,4 @@
-// Highway compiles this file once for each instruction set and picks one at run time. The loops are
+// Highway compiles this file once for each instruction set. The loops are
 // plain, so that they read like the equations; `omp simd` lets the compiler reorder their sums.
 
 #include "cpu/passes.hpp"
@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cmath>
 #include <type_traits>
+
+#include "cpu/instruction_sets.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/passes.cpp"
@@ -364,17 +366,14 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tilt::detail {
 
-HWY_EXPORT(float_passes);
-HWY_EXPORT(double_passes);
-
 template <>
 const Passes<float>& passes() {
-  return *HWY_DYNAMIC_DISPATCH(float_passes)();
+  return *TILT_BEST_VERSION(float_passes)();
 }
 
 template <>
 const Passes<double>& passes() {
-  return *HWY_DYNAMIC_DISPATCH(double_passes)();
+  return *TILT_BEST_VERSION(double_passes)();
 }
 
 }  // namespace tilt::detail

@@ -11,6 +11,7 @@
 #include <type_traits>
 
 #include "backend/formulas.hpp"
+#include "cpu/instruction_sets.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/pixel_passes.cpp"
@@ -330,9 +331,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tilt::detail {
 
-HWY_EXPORT(pixel_table);
-
-const PixelPasses& pixel_passes() { return *HWY_DYNAMIC_DISPATCH(pixel_table)(); }
+const PixelPasses& pixel_passes() { return *TILT_BEST_VERSION(pixel_table)(); }
 
 }  // namespace tilt::detail
 #endif

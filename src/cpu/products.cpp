@@ -8,6 +8,8 @@
 #include <type_traits>
 #include <vector>
 
+#include "cpu/instruction_sets.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/products.cpp"
 #include <hwy/foreach_target.h>
@@ -242,17 +244,14 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tilt::detail {
 
-HWY_EXPORT(float_products);
-HWY_EXPORT(double_products);
-
 template <>
 const Products<float>& products() {
-  return *HWY_DYNAMIC_DISPATCH(float_products)();
+  return *TILT_BEST_VERSION(float_products)();
 }
 
 template <>
 const Products<double>& products() {
-  return *HWY_DYNAMIC_DISPATCH(double_products)();
+  return *TILT_BEST_VERSION(double_products)();
 }
 
 }  // namespace tilt::detail

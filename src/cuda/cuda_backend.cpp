@@ -151,10 +151,6 @@ class CudaBackend final : public detail::Backend<T> {
     add(kernels::MeasureSvdResidual<T>{mv, u, sigma}, u.size());
   }
 
-  void differentiate(Ref<float> bordered, const std::vector<Flow>& flows, Ref<T> out) override {
-    add(differentiation(bordered, flows, out, nullptr), out.rows);
-  }
-
   void differentiate_along(Ref<float> bordered, const detail::Mesh& flows, Ref<T> out) override {
     add(kernels::DifferentiateAlong<T>{bordered, flows, out}, out.rows);
   }

@@ -160,7 +160,7 @@ Image warp_picture(const Picture& picture, const Frame& frame, Format format, co
                              picture.image.format() == PixelFormat::gray8 &&
                              frame.fill.kind != Fill::Kind::transparent &&
                              shrinking < most_shrinking;
-  return (stays_bilevel ? warp_bilevel : warp)(picture.image, frame, limits, threads);
+  return (stays_bilevel ? warp_bilevel : warp_on_threads)(picture.image, frame, limits, threads);
 }
 
 }  // namespace tilt::io

@@ -63,11 +63,13 @@ class TypedOuterLoop final : public OuterLoop {
     const Options& options = task.options;
     InnerSettings settings = inner_settings(options, level.samples, rank);
     settings.residual_tolerance = options.inner_tolerance;
-    settings.tracking = options.method == Method::fast;
-    if (settings.tracking) {
+    const bool tracks = options.method == Method::fast;
+    if (tracks) {
+      settings.pace = Pace::tracking;
       settings.max_iterations = 2;
+    } else if (starts_warm(options.method)) {
+      settings.pace = Pace::in_series;
     }
-    settings.in_series = !settings.tracking && starts_warm(options.method);
     if (!effort.resumes) {
       prepare(level.samples, settings);
     }
@@ -77,9 +79,8 @@ class TypedOuterLoop final : public OuterLoop {
     for (int steps = 0; steps < std::min(effort.max_steps, options.max_outer_iterations); ++steps) {
       const auto problem = sampler_.linearise(level, warp);
       // Two iterations on a flat patch do no harm, and cost a GPU less than waiting to find out.
-      const InnerOutcome outcome = settings.tracking || sampler_.normalisation().has_texture
-                                       ? inner_.solve(problem)
-                                       : InnerOutcome{};
+      const InnerOutcome outcome =
+          tracks || sampler_.normalisation().has_texture ? inner_.solve(problem) : InnerOutcome{};
       const auto& patch = sampler_.normalisation();
       if (!patch.has_texture) {
         fit.status = Status::no_texture;
@@ -99,7 +100,7 @@ class TypedOuterLoop final : public OuterLoop {
       // While tracking, A and E lag behind, so one short step proves nothing and f is not settled.
       quiet_steps = travel < effort.tolerance ? quiet_steps + 1 : 0;
       const bool steady = std::abs(fit.objective - last_objective) < objective_tolerance;
-      if (settings.tracking ? quiet_steps >= 2 && steps >= 2 : quiet_steps >= 1 || steady) {
+      if (tracks ? quiet_steps >= 2 && steps >= 2 : quiet_steps >= 1 || steady) {
         fit.status = Status::converged;
         break;
       }

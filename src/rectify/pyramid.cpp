@@ -27,13 +27,6 @@ ImageView crop(const ImageView& image, const Window& part) {
           image.memory};
 }
 
-Window hull_of(const Window& a, const Window& b) {
-  const int left = std::min(a.x, b.x);
-  const int top = std::min(a.y, b.y);
-  return {left, top, std::max(a.x + a.width, b.x + b.width) - left,
-          std::max(a.y + a.height, b.y + b.height) - top};
-}
-
 /// Found by halving, since only the back end can read the pixels.
 [[noreturn]] void refuse_first_bad_pixel(Imaging& imaging, const Source& source) {
   Window bad{0, 0, source.region.width, source.region.height};

@@ -30,47 +30,60 @@ bool stays_near(const Frame& frame) {
   return is_near(0) && is_near(frame.size.height);
 }
 
-/// A coordinate in fixed point, whose whole part stays the same for many steps.
+/// A coordinate that changes so little along a row that, rounded, it stays the same for a run.
 class Drift {
  public:
   Drift(double start, double step)
-      : value_(std::llround((start + 0.5) * one)),
-        step_(std::llround(step * one)),
-        per_step_(step_ == 0 ? 1 : 1.0 / static_cast<double>(std::abs(step_))) {}
-
-  std::int64_t whole() const { return value_ >> bits; }
-  /// At least 1, and at most `most`.
-  int steps_until_change(int most) const {
-    const std::int64_t part = value_ & (one - 1);
-    const auto room = static_cast<double>(step_ < 0 ? part : one - 1 - part);
-    return step_ == 0 ? most : static_cast<int>(std::min<double>(most, 1 + room * per_step_));
+      : whole_(static_cast<std::int64_t>(std::floor(start + 0.5))), sense_(step < 0 ? -1 : 1) {
+    constexpr double slightest = 1e-9;  // Its run is longer than any row.
+    const double run = one / std::max(std::abs(step), slightest);
+    const double part = start + 0.5 - static_cast<double>(whole_);
+    run_ = std::llround(run);
+    end_ = std::llround(run * (step < 0 ? part : 1 - part)) + one;
   }
-  void advance(int steps) { value_ += steps * step_; }
+
+  std::int64_t whole() const { return whole_; }
+  /// The first place in the row after this run.
+  std::int64_t end() const { return end_ >> bits; }
+  /// Goes on to the next run, if this one ends here.
+  void pass(std::int64_t place) {
+    whole_ += place == end() ? sense_ : 0;
+    end_ += place == end() ? run_ : 0;
+  }
 
  private:
   static constexpr int bits = 28;
   static constexpr std::int64_t one = std::int64_t{1} << bits;
 
-  std::int64_t value_;
-  std::int64_t step_;
-  double per_step_;
+  std::int64_t whole_;
+  int sense_;
+  std::int64_t run_ = 0;  // These two in fixed point.
+  std::int64_t end_ = 0;
 };
 
 /// Each output pixel takes the nearest of the page's, a run at a time.
 void move_row(const ImageView& page, const Transform& t, std::uint8_t fill, int v, Image& out) {
+  // Whole pieces are quicker to copy than a run's own length. The next run covers the excess.
+  constexpr int piece = 32;
   const Point start = map_point(t, {0, 1.0 * v});
   Drift shift(start.x, t[0][0] - 1);
   Drift y(start.y, t[1][0]);
   std::uint8_t* row = out.row(v);
-  std::memset(row, fill, out.width());
-  for (int u = 0, run = 0; u < out.width(); u += run, shift.advance(run), y.advance(run)) {
-    run =
-        std::min(shift.steps_until_change(out.width() - u), y.steps_until_change(out.width() - u));
-    const std::int64_t from = std::max<std::int64_t>(u, -shift.whole());
-    const std::int64_t to = std::min<std::int64_t>(u + run, page.width - shift.whole());
-    if (from < to && y.whole() >= 0 && y.whole() < page.height) {
-      std::memcpy(row + from, page.row(static_cast<int>(y.whole())) + from + shift.whole(),
-                  to - from);
+  for (std::int64_t u = 0, end = 0; u < out.width(); u = end, shift.pass(u), y.pass(u)) {
+    end = std::min<std::int64_t>({shift.end(), y.end(), out.width()});
+    const std::int64_t from = std::max(u, -shift.whole());
+    const std::int64_t last = std::min<std::int64_t>(out.width(), page.width - shift.whole());
+    const bool has_source = y.whole() >= 0 && y.whole() < page.height && from < std::min(end, last);
+    const std::uint8_t* source = has_source ? page.row(static_cast<int>(y.whole())) : nullptr;
+    if (has_source && from == u && end + piece <= last) {
+      for (std::int64_t x = u; x < end; x += piece) {
+        std::memcpy(row + x, source + (x + shift.whole()), piece);
+      }
+      continue;
+    }
+    std::memset(row + u, fill, end - u);
+    if (has_source) {
+      std::memcpy(row + from, source + (from + shift.whole()), std::min(end, last) - from);
     }
   }
 }
@@ -84,7 +97,7 @@ Image warp_bilevel(const ImageView& page, const Frame& frame, const Limits& limi
                   "a bilevel page is gray8, and cannot be transparent");
   const Transform& t = frame.transform;
   if (frame.curve || !is_slight_turn(t) || !stays_near(frame)) {
-    Image out = warp(page, frame, limits, threads);
+    Image out = warp_on_threads(page, frame, limits, threads);
     std::transform(out.row(0), out.row(out.height()), out.row(0), black_or_white);
     return out;
   }

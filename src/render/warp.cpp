@@ -40,7 +40,12 @@ void paint_all(const ImageView& image, const Frame& frame, const Levels& fill, i
 }  // namespace
 }  // namespace detail
 
-Image warp(const ImageView& image, const Frame& frame, const Limits& limits, int threads) {
+Image warp(const ImageView& image, const Frame& frame, const Limits& limits) {
+  return warp_on_threads(image, frame, limits, 0);
+}
+
+Image warp_on_threads(const ImageView& image, const Frame& frame, const Limits& limits,
+                      int threads) {
   const detail::DefaultArithmetic arithmetic;
   detail::check_host_view(image);
   detail::check_pixel_limit(frame.size, limits);

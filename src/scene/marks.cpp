@@ -12,7 +12,6 @@ namespace {
 
 constexpr int facing_reach = 22;  // Degrees. Beyond it, a point is on a letter's side, not its top.
 constexpr float full_strength = 3;  // So that faint print counts like bold, and noise for less.
-constexpr int filter_length = 6;    // Of the filter in `energy`.
 
 // A line across a tile stays within a profile's peak for about a degree each way. Single letters
 // still line up at six, so the alignment there is what chance gives.
@@ -48,7 +47,7 @@ Marks::Marks(const std::vector<EdgePoint>& points)
     weight_[at] = std::min(1.0F, points[i].strength / full_strength);
     radius_ = std::max(radius_, x_[at] * x_[at] + y_[at] * y_[at]);
   }
-  radius_ = std::sqrt(radius_) + filter_length;
+  radius_ = std::sqrt(radius_) + detail_span;
   profile_.resize(2 * static_cast<std::size_t>(radius_) + 3);
   shares_.resize(profile_.size() + 1);
 }
@@ -87,13 +86,11 @@ double Marks::energy(Point normal, int facing) const {
   for (std::size_t i = 0; i < profile_.size(); ++i) {
     profile[i] = shares_[i].next + shares_[i + 1].own;
   }
-  // The difference of two smoothed bins, three apart, is blind to the grid of pixels.
   float sum = 0;
-  const int count = static_cast<int>(profile_.size()) - filter_length;
+  const int count = static_cast<int>(profile_.size()) - detail_span;
 #pragma omp simd reduction(+ : sum)
   for (int i = 0; i < count; ++i) {
-    const float* p = profile + i;
-    const float detail = (p[0] + p[2] - p[3] - p[5]) / 2 + p[1] - p[4];
+    const float detail = detail_of(profile + i);
     sum += detail * detail;
   }
   return sum;

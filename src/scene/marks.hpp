@@ -10,6 +10,12 @@
 
 namespace tilt::detail {
 
+inline constexpr int detail_span = 6;
+
+/// Of a profile, from so many bins. The difference of two smoothed ones, three apart, is blind to
+/// the grid of pixels.
+inline float detail_of(const float* p) { return (p[0] + p[2] - p[3] - p[5]) / 2 + p[1] - p[4]; }
+
 /// Edge points, sorted by the way they face.
 class Marks {
  public:

@@ -50,8 +50,7 @@ double margin_of(const Agreement& lines, const Poll& poll) {
   for (const TileVote& vote : lines.votes) {
     scatter += vote.weight * squared(turn_between(vote.angle, mean)) / lines.weight;
   }
-  return standard_errors *
-         std::sqrt((scatter + squared(tile_precision / poll.tile_side)) / lines.votes.size());
+  return margin_of_tiles(scatter, lines.votes.size(), poll.tile_side);
 }
 
 /// Maps the unit square to the rectangle around the points whose sides run at `angle`.
@@ -161,6 +160,22 @@ double stray_share(const std::vector<Segment>& segments, double angle, double ru
 
 }  // namespace
 
+double margin_of_tiles(double scatter, std::size_t count, int side) {
+  return standard_errors * std::sqrt((scatter + squared(tile_precision / side)) / count);
+}
+
+Case case_for_scan(double covered, double ruled, double margin) {
+  return {
+      "scan",
+      {{"covered", std::log(covered)}, {"ruled", ruled}, {"margin", std::log(margin / degree)}}};
+}
+
+Lead lead_for_print(const Framing& framing, const Case& evidence, double margin) {
+  // The low-rank solve may move a small window's ends by a pixel, whatever the tiles say.
+  const double leeway = std::max(margin / standard_errors, 2.0 / framing.window.width);
+  return {framing.window, framing.pose, evidence, {leeway, leeway}, Model::euclidean};
+}
+
 std::optional<Window> find_print(const Overview& overview) {
   constexpr double grain = 0.3;  // Of print's votes and strength: what a desk's reaches.
   const Poll poll = poll_tiles(overview, Rules::ignored);
@@ -224,10 +239,10 @@ std::optional<Page> read_page(const Overview& overview, Model model) {
     return std::nullopt;
   }
 
-  const Feature covered{"covered", std::log(ink_of(points) / ink_of(overview.edges.points))};
+  const double covered = ink_of(points) / ink_of(overview.edges.points);
   // Print is bold, whereas a horizon or a shadow, which may be just as straight, is faint.
-  const Feature ruled{"ruled", needs_rules ? bold_point * points.size() / ink_of(points) : 0};
-  Case evidence{"scan", {covered, ruled, {"margin", std::log(margin / degree)}}};
+  const double ruled = needs_rules ? bold_point * points.size() / ink_of(points) : 0;
+  Case evidence = case_for_scan(covered, ruled, margin);
   if (model != Model::euclidean) {
     const Agreement across = second_axis(poll, lines);
     const double perspective = perspective_of(lines, across, stem_fan(points, extent));
@@ -235,18 +250,14 @@ std::optional<Page> read_page(const Overview& overview, Model model) {
       return std::nullopt;
     }
     evidence = {"page",
-                {covered,
-                 ruled,
+                {{"covered", std::log(covered)},
+                 {"ruled", ruled},
                  {"votes", std::log(lines.weight)},
                  {"second_axis", across.weight / lines.weight},
                  {"perspective", squared(perspective)},
                  {"stray", stray_share(overview.edges.segments, angle, poll.rule_length())}}};
   }
-  // The low-rank solve may move a small window's ends by a pixel, whatever the tiles say.
-  const double leeway = std::max(margin / standard_errors, 2.0 / framing->window.width);
-  Page page{{framing->window, framing->pose, evidence, {leeway, leeway}, Model::euclidean},
-            {},
-            needs_rules};
+  Page page{lead_for_print(*framing, evidence, margin), {}, needs_rules};
   for (const TileVote& vote : lines.votes) {
     page.places.push_back(map_point(overview.fine.to_image, vote.at));
   }

@@ -23,4 +23,12 @@ std::optional<Page> read_page(const Overview& overview, Model model);
 /// The window around the print of a page that need not be flat; none if there is too little.
 std::optional<Window> find_print(const Overview& overview);
 
+/// Of the mean angle of `count` tiles, whose own angles have the variance `scatter`.
+double margin_of_tiles(double scatter, std::size_t count, int side);
+
+/// `covered` is the share of the ink in the tiles that agree. `ruled` is 0 where print has voted.
+Case case_for_scan(double covered, double ruled, double margin);
+
+Lead lead_for_print(const Framing& framing, const Case& evidence, double margin);
+
 }  // namespace tilt::detail

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "scene/bilevel_page.hpp"
 #include "scene/choice.hpp"
 #include "scene/page.hpp"
 #include "scene/plane_finder.hpp"
@@ -151,6 +152,17 @@ std::vector<Result> SubjectFinder::find_planes(OuterLoop& loop, const ImageView&
                                                int max_planes, const Options& options) {
   const Call call = begin(loop, image, options);
   return is_curved(options.model) ? curves_in(call, max_planes) : planes_in(call, max_planes);
+}
+
+Result SubjectFinder::level(OuterLoop& loop, const ImageView& page, const Options& options) {
+  const Call call = begin(loop, page, options);
+  if (const auto print = takes_leads(options) ? read_bilevel_page(page) : std::nullopt) {
+    if (Answer answer = rectifier_.follow(call, *print);
+        answer.result.reliable || answer.result.status == Status::cancelled) {
+      return std::move(answer.result);
+    }
+  }
+  return std::move(planes_in(call, 1).front());
 }
 
 std::optional<Result> SubjectFinder::unroll_document(const Call& call) {

@@ -25,7 +25,11 @@ class SubjectFinder {
   std::vector<Result> find_planes(OuterLoop& loop, const ImageView& image, int max_planes,
                                   const Options& options);
 
-  /// The answers that those two choose from, in the order of their choice: to fit confidence on.
+  /// The turn of a page in host memory, by the `euclidean` model. It may leave out the outline.
+  Result level(OuterLoop& loop, const ImageView& page, const Options& options);
+
+  /// The answers that `rectify` and `find_planes` choose from, in the order of their choice: to fit
+  /// confidence on.
   std::vector<Answer> every_answer(OuterLoop& loop, const ImageView& image,
                                    const std::optional<Window>& window, const Options& options);
 

@@ -56,7 +56,7 @@ void InnerLoop<T>::run(double mu, int max_iterations, InnerOutcome& outcome) {
 
     ++outcome.iterations;
     // While tracking, nothing is decided before the last iteration, so a GPU is spared the wait.
-    const bool watched = !settings_.tracking || outcome.iterations == max_iterations;
+    const bool watched = settings_.pace != Pace::tracking || outcome.iterations == max_iterations;
     outcome.full_factorisations += (watched && shrinker.measure()) || full ? 1 : 0;
     if (!watched) {
       continue;
@@ -71,7 +71,7 @@ void InnerLoop<T>::run(double mu, int max_iterations, InnerOutcome& outcome) {
                         !settings_.on_iteration(outcome.iterations,
                                                 std::sqrt(status.residual2) / settings_.data_norm);
   }
-  if (settings_.in_series) {
+  if (settings_.pace == Pace::in_series) {
     last_ = status;
   }
 }
@@ -93,9 +93,9 @@ void InnerLoop<T>::prepare(int rows, int cols, InnerSettings settings) {
   by_svd_.set_warm_step(settings_.method == Method::ladmap_vws_svdws
                             ? std::optional(settings_.svd_step)
                             : std::nullopt,
-                        settings_.in_series);
+                        settings_.pace == Pace::in_series);
   by_factors_.expect_rank(settings_.expected_rank);
-  if (is_fast && !settings_.tracking && TallShrinker<T>::suits(rows, cols)) {
+  if (is_fast && settings_.pace != Pace::tracking && TallShrinker<T>::suits(rows, cols)) {
     shrinker_ = &by_gram_;
   } else if (is_fast && !settings_.outgrew_factors) {
     shrinker_ = &by_factors_;
@@ -162,7 +162,9 @@ double InnerLoop<T>::start_adm() {
 /// of this μ the outer loop oscillates on fine textures.
 template <class T>
 double InnerLoop<T>::first_penalty() const {
-  const double strength = settings_.tracking ? 3 : settings_.method == Method::fast ? 2 : 1;
+  const double strength = settings_.pace == Pace::tracking   ? 3
+                          : settings_.method == Method::fast ? 2
+                                                             : 1;
   // Higher than this, Y would be too stiff to follow the problem's move.
   constexpr double reach_per_residual = 40;
   constexpr double least_reach = 0.03;
@@ -185,7 +187,7 @@ StepRule InnerLoop<T>::step_rule(double mu) const {
     return rule;
   }
   rule.relaxation = settings_.method == Method::fast ? 1.6 : 1;
-  rule.growth = settings_.tracking ? 1 : growth;
+  rule.growth = settings_.pace == Pace::tracking ? 1 : growth;
   // A large μ freezes Y, so for a gap μ grows only once Y is as near its bounds as the gap needs.
   rule.growth_below = std::min(change_tolerance * std::sqrt(x_.data.cols),
                                settings_.gap_tolerance.value_or(HUGE_VAL) * settings_.lambda);
@@ -195,7 +197,7 @@ StepRule InnerLoop<T>::step_rule(double mu) const {
 template <class T>
 bool InnerLoop<T>::has_converged(const InnerOutcome& outcome) {
   const InnerStatus& status = outcome.status;
-  if (settings_.tracking) {
+  if (settings_.pace == Pace::tracking) {
     return false;
   }
   if (settings_.objective_target) {
@@ -208,7 +210,7 @@ bool InnerLoop<T>::has_converged(const InnerOutcome& outcome) {
     const Certificate bounds = certify();
     return bounds.primal - bounds.dual <= *settings_.gap_tolerance * bounds.primal;
   }
-  if (settings_.in_series) {
+  if (settings_.pace == Pace::in_series) {
     return outcome.iterations > 1 && is_as_close_as_its_step(status, x_.basis.cols);
   }
   // A warm SVD that has stopped following M would look like convergence, so its error counts too.

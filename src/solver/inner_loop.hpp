@@ -17,6 +17,16 @@ struct Linearisation {
   Ref<T> basis;
 };
 
+/// How far each problem is solved.
+enum class Pace {
+  to_tolerance,
+  /// A few iterations on each of many problems: μ stays fixed, and no test stops the loop.
+  tracking,
+  /// For a warm method on a series of problems: μ carries over, and each is solved only as
+  /// closely as the size of its Δτ warrants.
+  in_series,
+};
+
 struct InnerSettings {
   Method method = Method::fast;
   SvdStep svd_step = SvdStep::scaled;
@@ -27,11 +37,7 @@ struct InnerSettings {
   int max_iterations = 1000;
   std::optional<double> gap_tolerance;
   std::optional<double> objective_target;
-  /// For a few iterations on each of many problems: μ stays fixed, and no test stops the loop.
-  bool tracking = false;
-  /// For a warm method on a series of problems: μ carries over, and each is solved only as
-  /// closely as the size of its Δτ warrants.
-  bool in_series = false;
+  Pace pace = Pace::to_tolerance;
   /// The residual of a warm start. The nearer it is, the higher μ begins.
   std::optional<double> warm_residual;
   /// The warm start was finished by SVD, and `fast` goes on so.

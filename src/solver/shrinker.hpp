@@ -13,7 +13,7 @@ class Shrinker {
   /// Makes room for rows × cols, rows ≥ cols, and forgets the last matrix.
   virtual void prepare(int rows, int cols) = 0;
 
-  /// `last` is the status that the host read last, or all zero in a loop's first iteration.
+  /// `last` is the status that the host read last: all zero at first, unless a series goes on.
   /// Returns whether it took a factorisation of the whole matrix.
   virtual bool shrink(Ref<T> target, const InnerStatus& last, Ref<T> out) = 0;
 

@@ -16,6 +16,13 @@ namespace {
 struct Layout {
   int rows;
   int cols;
+  bool is_transposed = rows <= cols;
+
+  /// For a factor, which is never wide, and whose transpose would not do.
+  template <class Shaped>
+  static Layout as_it_is(const Shaped& matrix) {
+    return {matrix.rows, matrix.cols, false};
+  }
 
   int tall_rows() const { return std::max(rows, cols); }
   int tall_cols() const { return std::min(rows, cols); }
@@ -27,7 +34,7 @@ struct Layout {
     std::size_t index = 0;
     for (int j = 0; j < tall_cols(); ++j) {
       for (int i = 0; i < tall_rows(); ++i) {
-        rows > cols ? visit(i, j, index++) : visit(j, i, index++);
+        is_transposed ? visit(j, i, index++) : visit(i, j, index++);
       }
     }
   }
@@ -61,11 +68,15 @@ void divide(T* values, std::size_t size, double divisor) {
 }
 
 template <class T>
-std::vector<T> pack(const MatrixView<T>& matrix) {
-  const Layout layout{matrix.rows, matrix.cols};
+std::vector<T> pack(const MatrixView<T>& matrix, Layout layout) {
   std::vector<T> packed(layout.size());
   layout.for_each([&](int row, int col, std::size_t index) { packed[index] = matrix(row, col); });
   return packed;
+}
+
+template <class T>
+std::vector<T> pack(const MatrixView<T>& matrix) {
+  return pack(matrix, {matrix.rows, matrix.cols});
 }
 
 template <class T>
@@ -255,11 +266,8 @@ InnerResult<T> StandaloneSolver<T>::solve(const InnerProblem<T>& problem,
     upload(pack(warm_start->multiplier.view()), 1, x.multiplier);
     const Matrix<T>& factor = warm_start->factor;
     if (!factor.values.empty() && !loop_.factor().empty()) {
-      std::vector<T> columns(factor.values.size());
-      for (std::size_t i = 0; i < columns.size(); ++i) {
-        columns[i] = factor(i % factor.rows, i / factor.rows);
-      }
-      upload(std::move(columns), std::sqrt(scale), loop_.adopt_factor(factor.cols));
+      upload(pack(factor.view(), Layout::as_it_is(factor)), std::sqrt(scale),
+             loop_.adopt_factor(factor.cols));
     }
   }
   const InnerOutcome outcome = loop_.solve({data, {}, basis.columns});
@@ -276,12 +284,7 @@ InnerResult<T> StandaloneSolver<T>::solve(const InnerProblem<T>& problem,
   result.low_rank = unpack(memory_.download(x.shrunk), layout, scale);
   result.multiplier = unpack(memory_.download(x.multiplier), layout, 1);
   if (const Ref<T> factor = loop_.factor(); !factor.empty()) {
-    const std::vector<T> columns = memory_.download(factor);
-    result.factor = Matrix<T>(factor.rows, factor.cols);
-    for (std::size_t i = 0; i < columns.size(); ++i) {
-      result.factor(i % factor.rows, i / factor.rows) =
-          columns[i] * static_cast<T>(std::sqrt(scale));
-    }
+    result.factor = unpack(memory_.download(factor), Layout::as_it_is(factor), std::sqrt(scale));
   }
   for (int k = 0; k < problem.jacobian.cols; ++k) {
     double sum = 0;

@@ -1,8 +1,11 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <random>
 
+#include "base/geometry.hpp"
+#include "scene/bilevel_page.hpp"
 #include "support/scenes.hpp"
 
 namespace tilt::scenes {
@@ -108,6 +111,55 @@ TEST(Page, OneInPerspectiveIsNotTakenForFlat) {
   const Result result = rectify(scene.image);
   EXPECT_TRUE(result.reliable);
   EXPECT_LT(scene.error(result), 1);
+}
+
+Image thresholded(Image page) {
+  std::transform(page.row(0), page.row(page.height()), page.row(0),
+                 [](std::uint8_t level) { return level < 140 ? 0 : 255; });
+  return page;
+}
+
+std::optional<double> quick_turn(const ImageView& page) {
+  const auto lead = detail::read_bilevel_page(page);
+  return lead ? std::optional(lead->pose.turn[0] / detail::degree) : std::nullopt;
+}
+
+TEST(BilevelPage, ASlightTurnIsReadTheShortWay) {
+  std::mt19937 random(2);
+  std::uniform_real_distribution<double> turns(-14, 14);
+  for (const double cell : {11, 14, 22}) {
+    const double turn = turns(random);
+    const Image page = thresholded(scan(page_of(print(cell)), turn).image);
+    EXPECT_NEAR(quick_turn(page).value_or(90), turn, 0.05) << cell;
+    const Deskewed done = tilt::deskew(page);
+    EXPECT_EQ(done.skew.action, Levelling::turned);
+    EXPECT_NEAR(done.skew.rotation_degrees, turn, 0.1);
+  }
+}
+
+TEST(BilevelPage, ColumnsWhoseLinesDoNotMeetDoNotTiltIt) {
+  for (const double offset : {2, 5}) {
+    const Texture columns = [=, lines = print(14)](double x, double y) {
+      return std::abs(x) < 12 ? paper : lines(x, x < 0 ? y : y + offset);
+    };
+    const Scene scene = photograph(page_of(columns, {760, 500}), turn_and_skew(2.5), {860, 600});
+    EXPECT_NEAR(quick_turn(thresholded(scene.image)).value_or(90), 2.5, 0.1) << offset;
+  }
+}
+
+TEST(BilevelPage, AllElseGoesTheLongWay) {
+  const Texture text = page_of(print(14));
+  EXPECT_FALSE(quick_turn(scan(text, 3).image)) << "grey";
+  EXPECT_FALSE(quick_turn(thresholded(scan(clouds(9), 3).image)));
+  EXPECT_FALSE(quick_turn(thresholded(scan(plain(paper), 3).image)));
+  EXPECT_FALSE(quick_turn(thresholded(scan(stripes(5), 3).image))) << "a screen";
+  const Texture frame = framed(plain(paper), {520, 680}, page_of(plain(0), {530, 690}));
+  EXPECT_FALSE(quick_turn(thresholded(scan(frame, 1).image))) << "a frame";
+  for (const double turn : {25, -38, 92}) {
+    const Image page = thresholded(scan(text, turn).image);
+    EXPECT_FALSE(quick_turn(page)) << turn;
+    EXPECT_NEAR(tilt::deskew(page).skew.rotation_degrees, std::remainder(turn, 90), 0.1);
+  }
 }
 
 }  // namespace

@@ -1,11 +1,11 @@
 // The CPU's own products and triangular factors, on every instruction set that can run here.
 
 #include <gtest/gtest.h>
-#include <hwy/targets.h>
 
 #include <cmath>
 #include <random>
 
+#include "core/reference.hpp"
 #include "cpu/triangular.hpp"
 
 namespace tilt::detail {
@@ -14,20 +14,16 @@ namespace {
 template <class T>
 class OwnProducts : public ::testing::Test {
  protected:
-  void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
-
   /// Calls `check` with sizes around the edges of tiles, panels and blocks.
   template <class Check>
   void for_each_case(const Check& check) {
-    for (std::int64_t left = hwy::SupportedTargets(); left != 0; left &= left - 1) {
-      hwy::SetSupportedTargetsForTest(left & -left);
-      SCOPED_TRACE(hwy::TargetName(left & -left));
+    test::for_each_instruction_set([&] {
       for (int round = 0; round < 12; ++round) {
         const auto size = [&](int place) { return up_to(round % 4 == place ? 600 : 50); };
         matrices_.clear();
         check(size(0), size(1), size(2));
       }
-    }
+    });
   }
 
   /// With no spare entry, so that a sanitizer sees an overrun.

@@ -1,12 +1,13 @@
 #include "core/reference.hpp"
 
 #include <gtest/gtest.h>
-#include <hwy/targets.h>
 
 #include <Eigen/Core>
 #include <Eigen/LU>
 #include <Eigen/SVD>
 #include <random>
+
+#include "cpu/instruction_sets.hpp"
 
 namespace tilt::test {
 namespace {
@@ -65,13 +66,13 @@ DenseSvd svd(const Dense& a) {
           out(parts.matrixV().topLeftCorner(a.cols, count))};
 }
 
-void for_each_instruction_set(void (*test)()) {
-  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
-    SCOPED_TRACE(hwy::TargetName(target));
-    hwy::SetSupportedTargetsForTest(target);
+void for_each_instruction_set(const std::function<void()>& test) {
+  detail::InstructionSet& chosen = detail::instruction_set();
+  for (int set = 0, best = static_cast<int>(chosen); set <= best; ++set) {
+    SCOPED_TRACE("instruction set " + std::to_string(set));
+    chosen = static_cast<detail::InstructionSet>(set);
     test();
   }
-  hwy::SetSupportedTargetsForTest(0);
 }
 
 }  // namespace tilt::test

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <deque>
+#include <functional>
 #include <vector>
 
 #include "backend/context.hpp"
@@ -77,6 +78,6 @@ class OnCpu {
 };
 
 /// Calls `test` once for each instruction set that was compiled and that this CPU has.
-void for_each_instruction_set(void (*test)());
+void for_each_instruction_set(const std::function<void()>& test);
 
 }  // namespace tilt::test

@@ -61,8 +61,8 @@ TEST(Warp, EqualsTheFilterForOnePixelOnAnyThreadCount) {
                         camera(60 * unit(random), 60 * unit(random), 180 * unit(random), 200)),
                 scaling(std::pow(3, unit(random)))),
         {150, 70}};
-    const Image warped = warp(image, frame, {}, 1);
-    ASSERT_TRUE(same_pixels(warped, warp(image, frame, {}, 2)));
+    const Image warped = warp_on_threads(image, frame, {}, 1);
+    ASSERT_TRUE(same_pixels(warped, warp_on_threads(image, frame, {}, 2)));
     const detail::Resampler<std::uint8_t> reference(image, {});
     const detail::Projection<double> projection(detail::facing_forward(frame));
     std::vector<std::uint8_t> row(warped.stride());

@@ -376,7 +376,9 @@ TYPED_TEST(Operations, Jacobian) {
     for (const int count : {1, 4}) {
       const Ref<T> out = side.blank<T>({shape.rows * shape.cols, 2 + count});
       const Ref<float> patch = bordered_patch(side, shape);
-      backend.differentiate(patch, random_flows(side, shape, count), out);
+      backend.linearise(patch, random_flows(side, shape, count), out,
+                        side.matrix({1, 1}, std::vector<detail::Normalisation>(1)),
+                        side.blank<T>({out.rows, 1 + count}));
       for (int j = 0; j < out.cols; ++j) {
         side.report("column " + std::to_string(j), out.columns(j, 1));
       }

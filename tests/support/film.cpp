@@ -45,7 +45,8 @@ Scene Film::frame(int number) const {
   std::vector<double> sums(std::size_t{size.width} * size.height);
   for (int exposure = 0; exposure < exposures; ++exposure) {
     const Transform view = view_at(number + 0.25 * (exposure - 1), is_second);
-    const Image sharp = warp(wall.image, {compose(wall.truth, invert(view)), size}, {}, 1);
+    const Image sharp =
+        warp_on_threads(wall.image, {compose(wall.truth, invert(view)), size}, {}, 1);
     std::transform(sums.begin(), sums.end(), sharp.row(0), sums.begin(), std::plus());
   }
   Scene scene{Image(size.width, size.height, PixelFormat::gray8), view_at(number, is_second)};

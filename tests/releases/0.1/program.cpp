@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <cstdlib>
+#include <functional>
 #include <iostream>
 #include <sstream>
 #include <string>
@@ -87,6 +88,7 @@ void rectifying(const Image& image) {
 
   const Frame valid = full_frame(result, {120, 90}, {false, Crop::valid, 4, Limits{}});
   CHECK(warp(image, valid, Limits{}).width() == valid.size.width);
+  CHECK(std::invoke(warp, image, valid, Limits{}).width() == valid.size.width);
   CHECK(warp(image, patch_frame(result)).height() == window.height);
   CHECK(warp(image, Frame{invert(identity_transform), Size{200, 9}}).row(0)[199] == 0);
   CHECK(layout_of(draw_overlay(image, {result}).format()).has_color());

@@ -115,7 +115,8 @@ class TILT_API Image {
 
  private:
   struct Free {
-    void operator()(std::uint8_t* bytes) const { std::free(bytes); }
+    std::size_t skipped;  // For alignment.
+    void operator()(std::uint8_t* bytes) const { std::free(bytes - skipped); }
   };
 
   std::unique_ptr<std::uint8_t, Free> bytes_;

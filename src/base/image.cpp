@@ -34,14 +34,16 @@ constexpr std::array<std::pair<PixelFormat, PixelLayout>, 18> layouts{{
     {PixelFormat::bgra32f, {4, 4, true}},
 }};
 
-/// Faulting in a photograph's small pages takes as long as decoding it.
-void ask_for_large_pages([[maybe_unused]] std::uint8_t* bytes, [[maybe_unused]] std::size_t size) {
+constexpr std::size_t large_page = 2 << 20;
+
+/// Faulting in a photograph's small pages takes as long as decoding it. `bytes` has two large pages
+/// to spare, and the result is where the first whole one begins.
+std::size_t ask_for_large_pages(std::uint8_t* bytes, [[maybe_unused]] std::size_t size) {
+  const std::size_t skipped = large_page - reinterpret_cast<std::uintptr_t>(bytes) % large_page;
 #ifdef MADV_HUGEPAGE
-  constexpr std::size_t large_page = 2 << 20;
-  if (void* first = bytes; std::align(large_page, large_page, first, size) != nullptr) {
-    madvise(first, size / large_page * large_page, MADV_HUGEPAGE);
-  }
+  madvise(bytes + skipped, (size + large_page / 2) / large_page * large_page, MADV_HUGEPAGE);
 #endif
+  return skipped;
 }
 
 }  // namespace
@@ -71,13 +73,18 @@ Image::Image(int width, int height, PixelFormat format)
       stride_(std::ptrdiff_t{width} * layout_of(format).pixel_bytes()),
       format_(format) {
   detail::require(width > 0 && height > 0, "an image needs a positive width and height");
+  const std::size_t spare_rows = 2 * large_page / stride_ + 1;
+  const bool is_large = static_cast<std::size_t>(height) > spare_rows;
   // Unlike a vector's zeros, these cost no memory until they are written.
-  bytes_.reset(static_cast<std::uint8_t*>(std::calloc(height, stride_)));
-  if (!bytes_) {
+  auto* bytes =
+      static_cast<std::uint8_t*>(std::calloc(height + (is_large ? spare_rows : 0), stride_));
+  if (bytes == nullptr) {
     throw Error(ErrorCode::out_of_memory,
                 "out of memory for an image of " + detail::describe({width, height}));
   }
-  ask_for_large_pages(bytes_.get(), static_cast<std::size_t>(stride_) * height);
+  const std::size_t skipped =
+      is_large ? ask_for_large_pages(bytes, std::size_t{1} * height * stride_) : 0;
+  bytes_ = {bytes + skipped, Free{skipped}};
 }
 
 Image::Image(const Image& other) : Image(other.empty() ? Image() : Image(other.view())) {}

@@ -47,8 +47,10 @@ class Drift {
   std::int64_t end() const { return end_ >> bits; }
   /// Goes on to the next run, if this one ends here.
   void pass(std::int64_t place) {
-    whole_ += place == end() ? sense_ : 0;
-    end_ += place == end() ? run_ : 0;
+    if (place == end()) {
+      whole_ += sense_;
+      end_ += run_;
+    }
   }
 
  private:
@@ -61,30 +63,52 @@ class Drift {
   std::int64_t end_ = 0;
 };
 
-/// Each output pixel takes the nearest of the page's, a run at a time.
-void move_row(const ImageView& page, const Transform& t, std::uint8_t fill, int v, Image& out) {
-  // Whole pieces are quicker to copy than a run's own length. The next run covers the excess.
-  constexpr int piece = 32;
-  const Point start = map_point(t, {0, 1.0 * v});
-  Drift shift(start.x, t[0][0] - 1);
-  Drift y(start.y, t[1][0]);
-  std::uint8_t* row = out.row(v);
-  for (std::int64_t u = 0, end = 0; u < out.width(); u = end, shift.pass(u), y.pass(u)) {
-    end = std::min<std::int64_t>({shift.end(), y.end(), out.width()});
-    const std::int64_t from = std::max(u, -shift.whole());
-    const std::int64_t last = std::min<std::int64_t>(out.width(), page.width - shift.whole());
-    const bool has_source = y.whole() >= 0 && y.whole() < page.height && from < std::min(end, last);
-    const std::uint8_t* source = has_source ? page.row(static_cast<int>(y.whole())) : nullptr;
-    if (has_source && from == u && end + piece <= last) {
-      for (std::int64_t x = u; x < end; x += piece) {
-        std::memcpy(row + x, source + (x + shift.whole()), piece);
-      }
+/// A slanted path through a page is one that the processor does not foresee.
+void prefetch([[maybe_unused]] const std::uint8_t* pixel) {
+#ifdef __GNUC__
+  __builtin_prefetch(pixel);
+#endif
+}
+
+// Whole pieces are quicker to copy than a run's own length. The next run covers the excess.
+constexpr int piece = 32;
+
+/// Fills `row` from `from` to `to` with the page's pixels that lie `shift` further along, in the
+/// rows that `y` goes through.
+void move_runs(const ImageView& page, std::int64_t shift, Drift& y, std::int64_t from,
+               std::int64_t to, std::uint8_t fill, std::uint8_t* row, int width) {
+  const ImageView own = page;  // Copies, since writing bytes might change anything else.
+  Drift own_y = y;
+  const std::int64_t first = -shift;
+  const std::int64_t last = std::min<std::int64_t>(width, own.width - shift);
+  for (std::int64_t u = from, end = 0; u < to; u = end, own_y.pass(u)) {
+    end = std::min(own_y.end(), to);
+    const bool has_row = own_y.whole() >= 0 && own_y.whole() < own.height;
+    const std::uint8_t* source = own.row(has_row ? static_cast<int>(own_y.whole()) : 0);
+    if (has_row && u >= first && end + piece <= last) {
+      prefetch(source + (u + shift) + (own_y.whole() + 2 < own.height ? 2 * own.stride : 0));
+      do {
+        std::memcpy(row + u, source + (u + shift), piece);
+        u += piece;
+      } while (u < end);
       continue;
     }
     std::memset(row + u, fill, end - u);
-    if (has_source) {
-      std::memcpy(row + from, source + (from + shift.whole()), std::min(end, last) - from);
+    if (u = std::max(u, first); has_row && u < std::min(end, last)) {
+      std::memcpy(row + u, source + (u + shift), std::min(end, last) - u);
     }
+  }
+  y = own_y;
+}
+
+/// Each output pixel takes the nearest of the page's, a run at a time.
+void move_row(const ImageView& page, const Transform& t, std::uint8_t fill, int v, Image& out) {
+  const Point start = map_point(t, {0, 1.0 * v});
+  Drift shift(start.x, t[0][0] - 1);
+  Drift y(start.y, t[1][0]);
+  for (std::int64_t u = 0, end = 0; u < out.width(); u = end, shift.pass(u)) {
+    end = std::min<std::int64_t>(shift.end(), out.width());
+    move_runs(page, shift.whole(), y, u, end, fill, out.row(v), out.width());
   }
 }
 

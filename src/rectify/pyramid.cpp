@@ -75,6 +75,12 @@ std::vector<Source> import_regions(Imaging& imaging, const ImageView& image,
   return sources;
 }
 
+Source part_of(const Source& source, const Window& part) {
+  return {crop(source.pixels,
+               {part.x - source.region.x, part.y - source.region.y, part.width, part.height}),
+          part, source.channel};
+}
+
 Window reach_of(const Window& window, const Window& bounds) {
   const double radius = 0.7 * std::hypot(window.width, window.height);
   const Point centre = centre_of(window);
@@ -122,9 +128,7 @@ void Pyramid::build(const Source& source, const Window& window, Size finest, int
   plain_ = {new_plane(reach.width / factor, reach.height / factor),
             compose(reduction(factor), scale_and_shift({1, 1}, {-1.0 * reach.x, -1.0 * reach.y})),
             finest};
-  imaging.reduce(crop(source.pixels, {reach.x - source.region.x, reach.y - source.region.y,
-                                      reach.width, reach.height}),
-                 source.channel, factor, plain_.plane);
+  imaging.reduce(part_of(source, reach).pixels, source.channel, factor, plain_.plane);
   if (max_levels == 0) {
     return;
   }

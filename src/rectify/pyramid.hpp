@@ -21,6 +21,9 @@ Source import_region(Imaging& imaging, const ImageView& image, const Window& reg
 std::vector<Source> import_regions(Imaging& imaging, const ImageView& image,
                                    const std::vector<Window>& regions);
 
+/// What lies within `part`, which lies within the source's region.
+Source part_of(const Source& source, const Window& part);
+
 /// The pixels that a window may come to cover as it turns and leans, within `bounds`.
 Window reach_of(const Window& window, const Window& bounds);
 

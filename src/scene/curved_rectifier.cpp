@@ -79,6 +79,12 @@ double bow_of(const Warp& warp) {
   return most;
 }
 
+/// The pixels that a curve is solved on. A leaning patch reaches beyond its window, perhaps to the
+/// edge of the board or sheet, and a lens would gain in rank by bowing its side along that.
+Source texture_of(const Call& call, const Window& window) {
+  return call.options.model == Model::lens ? part_of(call.source, window) : call.source;
+}
+
 LensGuess lens_of(const Call& call, const CylinderWarp& warp) {
   return likeliest_lens(warp.askew(), call.image_size, call.options.focal_length);
 }
@@ -111,7 +117,7 @@ const Level& CurvedRectifier::look_at(const Call& call, const Window& window) {
   const bool is_limited =
       std::max(usual.width, usual.height) > call.options.limits.max_solved_side ||
       (call.options.resolution != auto_resolution && count_of(wanted) < count_of(usual));
-  pyramid_.build(call.source, window, is_limited ? wanted : usual, 1);
+  pyramid_.build(texture_of(call, window), window, is_limited ? wanted : usual, 1);
   close_up_.build(call.source, window, size_for(window, strokes_side), 1);
   return pyramid_.detail(0);
 }
@@ -273,7 +279,7 @@ Result CurvedRectifier::conclude(const Call& call, Task& task, Fit fit, Warp& wa
   if (const Size wanted = solved_size_for(window, options);
       is_live() && options.resolution != auto_resolution &&
       count_of(wanted) > count_of(fit.samples)) {
-    pyramid_.build(call.source, window, wanted, 1);
+    pyramid_.build(texture_of(call, window), window, wanted, 1);
     fit = call.loop.descend(task, pyramid_.detail(0), warp, fit.rank, settling);
   }
   Result result;
@@ -290,6 +296,7 @@ Result CurvedRectifier::conclude(const Call& call, Task& task, Fit fit, Warp& wa
     judge(call, warp, result);
   }
   if (options.keep_parts && result.status != Status::cancelled) {
+    pyramid_.build(call.source, window, pyramid_.plain().samples, 0);
     call.loop.decompose(task, pyramid_.plain(), warp, result);
   }
   return result;

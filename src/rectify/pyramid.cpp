@@ -7,6 +7,7 @@
 
 #include "base/checks.hpp"
 #include "base/geometry.hpp"
+#include "cpu/pixel_passes.hpp"
 
 namespace tilt::detail {
 namespace {
@@ -104,6 +105,15 @@ Size size_near(const Window& window, double side) {
   const double by_area = std::sqrt(1.0 * window.width * window.height) / side;
   const double by_length = std::max(window.width, window.height) / (4 * side);
   return scaled_size(window, 1 / std::max(1.0, std::round(std::max(by_area, by_length))));
+}
+
+HostPatch resampled(const HostPatch& patch, const Transform& to_patch, Size size) {
+  HostPatch result{size, std::vector<float>(std::size_t{1} * size.width * size.height)};
+  const Plane in{const_cast<float*>(patch.values.data()), patch.size.width, patch.size.height};
+  for (int row = 0; row < size.height; ++row) {
+    pixel_passes().sample(in, to_patch, row, {result.values.data(), size.width, size.height});
+  }
+  return result;
 }
 
 Plane Pyramid::new_plane(int width, int height) {

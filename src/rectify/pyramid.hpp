@@ -48,6 +48,9 @@ struct HostPatch {
   const float* row(int y) const { return values.data() + std::size_t{1} * y * size.width; }
 };
 
+/// `Imaging::sample` on the host, whatever the back end is.
+HostPatch resampled(const HostPatch& patch, const Transform& to_patch, Size size);
+
 /// Blurred copies of a window's surroundings, each half as fine as the last.
 class Pyramid {
  public:

@@ -86,17 +86,18 @@ bool shows_lens(const Edgels& edgels, const Pose& pose, const Window& window) {
 using Profile = Eigen::ArrayXf;
 
 /// Down a strip: the mean rise of the level, and its mean size, which a chessboard's lines keep.
-std::array<Profile, 2> profiles_of(const HostPatch& view, const Projection<float>& to_view,
-                                   int strip, Size patch) {
-  std::array<Profile, 2> sums{Profile::Zero(patch.height - 2), Profile::Zero(patch.height - 2)};
-  Profile levels(patch.height);
+std::array<Profile, 2> profiles_of(const HostPatch& view, const Transform& to_view, int strip,
+                                   Size patch) {
+  const double spacing = 1.0 * patch.width / strips / lines_in_strip;
+  const Transform down_lines{
+      {{0, spacing, (strip * lines_in_strip + 0.5) * spacing - 0.5}, {1, 0, 0}, {0, 0, 1}}};
+  const HostPatch lines =
+      resampled(view, compose(to_view, down_lines), {patch.height, lines_in_strip});
+  const int count = patch.height - 2;
+  std::array<Profile, 2> sums{Profile::Zero(count), Profile::Zero(count)};
   for (int line = 0; line < lines_in_strip; ++line) {
-    const float along = (strip + (line + 0.5F) / lines_in_strip) * patch.width / strips - 0.5F;
-    for (int v = 0; v < patch.height; ++v) {
-      const Place<float> place = to_view.at(along, static_cast<float>(v));
-      levels[v] = level_at(view.values.data(), view.size.width, view.size.height, place.x, place.y);
-    }
-    const auto rises = levels.tail(patch.height - 2) - levels.head(patch.height - 2);
+    const auto rises =
+        Profile::Map(lines.row(line) + 2, count) - Profile::Map(lines.row(line), count);
     sums[0] += rises;
     sums[1] += rises.abs();
   }
@@ -108,11 +109,12 @@ std::optional<double> shift_between(const Profile& last, const Profile& next, in
                                     int count) {
   constexpr int reach = most_shift + 1;
   const Profile own = last.segment(first, count) - last.segment(first, count).mean();
+  const float energy = own.square().sum();
   std::array<double, 2 * reach + 1> likeness{};
   for (int shift = -reach; shift <= reach; ++shift) {
     const auto other = next.segment(first + shift, count);
     likeness[shift + reach] =
-        (own * other).sum() / std::sqrt(own.square().sum() * (other - other.mean()).square().sum());
+        (own * other).sum() / std::sqrt(energy * (other - other.mean()).square().sum());
   }
   const auto top = std::max_element(likeness.begin() + 1, likeness.end() - 1);
   if (!(top[0] > same_lines && top[0] > top[-1] && top[0] > top[1])) {
@@ -134,7 +136,7 @@ bool shows_curl(const HostPatch& view, const Transform& to_view, Size patch) {
   Regression<6> slopes;
   std::array<Profile, 2> last;
   for (int strip = 0; strip < strips && band >= least_band; ++strip) {
-    std::array<Profile, 2> next = profiles_of(view, Projection<float>(to_view), strip, patch);
+    std::array<Profile, 2> next = profiles_of(view, to_view, strip, patch);
     for (int index = 0; index < bands && strip > 0; ++index) {
       auto shift = shift_between(last[0], next[0], margin + index * band, band);
       shift = shift ? shift : shift_between(last[1], next[1], margin + index * band, band);

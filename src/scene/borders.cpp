@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "base/wide_vectors.hpp"
-#include "cpu/pixel_passes.hpp"
 #include "scene/statistics.hpp"
 
 namespace tilt::detail {
@@ -57,25 +56,21 @@ struct Section {
 /// NaN outside the patch.
 class Strip {
  public:
-  Strip(const HostPatch& patch, const Segment& line, int reach, int half, double spacing = 1)
-      : length_(2 * half + 1), levels_(std::size_t{1} * length_ * (2 * reach + 1)) {
+  Strip(const HostPatch& patch, const Segment& line, int reach, int half, double spacing = 1) {
     const Point along = spacing * line.direction;
     const Point across = line.normal();
     const Point origin = line.middle - half * along - reach * across;
     const Transform to_patch{
         {{along.x, across.x, origin.x}, {along.y, across.y, origin.y}, {0, 0, 1}}};
-    const Plane in{const_cast<float*>(patch.values.data()), patch.size.width, patch.size.height};
-    const Plane out{levels_.data(), length_, 2 * reach + 1};
-    for (int row = 0; row < out.cols; ++row) {
-      pixel_passes().sample(in, to_patch, row, out);
-    }
+    levels_ = resampled(patch, to_patch, {2 * half + 1, 2 * reach + 1});
   }
 
-  Section at(int place) const { return {levels_.data() + levels_.size() / 2 + place, length_}; }
+  Section at(int place) const {
+    return {levels_.values.data() + levels_.values.size() / 2 + place, levels_.size.width};
+  }
 
  private:
-  int length_;
-  std::vector<float> levels_;
+  HostPatch levels_;
 };
 
 /// The highest step near the line at each whole position in [−reach, reach].

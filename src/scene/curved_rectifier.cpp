@@ -34,7 +34,6 @@ constexpr std::array<Stage, 7> stages{{{1, 45 * degree},
 constexpr int highest_power = 6;  // Follows a book's gutter.
 // Between two axes that straighten the patch alike, the one with more edges to go by is safer.
 constexpr double edges_in_choice = 0.1;
-constexpr double some_strokes = 3.5;  // The significance of noise's best direction stays below it.
 
 // A lens that lowers the rank by less, or turns the patch's sides by less, shows no distortion.
 constexpr double least_gain = 1.01;

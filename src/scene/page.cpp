@@ -11,6 +11,7 @@ namespace tilt::detail {
 namespace {
 
 constexpr double enough_print = 1;  // Weight of votes: that of a few words on white paper.
+constexpr double paragraph = 4 * enough_print;
 
 // Ignored, a fan turns the outermost lines by half of itself. Flat scans of books show up to these.
 constexpr double flat_line_fan = 1.5 * degree;
@@ -158,6 +159,100 @@ double stray_share(const std::vector<Segment>& segments, double angle, double ru
   return stray / all;
 }
 
+/// `around` is what the page has to explain.
+std::optional<Page> page_of(const Overview& overview, const Tracing& around, const Poll& poll,
+                            const Agreement& lines, Rules rules, Model model) {
+  const bool needs_rules = rules == Rules::counted;
+  if (lines.votes.empty()) {
+    return std::nullopt;
+  }
+  std::vector<EdgePoint> points = points_of(lines, poll);
+
+  // Whole lines tell the angle more finely than tiles do, unless they span columns that are offset.
+  const double margin = margin_of(lines, poll);
+  const double by_tiles = lines.middle_angle();
+  const double angle = Marks(points).best_angle(by_tiles, margin).value_or(by_tiles);
+  if (!needs_rules) {
+    add_rules(overview, angle, poll.rule_length(), points);
+  }
+
+  const Transform extent = extent_of(points, angle, overview.fine.patch.size);
+  const auto framing =
+      frame_square(compose(overview.fine.to_image, extent), overview.region, Model::euclidean);
+  if (!framing) {
+    return std::nullopt;
+  }
+
+  const double covered = ink_of(points) / ink_of(around.points);
+  // Print is bold, whereas a horizon or a shadow, which may be just as straight, is faint.
+  const double ruled = needs_rules ? bold_point * points.size() / ink_of(points) : 0;
+  Case evidence = case_for_scan(covered, ruled, margin);
+  if (model != Model::euclidean) {
+    const Agreement across = second_axis(poll, lines);
+    const double perspective = perspective_of(lines, across, stem_fan(points, extent));
+    if (perspective > plain_perspective) {
+      return std::nullopt;
+    }
+    evidence = {"page",
+                {{"covered", std::log(covered)},
+                 {"ruled", ruled},
+                 {"votes", std::log(lines.weight)},
+                 {"second_axis", across.weight / lines.weight},
+                 {"perspective", squared(perspective)},
+                 {"stray", stray_share(around.segments, angle, poll.rule_length())}}};
+  }
+  Page page{lead_for_print(*framing, evidence, margin), {}, needs_rules};
+  for (const TileVote& vote : lines.votes) {
+    page.places.push_back(map_point(overview.fine.to_image, vote.at));
+  }
+  return page;
+}
+
+/// Without what lies in the figure, which is in pixels of the sketch.
+Tracing outside_of(const Quad& figure, const Tracing& all) {
+  Tracing outside;
+  std::copy_if(all.points.begin(), all.points.end(), std::back_inserter(outside.points),
+               [&](const EdgePoint& point) {
+                 return !holds(figure, {point.x, point.y});
+               });
+  std::copy_if(all.segments.begin(), all.segments.end(), std::back_inserter(outside.segments),
+               [&](const Segment& segment) { return !holds(figure, segment.middle); });
+  return outside;
+}
+
+/// The rectangle at `angle` around an outline, if two of its sides are square to that. The others
+/// may have followed lines within it.
+std::optional<Quad> squared_figure(const Quad& outline, double angle) {
+  int square_sides = 0;
+  std::vector<EdgePoint> corners;
+  for (int i = 0; i < 4; ++i) {
+    square_sides += is_square_to({{}, outline[(i + 1) % 4] - outline[i]}, angle) ? 1 : 0;
+    corners.push_back({static_cast<float>(outline[i].x), static_cast<float>(outline[i].y)});
+  }
+  if (square_sides < 2) {
+    return std::nullopt;
+  }
+  const Transform extent = extent_of(corners, angle, {});
+  return Quad{map_point(extent, {0, 0}), map_point(extent, {1, 0}), map_point(extent, {1, 1}),
+              map_point(extent, {0, 1})};
+}
+
+/// For a page whose figure has lines enough to outvote the print.
+std::optional<Page> page_around(Quad outline, const Overview& overview, Poll poll, Model model) {
+  for (Point& corner : outline) {
+    corner = map_point(invert(overview.fine.to_image), corner);
+  }
+  poll.votes.erase(std::remove_if(poll.votes.begin(), poll.votes.end(),
+                                  [&](const TileVote& vote) { return holds(outline, vote.at); }),
+                   poll.votes.end());
+  const Agreement lines = count_votes(poll.votes);
+  const auto figure =
+      lines.weight > paragraph ? squared_figure(outline, lines.middle_angle()) : std::nullopt;
+  return figure ? page_of(overview, outside_of(*figure, overview.edges), poll, lines,
+                          Rules::ignored, model)
+                : std::nullopt;
+}
+
 }  // namespace
 
 double margin_of_tiles(double scatter, std::size_t count, int side) {
@@ -211,55 +306,21 @@ std::optional<Window> find_print(const Overview& overview) {
   return framing ? std::optional(framing->window) : std::nullopt;
 }
 
-std::optional<Page> read_page(const Overview& overview, Model model) {
-  Poll poll = poll_tiles(overview, Rules::ignored);
-  Agreement lines = count_votes(poll.votes);
-  const bool needs_rules = lines.weight < enough_print;
-  if (needs_rules) {
-    poll = poll_tiles(overview, Rules::counted);
-    lines = count_votes(poll.votes);
+std::optional<Page> read_page(const Overview& overview, Model model,
+                              const std::optional<Quad>& outline) {
+  const Poll poll = poll_tiles(overview, Rules::ignored);
+  const Agreement lines = count_votes(poll.votes);
+  if (lines.weight < enough_print) {
+    const Poll ruled = poll_tiles(overview, Rules::counted);
+    return page_of(overview, overview.edges, ruled, count_votes(ruled.votes), Rules::counted,
+                   model);
   }
-  if (lines.votes.empty()) {
-    return std::nullopt;
-  }
-  std::vector<EdgePoint> points = points_of(lines, poll);
-
-  // Whole lines tell the angle more finely than tiles do, unless they span columns that are offset.
-  const double margin = margin_of(lines, poll);
-  const double by_tiles = lines.middle_angle();
-  const double angle = Marks(points).best_angle(by_tiles, margin).value_or(by_tiles);
-  if (!needs_rules) {
-    add_rules(overview, angle, poll.rule_length(), points);
-  }
-
-  const Transform extent = extent_of(points, angle, overview.fine.patch.size);
-  const auto framing =
-      frame_square(compose(overview.fine.to_image, extent), overview.region, Model::euclidean);
-  if (!framing) {
-    return std::nullopt;
-  }
-
-  const double covered = ink_of(points) / ink_of(overview.edges.points);
-  // Print is bold, whereas a horizon or a shadow, which may be just as straight, is faint.
-  const double ruled = needs_rules ? bold_point * points.size() / ink_of(points) : 0;
-  Case evidence = case_for_scan(covered, ruled, margin);
-  if (model != Model::euclidean) {
-    const Agreement across = second_axis(poll, lines);
-    const double perspective = perspective_of(lines, across, stem_fan(points, extent));
-    if (perspective > plain_perspective) {
-      return std::nullopt;
+  auto page = page_of(overview, overview.edges, poll, lines, Rules::ignored, model);
+  if (outline && !(page && page->lead.evidence.is_sure())) {
+    if (auto around = page_around(*outline, overview, poll, model);
+        around && around->lead.evidence.is_sure()) {
+      return around;
     }
-    evidence = {"page",
-                {{"covered", std::log(covered)},
-                 {"ruled", ruled},
-                 {"votes", std::log(lines.weight)},
-                 {"second_axis", across.weight / lines.weight},
-                 {"perspective", squared(perspective)},
-                 {"stray", stray_share(overview.edges.segments, angle, poll.rule_length())}}};
-  }
-  Page page{lead_for_print(*framing, evidence, margin), {}, needs_rules};
-  for (const TileVote& vote : lines.votes) {
-    page.places.push_back(map_point(overview.fine.to_image, vote.at));
   }
   return page;
 }

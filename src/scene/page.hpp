@@ -17,8 +17,11 @@ struct Page {
   bool is_ruled = false;
 };
 
-/// None if the picture has no such print. Under `Model::euclidean` every page is flat.
-std::optional<Page> read_page(const Overview& overview, Model model);
+/// None if the picture has no such print. Under `Model::euclidean` every page is flat. An
+/// `outline` in the image is passed over as a figure if there is print around it and square to
+/// it.
+std::optional<Page> read_page(const Overview& overview, Model model,
+                              const std::optional<Quad>& outline = std::nullopt);
 
 /// The window around the print of a page that need not be flat; none if there is too little.
 std::optional<Window> find_print(const Overview& overview);

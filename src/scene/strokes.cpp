@@ -1,5 +1,6 @@
 #include "scene/strokes.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "scene/line_spacing.hpp"
@@ -9,6 +10,7 @@ namespace tilt::detail {
 namespace {
 
 constexpr double steepest_stroke = 35 * degree;  // Leaves out the diagonals of letters.
+constexpr double far_lean = 22 * degree;  // A fit from here and one from upright cover all of that.
 // The significance at which strokes fix a taper as well as the spacing does.
 constexpr double strokes_like_spacing = 40;
 
@@ -40,6 +42,15 @@ Strokes read_strokes(const HostPatch& patch, const Window& window, int axis, dou
   const auto taper = radius > 0 ? taper_for_even_spacing(patch, axis) : std::nullopt;
   Pencil pencil{axis * pi / 2, 2 * taper.value_or(0) / (axis == 0 ? window.width : window.height)};
   pencil = fitted(pencil, taper ? 0 : radius);
+  if (significance(pencil) < some_strokes) {  // They may lean further than a fit reaches.
+    const Pencil upright = pencil;
+    for (const double lean : {-far_lean, far_lean}) {
+      const Pencil leaning = fitted({axis * pi / 2 + lean, upright.convergence}, 0);
+      if (significance(leaning) > std::max(some_strokes, significance(pencil))) {
+        pencil = leaning;
+      }
+    }
+  }
   if (taper) {  // The spacing tells the convergence better than all but the clearest strokes.
     const double clarity = squared(significance(pencil) / strokes_like_spacing);
     pencil.convergence =

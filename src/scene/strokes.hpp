@@ -8,6 +8,9 @@
 
 namespace tilt::detail {
 
+/// A significance. The best direction of noise stays below it.
+inline constexpr double some_strokes = 3.5;
+
 struct Strokes {
   Pencil pencil;  ///< In the patch's window, about its centre.
   double significance = 0;

@@ -55,7 +55,7 @@ bool is_figure_on(const Page& page, const Quad& outline) {
 /// The sheet and the flat page, whichever should decide first.
 std::vector<Lead> find_documents(const Overview& overview, Model model) {
   const std::optional<Lead> sheet = find_sheet(overview, model);
-  std::optional<Page> page = read_page(overview, model);
+  std::optional<Page> page = read_page(overview, model, sheet ? sheet->outline : std::nullopt);
   if (!sheet || !sheet->outline) {
     return page ? std::vector{page->lead} : std::vector<Lead>{};
   }

@@ -6,6 +6,7 @@
 
 #include "base/geometry.hpp"
 #include "scene/bilevel_page.hpp"
+#include "scene/strokes.hpp"
 #include "support/scenes.hpp"
 
 namespace tilt::scenes {
@@ -104,6 +105,33 @@ TEST(Page, AFrontalBarcodeGetsNoPerspective) {
   };
   const Scene scene = photograph(page_of(bars, {190, 100}), turn_and_skew(2), {260, 220});
   expect_mere_turn(rectify(scene.image), 2);
+}
+
+TEST(Page, APictureOfAWallOnItIsNotTheSubject) {
+  for (const Texture& texture : {windows(22), bricks(14)}) {
+    const Texture wall = [&, back = invert(camera(25, 12, 4, 500))](double x, double y) {
+      const Point at = map_point(back, {x, y});
+      return texture(at.x, at.y);
+    };
+    const Texture page = [figure = framed(wall, {420, 380}, plain(paper)),
+                          text = page_of(print(14))](double x, double y) {
+      return y < 110 ? figure(x, y + 110) : text(x, y);
+    };
+    expect_mere_turn(rectify(scan(page, 1).image), 1);
+  }
+}
+
+TEST(Page, StrokesAreFoundHoweverFarTheyLean) {
+  constexpr Size size{200, 200};
+  for (const double lean : {-30, -12, 0, 21, 28}) {
+    const Texture leaning = [lines = print(24), slope = std::tan(lean * detail::degree)](
+                                double x, double y) { return lines(x + slope * y, y); };
+    const Image image = photograph(leaning, identity_transform, size).image;
+    const detail::Strokes strokes = detail::read_strokes(
+        {size, {image.row(0), image.row(size.height)}}, {0, 0, size.width, size.height}, 1, 0);
+    EXPECT_GT(strokes.significance, detail::some_strokes) << lean;
+    EXPECT_NEAR(strokes.pencil.angle / detail::degree, 90 + lean, 2.5);
+  }
 }
 
 TEST(Page, OneInPerspectiveIsNotTakenForFlat) {

@@ -7,6 +7,7 @@
 #include <cstring>
 #include <functional>
 #include <iterator>
+#include <numeric>
 
 #include "base/wide_vectors.hpp"
 #include "scene/marks.hpp"
@@ -40,16 +41,19 @@ constexpr double least_cover = 0.4;  // Of the energy, of which photographs have
 /// The fine detail of the ink down each strip.
 class Strips {
  public:
-  Strips(const ImageView& page, int cell)
-      : size_{page.width / (strip_width * cell), page.height / cell},
+  /// `cell` is in pixels, and `pitch`, the width of a strip, in cells.
+  Strips(const ImageView& page, int cell, int pitch)
+      : pitch_(pitch),
+        size_{page.width / (pitch * cell), page.height / cell},
         detail_(std::size_t{1} * size_.width * size_.height) {}
 
+  int pitch() const { return pitch_; }
   Size size() const { return size_; }
   const float* at(int strip, int y) const { return &detail_[index(strip, y)]; }
 
   /// False at the first grey pixel.
   bool read(const ImageView& page, int cell) {
-    const int width = strip_width * cell;
+    const int width = pitch_ * cell;
     std::vector<std::uint8_t> whites(std::size_t{1} * size_.width * width);
     for (int y = 0; y < size_.height; ++y) {
       std::fill(whites.begin(), whites.end(), 0);
@@ -59,7 +63,7 @@ class Strips {
         }
       }
       for (int strip = 0; strip < size_.width; ++strip) {
-        detail_[index(strip, y)] = sum_of(&whites[std::size_t{1} * strip * width], cell);
+        detail_[index(strip, y)] = sum_of(&whites[std::size_t{1} * strip * width], width);
       }
     }
     for (int strip = 0; strip < size_.width; ++strip) {
@@ -81,15 +85,15 @@ class Strips {
     return greys == 0;
   }
 
-  /// Of so many groups of eight counts, none of which is over `most_cell`.
-  static float sum_of(const std::uint8_t* counts, int groups) {
+  /// Eight at a time, so no count may be over `most_cell`.
+  static float sum_of(const std::uint8_t* counts, int count) {
     int sum = 0;
-    for (int group = 0; group < groups; ++group) {
+    for (; count >= 8; count -= 8, counts += 8) {
       std::uint64_t eight = 0;
-      std::memcpy(&eight, counts + group * sizeof eight, sizeof eight);
+      std::memcpy(&eight, counts, sizeof eight);
       sum += static_cast<int>(eight * 0x0101010101010101 >> 56);
     }
-    return static_cast<float>(sum);
+    return static_cast<float>(std::accumulate(counts, counts + count, sum));
   }
 
   /// Levels off at 1 beyond `usual`.
@@ -104,6 +108,7 @@ class Strips {
     std::fill(profile + count, profile + size_.height, 0.0F);
   }
 
+  int pitch_;
   Size size_;
   std::vector<float> detail_;
 };
@@ -131,7 +136,7 @@ struct Match {
 
 /// The best shift between strips so far apart, near the one that `angle` gives.
 Match match(const Strips& strips, const Window& tile, int distance, double angle) {
-  const double run = strip_width * distance;
+  const double run = strips.pitch() * distance;
   const int first = static_cast<int>(std::lround(run * std::tan(angle))) - reach;
   std::array<double, 2 * reach + 1> found{};
   for (int i = 0; i <= 2 * reach; ++i) {
@@ -198,24 +203,55 @@ std::vector<Vote> near_the_median(const std::vector<Vote>& votes) {
   return near;
 }
 
+/// None for a page that is too small for a tile, or has a grey pixel.
+std::optional<Strips> strips_of(const ImageView& page, int cell, int pitch) {
+  if (page.width < tile_strips * pitch * cell || page.height < tile_height * cell) {
+    return std::nullopt;
+  }
+  Strips strips(page, cell, pitch);
+  return with_wide_vectors([&] { return strips.read(page, cell); })
+             ? std::optional(std::move(strips))
+             : std::nullopt;
+}
+
+Window in_pixels(const Window& tile, int cell) {
+  const int width = strip_width * cell;
+  return {tile.x * width, tile.y * cell, tile.width * width, tile.height * cell};
+}
+
+/// Steep lines that climb by their own spacing from strip to strip look nearly level, as a filmed
+/// wheel seems to stand. Narrower strips then show another angle, or none.
+bool holds_at_another_width(const ImageView& page, int cell, const Vote& vote) {
+  const Window part = in_pixels(vote.tile, cell);
+  const std::optional<Strips> strips =
+      strips_of({page.row(part.y) + part.x, part.width, part.height, page.stride, page.format},
+                cell, strip_width - 1);
+  if (!strips) {
+    return false;
+  }
+  const Vote again = vote_of(*strips, {0, 0, strips->size().width, strips->size().height});
+  return again.weight > 0 && std::abs(again.angle - vote.angle) < 2 * agreement_width;
+}
+
 }  // namespace
 
 std::optional<Lead> read_bilevel_page(const ImageView& page) {
-  constexpr int most_cell = 255 / strip_width;  // Eight columns' pixels are counted in a byte.
+  constexpr int most_cell = 255 / 8;  // Eight columns' pixels are counted in a byte.
   const double side = std::sqrt(1.0 * page.width * page.height);
   const int cell = std::clamp(static_cast<int>(std::lround(side / cells_side)), 1, most_cell);
-  if (page.format != PixelFormat::gray8 || page.width < tile_strips * strip_width * cell ||
-      page.height < tile_height * cell) {
+  const auto strips =
+      page.format == PixelFormat::gray8 ? strips_of(page, cell, strip_width) : std::nullopt;
+  if (!strips) {
     return std::nullopt;
   }
-  Strips strips(page, cell);
-  const std::vector<Vote> all = with_wide_vectors(
-      [&] { return strips.read(page, cell) ? poll(strips) : std::vector<Vote>(); });
-  const std::vector<Vote> lines = near_the_median(all);
+  const std::vector<Vote> all = with_wide_vectors([&] { return poll(*strips); });
+  std::vector<Vote> lines = near_the_median(all);
+  sort_best_first(lines, [](const Vote& vote) { return vote.weight; });
   const double weight = sum_over(lines, &Vote::weight);
   const double cover = sum_over(lines, &Vote::energy) / sum_over(all, &Vote::energy);
   if (static_cast<int>(lines.size()) < fewest_tiles || cover < least_cover ||
-      weight < least_share * sum_over(all, &Vote::weight)) {
+      weight < least_share * sum_over(all, &Vote::weight) ||
+      !holds_at_another_width(page, cell, lines.front())) {
     return std::nullopt;
   }
 
@@ -232,14 +268,11 @@ std::optional<Lead> read_bilevel_page(const ImageView& page) {
   }
   // Whole lines tell the angle more finely than tiles do, unless they span columns that are offset.
   const Match whole =
-      with_wide_vectors([&] { return match(strips, print, print.width / 2, by_tiles); });
+      with_wide_vectors([&] { return match(*strips, print, print.width / 2, by_tiles); });
   const double angle =
       whole.likeness > 0 && std::abs(whole.angle - by_tiles) < margin ? whole.angle : by_tiles;
-  const int width = strip_width * cell;
-  return lead_for_print(
-      {{print.x * width, print.y * cell, print.width * width, print.height * cell},
-       {{angle, angle}, {}}},
-      case_for_scan(cover, 0, margin), margin);
+  return lead_for_print({in_pixels(print, cell), {{angle, angle}, {}}},
+                        case_for_scan(cover, 0, margin), margin);
 }
 
 }  // namespace tilt::detail

@@ -175,6 +175,13 @@ TEST(BilevelPage, ColumnsWhoseLinesDoNotMeetDoNotTiltIt) {
   }
 }
 
+TEST(BilevelPage, SteepSmallPrintIsNotTakenForLevel) {
+  for (const auto& [cell, turn] :
+       {std::pair{6, 33}, {6, 40}, {7, 42}, {7, -52}, {8, 56}, {6, 62}, {7, -66}}) {
+    EXPECT_FALSE(quick_turn(thresholded(scan(print(cell), turn).image))) << turn;
+  }
+}
+
 TEST(BilevelPage, AllElseGoesTheLongWay) {
   const Texture text = page_of(print(14));
   EXPECT_FALSE(quick_turn(scan(text, 3).image)) << "grey";

@@ -39,7 +39,7 @@ class Drift {
     const double run = one / std::max(std::abs(step), slightest);
     const double part = start + 0.5 - static_cast<double>(whole_);
     run_ = std::llround(run);
-    end_ = std::llround(run * (step < 0 ? part : 1 - part)) + one;
+    end_ = std::llround(run * (step == 0 ? 1 : step < 0 ? part : 1 - part)) + one;
   }
 
   std::int64_t whole() const { return whole_; }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "scene/pencil_vote.hpp"
 #include "scene/print_lines.hpp"
@@ -159,9 +160,18 @@ double stray_share(const std::vector<Segment>& segments, double angle, double ru
   return stray / all;
 }
 
-/// `around` is what the page has to explain.
-std::optional<Page> page_of(const Overview& overview, const Tracing& around, const Poll& poll,
-                            const Agreement& lines, Rules rules, Model model) {
+template <class Item, class Place>
+std::vector<Item> outside_of(const Quad& figure, std::vector<Item> items, const Place& place) {
+  items.erase(
+      std::remove_if(items.begin(), items.end(),
+                     [&](const Item& item) { return holds(figure, std::invoke(place, item)); }),
+      items.end());
+  return items;
+}
+
+/// What lies in the `figure` counts neither for the page nor against it.
+std::optional<Page> page_of(const Overview& overview, const std::optional<Quad>& figure,
+                            const Poll& poll, const Agreement& lines, Rules rules, Model model) {
   const bool needs_rules = rules == Rules::counted;
   if (lines.votes.empty()) {
     return std::nullopt;
@@ -183,7 +193,11 @@ std::optional<Page> page_of(const Overview& overview, const Tracing& around, con
     return std::nullopt;
   }
 
-  const double covered = ink_of(points) / ink_of(around.points);
+  const auto ink_around = [&](const std::vector<EdgePoint>& ink) {
+    const auto place = [](const EdgePoint& point) { return Point{point.x, point.y}; };
+    return figure ? ink_of(outside_of(*figure, ink, place)) : ink_of(ink);
+  };
+  const double covered = ink_around(points) / ink_around(overview.edges.points);
   // Print is bold, whereas a horizon or a shadow, which may be just as straight, is faint.
   const double ruled = needs_rules ? bold_point * points.size() / ink_of(points) : 0;
   Case evidence = case_for_scan(covered, ruled, margin);
@@ -193,31 +207,22 @@ std::optional<Page> page_of(const Overview& overview, const Tracing& around, con
     if (perspective > plain_perspective) {
       return std::nullopt;
     }
-    evidence = {"page",
-                {{"covered", std::log(covered)},
-                 {"ruled", ruled},
-                 {"votes", std::log(lines.weight)},
-                 {"second_axis", across.weight / lines.weight},
-                 {"perspective", squared(perspective)},
-                 {"stray", stray_share(around.segments, angle, poll.rule_length())}}};
+    const std::vector<Segment>& segments = overview.edges.segments;
+    evidence = {
+        "page",
+        {{"covered", std::log(covered)},
+         {"ruled", ruled},
+         {"votes", std::log(lines.weight)},
+         {"second_axis", across.weight / lines.weight},
+         {"perspective", squared(perspective)},
+         {"stray", stray_share(figure ? outside_of(*figure, segments, &Segment::middle) : segments,
+                               angle, poll.rule_length())}}};
   }
   Page page{lead_for_print(*framing, evidence, margin), {}, needs_rules};
   for (const TileVote& vote : lines.votes) {
     page.places.push_back(map_point(overview.fine.to_image, vote.at));
   }
   return page;
-}
-
-/// Without what lies in the figure, which is in pixels of the sketch.
-Tracing outside_of(const Quad& figure, const Tracing& all) {
-  Tracing outside;
-  std::copy_if(all.points.begin(), all.points.end(), std::back_inserter(outside.points),
-               [&](const EdgePoint& point) {
-                 return !holds(figure, {point.x, point.y});
-               });
-  std::copy_if(all.segments.begin(), all.segments.end(), std::back_inserter(outside.segments),
-               [&](const Segment& segment) { return !holds(figure, segment.middle); });
-  return outside;
 }
 
 /// The rectangle at `angle` around an outline, if two of its sides are square to that. The others
@@ -242,15 +247,11 @@ std::optional<Page> page_around(Quad outline, const Overview& overview, Poll pol
   for (Point& corner : outline) {
     corner = map_point(invert(overview.fine.to_image), corner);
   }
-  poll.votes.erase(std::remove_if(poll.votes.begin(), poll.votes.end(),
-                                  [&](const TileVote& vote) { return holds(outline, vote.at); }),
-                   poll.votes.end());
+  poll.votes = outside_of(outline, std::move(poll.votes), &TileVote::at);
   const Agreement lines = count_votes(poll.votes);
   const auto figure =
       lines.weight > paragraph ? squared_figure(outline, lines.middle_angle()) : std::nullopt;
-  return figure ? page_of(overview, outside_of(*figure, overview.edges), poll, lines,
-                          Rules::ignored, model)
-                : std::nullopt;
+  return figure ? page_of(overview, figure, poll, lines, Rules::ignored, model) : std::nullopt;
 }
 
 }  // namespace
@@ -312,10 +313,9 @@ std::optional<Page> read_page(const Overview& overview, Model model,
   const Agreement lines = count_votes(poll.votes);
   if (lines.weight < enough_print) {
     const Poll ruled = poll_tiles(overview, Rules::counted);
-    return page_of(overview, overview.edges, ruled, count_votes(ruled.votes), Rules::counted,
-                   model);
+    return page_of(overview, std::nullopt, ruled, count_votes(ruled.votes), Rules::counted, model);
   }
-  auto page = page_of(overview, overview.edges, poll, lines, Rules::ignored, model);
+  auto page = page_of(overview, std::nullopt, poll, lines, Rules::ignored, model);
   if (outline && !(page && page->lead.evidence.is_sure())) {
     if (auto around = page_around(*outline, overview, poll, model);
         around && around->lead.evidence.is_sure()) {

@@ -43,9 +43,9 @@ Strokes read_strokes(const HostPatch& patch, const Window& window, int axis, dou
   Pencil pencil{axis * pi / 2, 2 * taper.value_or(0) / (axis == 0 ? window.width : window.height)};
   pencil = fitted(pencil, taper ? 0 : radius);
   if (significance(pencil) < some_strokes) {  // They may lean further than a fit reaches.
-    const Pencil upright = pencil;
+    const double convergence = taper ? pencil.convergence : 0;
     for (const double lean : {-far_lean, far_lean}) {
-      const Pencil leaning = fitted({axis * pi / 2 + lean, upright.convergence}, 0);
+      const Pencil leaning = fitted({axis * pi / 2 + lean, convergence}, taper ? 0 : radius);
       if (significance(leaning) > std::max(some_strokes, significance(pencil))) {
         pencil = leaning;
       }

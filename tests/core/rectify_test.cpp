@@ -239,8 +239,8 @@ TEST(Rectify, PartsAddUpToThePatchAndSplitOffTheDamage) {
 TEST(Rectify, StartsFromAGivenTransform) {
   const Scene scene = photograph(checker(10), turn_and_skew(35, 0.6), {160, 160});
   Options options;
-  options.initial_transform = identity_transform;
-  EXPECT_GT(scene.error(rectify(scene.image, scene.centre_window(80, 80), options)), 3);
+  options.initial_transform = compose(scene.truth, turn_and_skew(45));  // Along the diagonals.
+  EXPECT_GT(scene.error(rectify(scene.image, scene.centre_window(80, 80), options)), 30);
   options.initial_transform = compose(scene.truth, turn_and_skew(2));
   EXPECT_LT(scene.error(rectify(scene.image, scene.centre_window(80, 80), options)), 0.1);
   options.model = Model::affine;  // No camera shears a square so far, which a homography doubts.

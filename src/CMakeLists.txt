@@ -3,14 +3,18 @@ include(${PROJECT_SOURCE_DIR}/cmake/CoreDependencies.cmake)
 # The core's objects stand apart so that tests and benchmarks can reach what libtilt hides.
 file(GLOB core_sources CONFIGURE_DEPENDS
   api/*.cpp base/*.cpp cpu/*.cpp rectify/*.cpp render/*.cpp scene/*.cpp solver/*.cpp)
+# The products keep vectors in arrays, which needs a fixed width. The others are never chosen.
+set(unused_targets HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3)
+if(hwy_VERSION VERSION_GREATER_EQUAL 1.1)
+  string(APPEND unused_targets |HWY_AVX3_DL|HWY_AVX3_ZEN4|HWY_AVX3_SPR)
+endif()
 add_library(tilt_objects OBJECT ${core_sources})
 tilt_configure(tilt_objects)
 target_compile_definitions(tilt_objects PRIVATE TILT_VERSION="${PROJECT_VERSION}"
   EIGEN_STACK_ALLOCATION_LIMIT=8192  # Its default of 128 kB is all the stack of some threads.
   EIGEN_DONT_PARALLELIZE
   HWY_STATIC_DEFINE HWY_IS_DEBUG_BUILD=0  # Highway's library is not linked.
-  # The products keep vectors in arrays, which needs a fixed width.
-  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+  "HWY_DISABLED_TARGETS=(${unused_targets})")
 # These let plain loops vectorise; unlike -ffast-math they keep NaN, which marks missing pixels.
 tilt_gnu_options(tilt_objects -fno-math-errno -fno-trapping-math -fopenmp-simd)
 # clang warns of each `omp simd` loop that it leaves as it is, and of tests that avoid a branch.

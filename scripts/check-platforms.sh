@@ -124,7 +124,7 @@ in_new_debian() {
        sh -c 'cd /tilt && scripts/demo.sh && scripts/test.sh'"
 }
 
-install_missing "${build_packages[@]}" "${test_packages[@]}"
+install_for_tests
 case ${1:-} in
   libc++) with_libcxx ;;
   aarch64) for_aarch64 ;;

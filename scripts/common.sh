@@ -47,6 +47,14 @@ install_missing() {
   fi
 }
 
+# All that the build and the tests need. Newer releases package libheif's codecs apart.
+install_for_tests() {
+  install_missing "${build_packages[@]}" "${test_packages[@]}"
+  if [[ $(dpkg-query --status libheif1 2> /dev/null) == *libheif-plugin-* ]]; then
+    install_missing libheif-plugin-{x265,libde265,aomenc,dav1d}
+  fi
+}
+
 # python_environment FOLDER [PIP_ARGUMENT...] makes it if need be, and installs into it.
 python_environment() {
   [[ -x $1/bin/pip ]] || "${PYTHON:-/usr/bin/python3}" -m venv "$1"

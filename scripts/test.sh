@@ -5,7 +5,7 @@
 set -euo pipefail
 source "$(dirname "$0")/common.sh"
 
-install_missing "${build_packages[@]}" "${test_packages[@]}"
+install_for_tests
 python_environment "$build/venv" --no-compile -r "$root/python/requirements-test.txt"
 configure "$build" -DTILT_TESTS=ON -DTILT_BENCH=ON -DTILT_EXAMPLES=ON -DTILT_PYTHON=ON \
   -DPython_EXECUTABLE="$build/venv/bin/python" "$@"

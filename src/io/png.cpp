@@ -161,6 +161,14 @@ void read_metadata(png_structp png, png_infop info, Decoded& decoded) {
   }
 }
 
+/// Older versions of libpng drop an ICC profile that is not, and newer ones give up the picture.
+bool is_whole(const Bytes& profile) {
+  constexpr std::size_t header_bytes = 132;
+  constexpr std::size_t version_at = 8;  // From version 4, a profile is padded to four bytes.
+  return profile.size() >= header_bytes && number_at(profile.data(), 4, true) == profile.size() &&
+         (profile[version_at] < 4 || profile.size() % 4 == 0);
+}
+
 }  // namespace
 
 Decoded decode_png(std::FILE* file, const ReadOptions& options) {
@@ -236,7 +244,7 @@ void encode_png(const ImageView& image, const Metadata& metadata, Spool& file) {
                    std::lround(metadata.dpi->y / metres_per_inch), PNG_RESOLUTION_METER);
     }
     const Bytes& profile = metadata.icc_profile;
-    if (!profile.empty()) {
+    if (is_whole(profile)) {
       png_set_iCCP(png, info, "ICC profile", PNG_COMPRESSION_TYPE_BASE, profile.data(),
                    profile.size());
     }

@@ -1,5 +1,6 @@
 #include "io/line_reader.hpp"
 
+#include <cerrno>
 #include <string_view>
 #include <utility>
 
@@ -61,11 +62,13 @@ void LineReader::recognise_encoding() {
 
 std::optional<char> LineReader::next_byte() {
   char byte = 0;
+  errno = 0;
   if (!peeked_.empty()) {
     byte = peeked_.front();
     peeked_.erase(0, 1);
   } else if (!stream_.get(byte)) {
-    if (stream_.bad()) {
+    // libc++ reports a failed read as the end of the file.
+    if (stream_.bad() || errno == EISDIR || errno == EIO) {
       fail_to("read");
     }
     return std::nullopt;

@@ -23,6 +23,8 @@ nlohmann::json describe(const tilt::detail::Answer& answer) {
   nlohmann::json json{{"subject", answer.evidence.subject},
                       {"confidence", answer.result.confidence},
                       {"transform", answer.result.transform}};
+  const tilt::Point centre = tilt::detail::centre_of(answer.result.window);
+  json["centre"] = {centre.x, centre.y};
   json["corners"] = describe(answer.result.corners);
   if (answer.result.outline) {
     json["outline"] = describe(*answer.result.outline);

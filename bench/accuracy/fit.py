@@ -41,7 +41,12 @@ def is_right(case: Case, result: Result) -> bool:
 def answers_in(cases: Sequence[Case], lines: str) -> Iterator[Picture]:
     for case, line in zip(cases, lines.splitlines(), strict=True):
         if judged := [answer for answer in json.loads(line) if answer["features"]]:
-            yield [Answer(a["subject"], dict(a["features"]), is_right(case, a)) for a in judged]
+            yield [
+                Answer(
+                    a["subject"], dict(a["features"]), is_right(case, a), a["centre"], a["corners"]
+                )
+                for a in judged
+            ]
 
 
 def gather(program: str, suites: dict[str, Suite], seed: int) -> Iterator[Picture]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 Weights = dict[str, dict[str, float]]  # by subject, then by feature
@@ -18,6 +19,15 @@ class Answer:
     subject: str
     features: dict[str, float]
     right: bool
+    centre: list[float]
+    corners: list[list[float]]
+
+    def holds(self, point: list[float]) -> bool:
+        return bool(cv2.pointPolygonTest(np.array(self.corners, np.float32), point, False) > 0)
+
+    def rereads(self, earlier: "Answer") -> bool:
+        same_place = self.holds(earlier.centre) and earlier.holds(self.centre)
+        return same_place and earlier.subject in ("street", "found")
 
     def probability(self, weights: Weights) -> float:
         own = weights[self.subject]
@@ -77,7 +87,7 @@ def chosen(picture: Picture, weights: Weights) -> Answer:
     best = picture[0]
     for answer in picture[1:]:
         held, offered = best.probability(weights), answer.probability(weights)
-        odds = PRECEDENCE if held >= RELIABLE else 1
+        odds = PRECEDENCE if held >= RELIABLE and not answer.rereads(best) else 1
         if not best.is_sure(weights) and offered * (1 - held) > odds * held * (1 - offered):
             best = answer
     return best

@@ -11,10 +11,19 @@ constexpr double precedence = 2;
 
 bool is_sure(const Answer& answer) { return answer.evidence.is_sure(); }
 
+/// Two readings of one wall or texture are no rival subjects, so the likelier wins.
+bool rereads(const Answer& later, const Answer& earlier) {
+  const std::string_view subject = earlier.evidence.subject;
+  return (subject == "street" || subject == "found") &&
+         holds(later.result.corners, centre_of(earlier.result.window)) &&
+         holds(earlier.result.corners, centre_of(later.result.window));
+}
+
 bool displaces(const Answer& later, const Answer& earlier) {
   const double offered = later.result.confidence;
   const double held = earlier.result.confidence;
-  return !is_sure(earlier) && offered * (1 - held) > precedence * held * (1 - offered);
+  const double odds = rereads(later, earlier) ? 1 : precedence;
+  return !is_sure(earlier) && offered * (1 - held) > odds * held * (1 - offered);
 }
 
 bool overlap(const Result& a, const Result& b) {

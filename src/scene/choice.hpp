@@ -8,7 +8,7 @@
 namespace tilt::detail {
 
 /// Chooses planes from answers that come in the order in which a person would name them. A later
-/// one goes first only if it is far likelier. bench/accuracy/logistic.py has the same rule.
+/// subject goes first only if it is far likelier. bench/accuracy/logistic.py has the same rule.
 class Choice {
  public:
   explicit Choice(int wanted) : wanted_(wanted) {}

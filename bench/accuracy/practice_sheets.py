@@ -1,6 +1,7 @@
 """Practice on sheets, cards, receipts and covers that lie whole in the picture."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -109,12 +110,26 @@ def cover_of(size: Size, radius: int) -> np.ndarray:
     return to_bytes(255 * (np.hypot(beyond[0], beyond[1][:, None]) <= radius))
 
 
-def bowed(flat: np.ndarray, rise: float, margin: int, border: int) -> np.ndarray:
-    """With a margin, and the middle raised by `rise` pixels. The corners stay where they are."""
+class Bend(NamedTuple):
+    rise: float  # pixels by which the middle of the width is raised
+    kink: float  # pixels by which the crease is moved aside
+    crease: float  # where that lies, as a share of the height
+
+
+def bend_of(kind: str, rng: Rng) -> Bend:
+    """Paper may bow across its width, or keep the crease of a letter or a ticket."""
+    rise = rng.uniform(-0.015, 0.015) * SIZES[kind][0] if kind != "card" and chance(rng, 0.4) else 0
+    kink = rng.uniform(-0.02, 0.02) * SIZES[kind][1] if kind != "card" and chance(rng, 0.25) else 0
+    return Bend(rise, kink, rng.uniform(0.3, 0.7))
+
+
+def bent(flat: np.ndarray, bend: Bend, margin: int, border: int) -> np.ndarray:
+    """With a margin. The corners stay where they are."""
     height, width = flat.shape[:2]
     ys, xs = np.mgrid[-margin : height + margin, -margin : width + margin].astype(np.float32)
-    ys += rise * np.sin(np.pi * xs / width)
-    return cv2.remap(flat, xs, ys, cv2.INTER_LINEAR, borderMode=border)
+    aside = np.interp(ys / height, [0, bend.crease, 1], [0, bend.kink, 0]).astype(np.float32)
+    ys += bend.rise * np.sin(np.pi * xs / width)
+    return cv2.remap(flat, xs + aside, ys, cv2.INTER_LINEAR, borderMode=border)
 
 
 def placement(rng: Rng, sheet: Size, size: Size, pose: np.ndarray) -> np.ndarray:
@@ -158,10 +173,9 @@ def sheet_case(rng: Rng, index: int) -> Case:
     corners = box(*SIZES[kind], truth @ shift(-0.5, -0.5))
 
     radius = int(rng.integers(15, 40)) if kind == "card" or chance(rng, 0.1) else 0
-    rise = rng.uniform(-0.015, 0.015) * SIZES[kind][0] if kind != "card" and chance(rng, 0.4) else 0
-    margin = 16
-    face = bowed(face_of(kind, rng), rise, margin, cv2.BORDER_REPLICATE)
-    cover = bowed(cover_of(SIZES[kind], radius), rise, margin, cv2.BORDER_CONSTANT)
+    bend, margin = bend_of(kind, rng), 24
+    face = bent(face_of(kind, rng), bend, margin, cv2.BORDER_REPLICATE)
+    cover = bent(cover_of(SIZES[kind], radius), bend, margin, cv2.BORDER_CONSTANT)
     truth = truth @ shift(-margin, -margin)
 
     ground = desk(rng, size, pose)
@@ -177,7 +191,7 @@ def sheet_case(rng: Rng, index: int) -> Case:
         shot(image, rng),
         None,
         "homography",
-        tolerance=1.5 if rise else 1,
+        tolerance=1.5 if bend.rise or bend.kink else 1,
         measure=outline_error(corners),
         outline=corners,
     )

@@ -174,6 +174,7 @@ std::vector<Vote> poll(const Strips& strips) {
   const int columns = width / tile_strips;
   const int rows = height / tile_height;
   std::vector<Vote> votes;
+  votes.reserve(std::size_t{1} * columns * rows);
   for (int i = 0; i < columns * rows; ++i) {
     votes.push_back(vote_of(strips, {i % columns * width / columns, i / columns * height / rows,
                                      width / columns, height / rows}));

@@ -1,6 +1,7 @@
 """Practice on sheets, cards, receipts and covers that lie whole in the picture."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import cv2
@@ -198,4 +199,9 @@ def sheet_case(rng: Rng, index: int) -> Case:
 
 
 def sheets(rng: Rng) -> Iterator[Case]:
-    return (sheet_case(rng, index) for index in range(160))
+    """Each in grey too, or the fit would count on a colour that not every picture has."""
+    for index in range(160):
+        case = sheet_case(rng, index)
+        yield case
+        grey = cv2.cvtColor(case.image, cv2.COLOR_BGR2GRAY)
+        yield replace(case, name=f"{case.name}-grey", image=grey)

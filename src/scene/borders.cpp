@@ -105,7 +105,9 @@ std::vector<float> steps_along(const HostPatch& patch, const Segment& line, int 
   return steps;
 }
 
-double boldness(float step) { return std::abs(step) / (std::abs(step) + fair_step); }
+double signed_boldness(float step) { return step / (std::abs(step) + fair_step); }
+
+double boldness(float step) { return std::abs(signed_boldness(step)); }
 
 struct Piece {
   Segment segment;
@@ -281,14 +283,15 @@ Border::Border(const Segment& line, const std::vector<Sketch>& sketches)
           std::hypot(sketches[0].patch.size.width, sketches[0].patch.size.height))),
       sums_(1) {
   const std::vector<float> grey = steps_along(sketches.front().patch, line, reach_);
-  const std::vector<float> other =
-      sketches.size() > 1 ? steps_along(sketches.back().patch, line, reach_) : grey;
+  const std::vector<float> warmth = sketches.size() > 1
+                                        ? steps_along(sketches.back().patch, line, reach_)
+                                        : std::vector<float>(grey.size());
   for (std::size_t i = 0; i < grey.size(); ++i) {
-    const float step = std::max(std::abs(grey[i]), std::abs(other[i]));
+    const float step = std::max(std::abs(grey[i]), std::abs(warmth[i]));
     Stretch sum = sums_.back();
     if (step > faintest_step) {
-      sum = {sum.seen + boldness(step), sum.found + 1,
-             sum.rise + std::copysign(boldness(grey[i]), grey[i]), sum.swing + boldness(grey[i])};
+      sum = {sum.seen + boldness(step), sum.found + 1, sum.rise + signed_boldness(grey[i]),
+             sum.swing + boldness(grey[i]), sum.warming + signed_boldness(warmth[i])};
     }
     sums_.push_back(sum);
   }
@@ -301,7 +304,7 @@ Border::Stretch Border::between(double from, double to) const {
   const Stretch first = up_to(std::min(from, to));
   const Stretch last = up_to(std::max(from, to));
   return {last.seen - first.seen, last.found - first.found, last.rise - first.rise,
-          last.swing - first.swing};
+          last.swing - first.swing, last.warming - first.warming};
 }
 
 std::vector<Border> find_borders(const std::vector<Sketch>& sketches) {

@@ -18,10 +18,11 @@ class Border {
 
   /// Sums over the pixels between two positions along the line.
   struct Stretch {
-    double seen = 0;   ///< Each counts from 0, where there is no step, to 1 for a bold one.
-    double found = 0;  ///< Each counts 1 if there is a step at all.
-    double rise = 0;   ///< As `seen`, but negative where it is darker on the side of the normal.
-    double swing = 0;  ///< The same, with every step counted as a rise.
+    double seen = 0;     ///< Each counts from 0, where there is no step, to 1 for a bold one.
+    double found = 0;    ///< Each counts 1 if there is a step at all.
+    double rise = 0;     ///< As `seen`, but negative where it is darker on the side of the normal.
+    double swing = 0;    ///< The same, with every step counted as a rise.
+    double warming = 0;  ///< As `rise`, in the sketch of colour.
   };
   Stretch between(double from, double to) const;
 

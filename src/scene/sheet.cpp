@@ -31,6 +31,7 @@ struct Candidate {
   double found = 0;    // Shares of the perimeter.
   double seen = 0;
   double lighter = 0;   // Up to `seen` for a lighter inside, and its negative for a darker.
+  double warmer = 0;    // The same for its colour.
   double overrun = 0;   // The share of the sides' continuations that shows a step too.
   double reversed = 0;  // The share of the steps that cancel along their side.
   double quality = 0;   // Whatever its size.
@@ -86,6 +87,7 @@ Candidate weigh(const Sides& sides, const Quad& corners, Size picture) {
     sheet.seen += side.seen;
     sheet.reversed += side.swing - std::abs(side.rise);
     sheet.lighter += sense * side.rise;
+    sheet.warmer += sense * side.warming;
     const double gap = sense * corner_gap;
     const double more = beyond_corner * (to - from);
     sheet.overrun += border.between(to + gap, to + gap + more).seen +
@@ -93,7 +95,7 @@ Candidate weigh(const Sides& sides, const Quad& corners, Size picture) {
     perimeter += length;
   }
   sheet.overrun /= 2 * beyond_corner * perimeter;
-  for (double* sum : {&sheet.found, &sheet.seen, &sheet.lighter, &sheet.reversed}) {
+  for (double* sum : {&sheet.found, &sheet.seen, &sheet.lighter, &sheet.warmer, &sheet.reversed}) {
     *sum /= perimeter;
   }
   // Whole, bold, of one shade against its ground, ending at its corners, and aimed at.
@@ -173,11 +175,13 @@ std::optional<Lead> lead_from(const Candidate& sheet, const Overview& overview, 
   }
   const Pose true_pose =
       pose_of(square_to(outline), framing->window, Model::homography).value_or(framing->pose);
+  // Paper is lighter than its ground all round, or else of another colour.
+  const double stands_out = std::max(sheet.lighter, std::abs(sheet.warmer));
   const Case evidence{
       "sheet",
       {{"weakest_side", sheet.weakest},
        {"seen", sheet.seen},
-       {"lighter", sheet.lighter},
+       {"stands_out", stands_out},
        {"found", sheet.found},
        {"overrun", sheet.overrun},
        {"agreement", agreement_within(outline, overview)},

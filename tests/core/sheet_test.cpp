@@ -19,6 +19,21 @@ Scene on_desk(const Texture& content, const Transform& pose) {
   return photograph(framed(content, sheet, wood), pose, picture);
 }
 
+Image yellow_card_on(const Texture& ground) {
+  const auto channel = [&](double level) {
+    return photograph(framed(plain(level), sheet, ground), camera(-20, 30, 10, 1600), picture)
+        .image;
+  };
+  const std::array channels{channel(200), channel(150), channel(60)};
+  Image card(picture.width, picture.height, PixelFormat::rgb8);
+  for (int y = 0; y < picture.height; ++y) {
+    for (int x = 0; x < 3 * picture.width; ++x) {
+      card.row(y)[x] = channels[x % 3].row(y)[x / 3];
+    }
+  }
+  return card;
+}
+
 void expect_outline(const Scene& scene, const Result& result) {
   EXPECT_TRUE(result.reliable);
   EXPECT_LT(scene.error(result), 0.5);
@@ -48,6 +63,14 @@ TEST(Sheet, ABlankOneIsFoundByItsOutlineAlone) {
   const Result result = rectify(scene.image);
   expect_outline(scene, result);
   EXPECT_EQ(result.status, Status::converged);
+}
+
+TEST(Sheet, AColouredOneIsNotDoubtedForBeingDarkerThanPartOfItsGround) {
+  const Result on_black = rectify(yellow_card_on(plain(20)));
+  const Result on_both =
+      rectify(yellow_card_on([](double x, double y) { return x + y < 0 ? 20 : 240; }));
+  EXPECT_TRUE(on_both.outline);
+  EXPECT_LT(1 - on_both.confidence, 1.5 * (1 - on_black.confidence));
 }
 
 TEST(Sheet, TheLowRankSolveStillRuns) {

@@ -104,18 +104,7 @@ double Marks::alignment(double angle, double heading) const {
 }
 
 std::optional<double> Marks::best_angle(double guess, double reach) const {
-  constexpr int steps = 6;
-  std::array<double, 2 * steps + 1> scores{};
-  for (int i = -steps; i <= steps; ++i) {
-    scores[i + steps] = alignment(guess + reach * i / steps, guess);
-  }
-  const auto top =
-      static_cast<int>(std::max_element(scores.begin(), scores.end()) - scores.begin());
-  if (top == 0 || top == 2 * steps) {
-    return std::nullopt;
-  }
-  const double offset = peak_offset(scores[top - 1], scores[top], scores[top + 1]);
-  return guess + reach * (top - steps + offset) / steps;
+  return highest_near([&](double angle) { return alignment(angle, guess); }, guess, reach);
 }
 
 std::vector<Heading> headings_of(const Marks& marks) {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 
+#include "scene/columns.hpp"
 #include "scene/pencil_vote.hpp"
 #include "scene/print_lines.hpp"
 #include "scene/statistics.hpp"
@@ -24,8 +25,12 @@ constexpr double plain_perspective = 2;  // Times those limits: no page with mor
 
 constexpr double tile_precision = 0.4;  // Pixels from one side of a tile to the other.
 constexpr double standard_errors = 2;
-constexpr double stray_print = 0.005;  // The share of it that the window may omit on each side.
-constexpr double least_extent = 0.1;   // Of the picture, each way from the middle of one line.
+// Where the lines bow, neighbouring tiles err together, by up to this many times their margin.
+constexpr double bowed_lines = 2;
+constexpr double band_tiles = 2;  // In a band this high, the spaces between words do not line up.
+constexpr std::size_t tiles_of_page = 4;  // With fewer, the other tiles hold only specks.
+constexpr double stray_print = 0.005;     // The share of it that the window may omit on each side.
+constexpr double least_extent = 0.1;      // Of the picture, each way from the middle of one line.
 
 // Strengths of edge points, in units of the least that counts.
 constexpr float firm_point = 3;        // From which noise no longer turns it.
@@ -43,6 +48,22 @@ std::vector<EdgePoint> points_of(const Agreement& lines, const Poll& poll) {
     points.insert(points.end(), more.begin(), more.end());
   }
   return points;
+}
+
+/// Whole lines tell the angle more finely than tiles do. `points` are those of the tiles that
+/// agree.
+std::optional<double> angle_of_lines(const Agreement& lines, const std::vector<EdgePoint>& points,
+                                     const Poll& poll, double margin) {
+  const double band = band_tiles * poll.tile_side;
+  if (lines.votes.size() < tiles_of_page) {
+    return angle_by_columns(points, band, lines.middle_angle(), margin);
+  }
+  // Which tiles have a vote depends on where their borders fall, so all the print is taken.
+  std::vector<EdgePoint> all;
+  for (const Tile& tile : poll.tiles) {
+    all.insert(all.end(), tile.points.begin(), tile.points.end());
+  }
+  return angle_by_columns(all, band, lines.middle_angle(), bowed_lines * margin);
 }
 
 /// Of the tiles' mean angle.
@@ -178,10 +199,8 @@ std::optional<Page> page_of(const Overview& overview, const std::optional<Quad>&
   }
   std::vector<EdgePoint> points = points_of(lines, poll);
 
-  // Whole lines tell the angle more finely than tiles do, unless they span columns that are offset.
   const double margin = margin_of(lines, poll);
-  const double by_tiles = lines.middle_angle();
-  const double angle = Marks(points).best_angle(by_tiles, margin).value_or(by_tiles);
+  const double angle = angle_of_lines(lines, points, poll, margin).value_or(lines.middle_angle());
   if (!needs_rules) {
     add_rules(overview, angle, poll.rule_length(), points);
   }

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -69,6 +71,23 @@ template <class T>
 T peak_offset(T before, T top, T after) {
   const T bend = 2 * top - before - after;
   return bend > 0 ? (after - before) / (2 * bend) : 0;
+}
+
+/// Where `score` is highest within `reach` of `guess`, or none if that is at an end.
+template <class Score>
+std::optional<double> highest_near(const Score& score, double guess, double reach) {
+  constexpr int steps = 6;
+  std::array<double, 2 * steps + 1> scores{};
+  for (int i = -steps; i <= steps; ++i) {
+    scores[i + steps] = score(guess + reach * i / steps);
+  }
+  const auto top =
+      static_cast<int>(std::max_element(scores.begin(), scores.end()) - scores.begin());
+  if (top == 0 || top == 2 * steps) {
+    return std::nullopt;
+  }
+  const double offset = peak_offset(scores[top - 1], scores[top], scores[top + 1]);
+  return guess + reach * (top - steps + offset) / steps;
 }
 
 /// Keeps the order of equals, so that results do not depend on the standard library.

@@ -6,6 +6,7 @@
 
 #include "base/geometry.hpp"
 #include "scene/bilevel_page.hpp"
+#include "scene/columns.hpp"
 #include "scene/strokes.hpp"
 #include "support/scenes.hpp"
 
@@ -62,6 +63,26 @@ TEST(Page, ColumnsWhoseLinesDoNotMeetDoNotTiltIt) {
   expect_level(deskew(scan(page_of(columns), 2.5).image), 2.5);
 }
 
+TEST(Page, ColumnsThatEachLieAPixelLowerAreReadOneByOne) {
+  constexpr int pitch = 200;
+  constexpr int gutter = 8;
+  for (const double degrees : {-4.0, 0.7, 6.0}) {
+    const Point along = detail::unit_at(degrees * detail::degree);
+    std::vector<detail::EdgePoint> baselines;
+    for (int x = 0; x < 4 * pitch; ++x) {
+      for (int y = x / pitch; y < 600 && x % pitch >= gutter; y += 12) {
+        baselines.push_back({static_cast<float>(x * along.x - y * along.y),
+                             static_cast<float>(x * along.y + y * along.x),
+                             static_cast<float>(-along.y), static_cast<float>(along.x), 5});
+      }
+    }
+    // Across the columns they line up best 0.29° further round.
+    const auto angle = detail::angle_by_columns(baselines, 300, (degrees + 0.2) * detail::degree,
+                                                0.5 * detail::degree);
+    EXPECT_NEAR(angle.value_or(1) / detail::degree, degrees, 0.1);
+  }
+}
+
 TEST(Page, PrintOutvotesAFrameAndTheEdgeOfTheScanner) {
   const Texture frame =
       framed(plain(paper), {530, 690}, framed(plain(0), {540, 700}, plain(paper)));
@@ -101,7 +122,7 @@ TEST(Page, ItalicsKeepTheirSlant) {
 
 TEST(Page, AFrontalBarcodeGetsNoPerspective) {
   const Texture bars = [bands = stripes(5)](double x, double y) {
-    return bands(y, x) < 130 ? 30 : paper;
+    return bands(y, x) < 90 ? 30 : paper;
   };
   const Scene scene = photograph(page_of(bars, {190, 100}), turn_and_skew(2), {260, 220});
   expect_mere_turn(rectify(scene.image), 2);
@@ -143,7 +164,7 @@ TEST(Page, OneInPerspectiveIsNotTakenForFlat) {
 
 Image thresholded(Image page) {
   std::transform(page.row(0), page.row(page.height()), page.row(0),
-                 [](std::uint8_t level) { return level < 140 ? 0 : 255; });
+                 [](std::uint8_t level) { return level < 100 ? 0 : 255; });
   return page;
 }
 
@@ -172,6 +193,16 @@ TEST(BilevelPage, ColumnsWhoseLinesDoNotMeetDoNotTiltIt) {
     };
     const Scene scene = photograph(page_of(columns, {760, 500}), turn_and_skew(2.5), {860, 600});
     EXPECT_NEAR(quick_turn(thresholded(scene.image)).value_or(90), 2.5, 0.1) << offset;
+  }
+}
+
+TEST(BilevelPage, ATitlePageIsReadTheShortWay) {
+  const Texture title = [lines = print(40), emblem = clouds(9)](double x, double y) {
+    return std::hypot(x, y - 60) < 90 ? emblem(x, y) : std::abs(y - 60) < 140 ? paper : lines(x, y);
+  };
+  for (const double turn : {-5.0, 0.4, 2.0}) {
+    const Image page = thresholded(scan(page_of(title), turn).image);
+    EXPECT_NEAR(quick_turn(page).value_or(90), turn, 0.1);
   }
 }
 

@@ -22,13 +22,15 @@ constexpr double cells_side = 1000;  // Of a square page.
 constexpr int strip_width = 8;       // About a letter.
 constexpr int tile_strips = 18;      // Less than a newspaper's column.
 constexpr int tile_height = 144;
+// A title or a letter has too little print for such tiles, so it is read in bands across the page.
+constexpr int band_height = tile_height / 2;
 
 // Each distance, in strips, tells the slope well enough for the next to meet the same line.
 constexpr std::array distances{1, 3, 9};
 constexpr int reach = 3;  // Each way from the expected shift: a turn of 17° at first.
 
-constexpr float usual_ink = 0.15F;   // The detail at a baseline. A rule counts for little more.
-constexpr double least_energy = 16;  // Down a strip of a tile. The corner of a frame has less.
+constexpr float usual_ink = 0.15F;    // The detail at a baseline. A rule counts for little more.
+constexpr double least_energy = 290;  // Of a tile. The corner of a frame has less.
 // Correlations. Chance stays below the one, and only rules and screens repeat as well as the other.
 constexpr double same_lines = 0.2;
 constexpr double same_pattern = 0.9;
@@ -161,7 +163,8 @@ Vote vote_of(const Strips& strips, const Window& tile) {
   const double energy = likeness(strips, tile, 0, 0);
   Match lines;
   for (const int distance : distances) {
-    lines = energy > least_energy ? match(strips, tile, distance, lines.angle) : Match{};
+    lines =
+        energy * tile.width > least_energy ? match(strips, tile, distance, lines.angle) : Match{};
     if (lines.likeness <= same_lines * energy) {
       return {tile, energy};
     }
@@ -169,10 +172,10 @@ Vote vote_of(const Strips& strips, const Window& tile) {
   return {tile, energy, lines.angle, lines.likeness < same_pattern * energy ? lines.likeness : 0};
 }
 
-std::vector<Vote> poll(const Strips& strips) {
+std::vector<Vote> poll(const Strips& strips, Size tile) {
   const auto [width, height] = strips.size();
-  const int columns = width / tile_strips;
-  const int rows = height / tile_height;
+  const int columns = width / tile.width;
+  const int rows = height / tile.height;
   std::vector<Vote> votes;
   votes.reserve(std::size_t{1} * columns * rows);
   for (int i = 0; i < columns * rows; ++i) {
@@ -206,7 +209,7 @@ std::vector<Vote> near_the_median(const std::vector<Vote>& votes) {
 
 /// None for a page that is too small for a tile, or has a grey pixel.
 std::optional<Strips> strips_of(const ImageView& page, int cell, int pitch) {
-  if (page.width < tile_strips * pitch * cell || page.height < tile_height * cell) {
+  if (page.width < tile_strips * pitch * cell || page.height < band_height * cell) {
     return std::nullopt;
   }
   Strips strips(page, cell, pitch);
@@ -234,18 +237,8 @@ bool holds_at_another_width(const ImageView& page, int cell, const Vote& vote) {
   return again.weight > 0 && std::abs(again.angle - vote.angle) < 2 * agreement_width;
 }
 
-}  // namespace
-
-std::optional<Lead> read_bilevel_page(const ImageView& page) {
-  constexpr int most_cell = 255 / 8;  // Eight columns' pixels are counted in a byte.
-  const double side = std::sqrt(1.0 * page.width * page.height);
-  const int cell = std::clamp(static_cast<int>(std::lround(side / cells_side)), 1, most_cell);
-  const auto strips =
-      page.format == PixelFormat::gray8 ? strips_of(page, cell, strip_width) : std::nullopt;
-  if (!strips) {
-    return std::nullopt;
-  }
-  const std::vector<Vote> all = with_wide_vectors([&] { return poll(*strips); });
+std::optional<Lead> read_tiles(const ImageView& page, int cell, const Strips& strips, Size tile) {
+  const std::vector<Vote> all = with_wide_vectors([&] { return poll(strips, tile); });
   std::vector<Vote> lines = near_the_median(all);
   sort_best_first(lines, [](const Vote& vote) { return vote.weight; });
   const double weight = sum_over(lines, &Vote::weight);
@@ -269,11 +262,26 @@ std::optional<Lead> read_bilevel_page(const ImageView& page) {
   }
   // Whole lines tell the angle more finely than tiles do, unless they span columns that are offset.
   const Match whole =
-      with_wide_vectors([&] { return match(*strips, print, print.width / 2, by_tiles); });
+      with_wide_vectors([&] { return match(strips, print, print.width / 2, by_tiles); });
   const double angle =
       whole.likeness > 0 && std::abs(whole.angle - by_tiles) < margin ? whole.angle : by_tiles;
   return lead_for_print({in_pixels(print, cell), {{angle, angle}, {}}},
                         case_for_scan(cover, 0, margin), margin);
+}
+
+}  // namespace
+
+std::optional<Lead> read_bilevel_page(const ImageView& page) {
+  constexpr int most_cell = 255 / 8;  // Eight columns' pixels are counted in a byte.
+  const double side = std::sqrt(1.0 * page.width * page.height);
+  const int cell = std::clamp(static_cast<int>(std::lround(side / cells_side)), 1, most_cell);
+  const auto strips =
+      page.format == PixelFormat::gray8 ? strips_of(page, cell, strip_width) : std::nullopt;
+  if (!strips) {
+    return std::nullopt;
+  }
+  const auto lead = read_tiles(page, cell, *strips, {tile_strips, tile_height});
+  return lead ? lead : read_tiles(page, cell, *strips, {strips->size().width, band_height});
 }
 
 }  // namespace tilt::detail

@@ -135,7 +135,7 @@ Fit Rectifier::finish(const Call& call, Task& task, Pyramid& pyramid, Fit fit,
   }
   for (const Level* level : levels) {
     if (fit.status != Status::cancelled) {
-      fit = call.loop.refine(task, *level, fit, freedom, effort);
+      fit = call.loop.refine(task, *level, fit, freedom, effort.from_near());
     }
   }
   return fit;

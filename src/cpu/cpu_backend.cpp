@@ -36,9 +36,8 @@ class CpuBackend final : public Backend<T> {
     status_.mu = status_.last_mu = mu;
     if (project_multiplier) {
       set_coefficients(run(passes_.project_multiplier, x));
-      run(passes_.subtract_fit, x);
     }
-    set_coefficients(run(passes_.project_residual, x));
+    set_coefficients(run(project_multiplier ? passes_.subtract_fit : passes_.project_residual, x));
     run(passes_.write_target, x);
   }
 

@@ -23,9 +23,15 @@ namespace hn = hwy::HWY_NAMESPACE;
 template <class T>
 using Local = std::array<T, Stretch::max_size>;
 
+template <class T>
+constexpr Local<T> zeros{};
+
 /// Calls `visit(first, count as a constant)` on groups of columns. A group shares one pass.
 template <class Visit>
 HWY_INLINE void for_each_group(int columns, const Visit& visit) {
+  if (columns == 6) {  // A homography's raw patch.
+    return visit(0, std::integral_constant<int, 6>());
+  }
   int first = 0;
   for (; columns - first >= 4; first += 4) {
     visit(first, std::integral_constant<int, 4>());
@@ -149,16 +155,67 @@ struct Slice {
   T* Y;
 };
 
+/// What a pass gives at one entry: a value for Bᵀ to be applied to, and two terms of `Sums`.
 template <class T>
-void project_residual(const Iterate<T>& x, const StepRule& /*rule*/, const InnerStatus& /*status*/,
+struct Terms {
+  T projected = 0;
+  T first = 0;
+  T second = 0;
+};
+
+/// Calls `step(i, entry i of D + Bc)` throughout a stretch. B's first four columns, which are all
+/// that a plane has, are read once for both the fit and the projection.
+template <bool projects, class T, class Step>
+HWY_INLINE void sweep(const Slice<T>& s, const InnerStatus& status, Sums& sums, const Step step) {
+  constexpr int most_fused = 4;
+  const int fused = std::min(most_fused, s.basis.cols);
+  const Ref<T> rest = s.basis.columns(fused, s.basis.cols - fused);
+  Local<T> buffer;
+  const T* start = s.D;
+  if (rest.cols > 0) {
+    add_columns(s.D, rest, status.coefficients + fused, 1, s.stretch, buffer.data());
+    start = buffer.data();
+  }
+  const auto column = [&](int j) {
+    return j < fused ? s.basis.columns(j, 1).data + s.stretch.first : zeros<T>.data();
+  };
+  const auto factor = [&](int j) { return j < fused ? static_cast<T>(status.coefficients[j]) : 0; };
+  const T *b0 = column(0), *b1 = column(1), *b2 = column(2), *b3 = column(3);
+  const T c0 = factor(0), c1 = factor(1), c2 = factor(2), c3 = factor(3);
+  T dot0 = 0, dot1 = 0, dot2 = 0, dot3 = 0, first = 0, second = 0;
+  T* projected = buffer.data();
+  const int size = s.size;
+#pragma omp simd reduction(+ : dot0, dot1, dot2, dot3, first, second)
+  for (int i = 0; i < size; ++i) {
+    const T x0 = b0[i], x1 = b1[i], x2 = b2[i], x3 = b3[i];
+    const auto [value, one, other] = step(i, start[i] + c0 * x0 + c1 * x1 + c2 * x2 + c3 * x3);
+    first += one;
+    second += other;
+    if constexpr (projects) {
+      projected[i] = value;
+      dot0 += x0 * value;
+      dot1 += x1 * value;
+      dot2 += x2 * value;
+      dot3 += x3 * value;
+    }
+  }
+  sums.first += first;
+  sums.second += second;
+  if constexpr (projects) {
+    const std::array dots{dot0, dot1, dot2, dot3};
+    for (int j = 0; j < fused; ++j) {
+      sums.projection[j] += dots[j];
+    }
+    add_dots(rest, s.stretch, projected, sums.projection.data() + fused);
+  }
+}
+
+template <class T>
+void project_residual(const Iterate<T>& x, const StepRule& /*rule*/, const InnerStatus& status,
                       Stretch stretch, Sums& sums) {
   const Slice<T> s(x, stretch);
-  Local<T> residual;
-#pragma omp simd
-  for (int i = 0; i < s.size; ++i) {
-    residual[i] = s.A[i] + s.E[i] - s.D[i];
-  }
-  s.project(residual.data(), sums);
+  sweep<true>(s, status, sums,
+              [s](int i, T /*fit*/) HWY_ATTR { return Terms<T>{s.A[i] + s.E[i] - s.D[i]}; });
 }
 
 template <class T>
@@ -169,23 +226,22 @@ void project_multiplier(const Iterate<T>& x, const StepRule& /*rule*/,
 }
 
 template <class T>
-void subtract_fit(const Iterate<T>& x, const StepRule& /*rule*/, const InnerStatus& status,
-                  Stretch stretch, Sums& /*sums*/) {
+void subtract_fit(const Iterate<T>& x, const StepRule& rule, const InnerStatus& status,
+                  Stretch stretch, Sums& sums) {
   T* multiplier = x.multiplier.data + stretch.first;
   add_columns(multiplier, x.basis, status.coefficients, -1, stretch, multiplier);
+  project_residual(x, rule, status, stretch, sums);
 }
 
 template <class T>
 void write_target(const Iterate<T>& x, const StepRule& /*rule*/, const InnerStatus& status,
-                  Stretch stretch, Sums& /*sums*/) {
+                  Stretch stretch, Sums& sums) {
   const Slice<T> s(x, stretch);
   const T inverse_mu = static_cast<T>(1 / status.mu);
-  Local<T> fit;
-  s.fit(status, fit);
-#pragma omp simd
-  for (int i = 0; i < s.size; ++i) {
-    s.M[i] = next_target(fit[i], s.E[i], s.Y[i], inverse_mu);
-  }
+  sweep<false>(s, status, sums, [=](int i, T fit) HWY_ATTR {
+    s.M[i] = next_target(fit, s.E[i], s.Y[i], inverse_mu);
+    return Terms<T>{};
+  });
 }
 
 template <class T>
@@ -193,21 +249,13 @@ void update_low_rank(const Iterate<T>& x, const StepRule& rule, const InnerStatu
                      Stretch stretch, Sums& sums) {
   const Slice<T> s(x, stretch);
   const T alpha = static_cast<T>(rule.relaxation);
-  Local<T> fit;
-  Local<T> residual;
-  s.fit(status, fit);
-  T change2 = 0;
-#pragma omp simd reduction(+ : change2)
-  for (int i = 0; i < s.size; ++i) {
-    const T a = next_low_rank(s.S[i], fit[i], s.E[i], alpha);
-    change2 += (a - s.A[i]) * (a - s.A[i]);
-    residual[i] = a + s.E[i] - s.D[i];
+  const auto step = [=](int i, T fit) HWY_ATTR {
+    const T a = next_low_rank(s.S[i], fit, s.E[i], alpha);
+    const T change = a - s.A[i];
     s.A[i] = a;
-  }
-  sums.first += change2;
-  if (rule.refit) {
-    s.project(residual.data(), sums);
-  }
+    return Terms<T>{a + s.E[i] - s.D[i], change * change};
+  };
+  rule.refit ? sweep<true>(s, status, sums, step) : sweep<false>(s, status, sums, step);
 }
 
 template <class T>
@@ -216,23 +264,13 @@ void update_sparse(const Iterate<T>& x, const StepRule& rule, const InnerStatus&
   const Slice<T> s(x, stretch);
   const T inverse_mu = static_cast<T>(1 / status.mu);
   const T threshold = static_cast<T>(rule.lambda / status.mu);
-  Local<T> fit;
-  Local<T> residual;
-  s.fit(status, fit);
-  T change2 = 0;
-  T norm = 0;
-#pragma omp simd reduction(+ : change2, norm)
-  for (int i = 0; i < s.size; ++i) {
+  sweep<true>(s, status, sums, [=](int i, T fit) HWY_ATTR {
     const T pull = pull_of(s.A[i], s.Y[i], inverse_mu);
-    const T e = shrink(fit[i] - pull, threshold * s.W[i]);
-    change2 += (e - s.E[i]) * (e - s.E[i]);
-    norm += s.W[i] * std::abs(e);
-    residual[i] = pull + e - s.D[i];
+    const T e = shrink(fit - pull, threshold * s.W[i]);
+    const T change = e - s.E[i];
     s.E[i] = e;
-  }
-  sums.first += change2;
-  sums.second += norm;
-  s.project(residual.data(), sums);
+    return Terms<T>{pull + e - s.D[i], change * change, s.W[i] * std::abs(e)};
+  });
 }
 
 template <class T>
@@ -241,22 +279,15 @@ void update_multiplier(const Iterate<T>& x, const StepRule& /*rule*/, const Inne
   const Slice<T> s(x, stretch);
   const T last_mu = static_cast<T>(status.last_mu);
   const T inverse_mu = static_cast<T>(1 / status.mu);
-  Local<T> fit;
-  s.fit(status, fit);
-  T residual2 = 0;
-  T change2 = 0;
-#pragma omp simd reduction(+ : residual2, change2)
-  for (int i = 0; i < s.size; ++i) {
-    const T residual = s.A[i] + s.E[i] - fit[i];
+  sweep<false>(s, status, sums, [=](int i, T fit) HWY_ATTR {
+    const T residual = s.A[i] + s.E[i] - fit;
     const T y = s.Y[i] + last_mu * residual;
-    const T m = next_target(fit[i], s.E[i], y, inverse_mu);
-    residual2 += residual * residual;
-    change2 += (m - s.M[i]) * (m - s.M[i]);
+    const T m = next_target(fit, s.E[i], y, inverse_mu);
+    const T change = m - s.M[i];
     s.Y[i] = y;
     s.M[i] = m;
-  }
-  sums.first += residual2;
-  sums.second += change2;
+    return Terms<T>{0, residual * residual, change * change};
+  });
 }
 
 template <class T>
@@ -299,9 +330,8 @@ void add_gram(Ref<T> a, Stretch rows, double* gram) {
 
 template <class T>
 void combine(Ref<T> a, const double* mix, Stretch rows, Ref<T> out) {
-  static constexpr Local<T> zeros{};
   for (int j = 0; j < out.cols; ++j) {
-    add_columns(zeros.data(), a, mix + j * a.cols, 1, rows, out.columns(j, 1).data + rows.first);
+    add_columns(zeros<T>.data(), a, mix + j * a.cols, 1, rows, out.columns(j, 1).data + rows.first);
   }
 }
 

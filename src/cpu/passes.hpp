@@ -29,7 +29,7 @@ struct Passes {
 
   Pass project_residual;    ///< projection = Bᵀ(A + E − D).
   Pass project_multiplier;  ///< projection = BᵀY.
-  Pass subtract_fit;        ///< Y −= Bc.
+  Pass subtract_fit;        ///< Y −= Bc, and then `project_residual`.
   Pass write_target;
   Pass update_low_rank;    ///< projection; first = ‖ΔA‖².
   Pass update_sparse;      ///< projection; first = ‖ΔE‖²; second = ‖W ∘ E‖₁.

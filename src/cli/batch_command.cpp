@@ -13,6 +13,7 @@
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/neighbours.hpp"
+#include "cli/process_setup.hpp"
 #include "cli/progress_bar.hpp"
 #include "cli/results_file.hpp"
 #include "loader/devices.hpp"
@@ -166,6 +167,7 @@ class Pipeline {
 }  // namespace
 
 ExitStatus run(const BatchCommand& command) {
+  keep_freed_memory();
   io::JobReader list = open_list(command);
   for (const std::string& heading : list.ignored_columns()) {
     notify("ignoring the column \"" + heading + "\"");

@@ -6,4 +6,8 @@ namespace tilt::cli {
 /// streams carry bytes. Call it before any thread starts.
 void set_up_process();
 
+/// For a run of jobs. Otherwise each returns its buffers to the system, and the next faults them
+/// in.
+void keep_freed_memory();
+
 }  // namespace tilt::cli

@@ -40,6 +40,7 @@ struct Section {
   const float* middle;
   std::ptrdiff_t pitch;
 
+  Section moved(int places) const { return {middle + places, pitch}; }
   float at(int offset) const { return middle[offset * pitch]; }
   float slope(int offset) const { return at(offset + 1) - at(offset - 1); }
 
@@ -86,13 +87,15 @@ std::vector<float> steps_along(const HostPatch& patch, const Segment& line, int 
   const int last = std::min(extent, reach - middle);
   std::vector<float> steps(2 * reach + 1);
   for (int offset = -slack; offset <= slack; ++offset) {
-    with_wide_vectors([=, &strip, highest = steps.data() + reach + middle] {
+    with_wide_vectors([&] {
+      const Section origin = strip.at(0);
+      float* highest = steps.data() + reach + middle;
+      const int end = last + 1;
 #pragma omp simd
-      for (int place = first; place <= last; ++place) {
-        const Section here = strip.at(place);
+      for (int place = first; place < end; ++place) {
+        const Section here = origin.moved(place);
         const float slope = std::abs(here.slope(offset));
-        const float lengthwise =
-            std::abs(strip.at(place + 1).at(offset) - strip.at(place - 1).at(offset));
+        const float lengthwise = std::abs(here.moved(1).at(offset) - here.moved(-1).at(offset));
         const float step = here.step(offset);
         const bool is_higher = (slope >= std::abs(here.slope(offset - 1))) &
                                (slope >= std::abs(here.slope(offset + 1))) &
@@ -286,6 +289,7 @@ Border::Border(const Segment& line, const std::vector<Sketch>& sketches)
   const std::vector<float> warmth = sketches.size() > 1
                                         ? steps_along(sketches.back().patch, line, reach_)
                                         : std::vector<float>(grey.size());
+  sums_.reserve(grey.size() + 1);
   for (std::size_t i = 0; i < grey.size(); ++i) {
     const float step = std::max(std::abs(grey[i]), std::abs(warmth[i]));
     Stretch sum = sums_.back();

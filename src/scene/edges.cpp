@@ -120,6 +120,7 @@ Edgels find_edgels(const HostPatch& patch, const Window& window, const Blocks& b
   // Scharr's kernel gives 32 for a slope of 1.
   const auto to_slope = static_cast<float>(contrast / 32 / std::sqrt(block.width * block.height));
   Edgels edgels;
+  edgels.reserve(oriented.size());
   for (const auto& [x, y, along, across, anisotropy, coherence] : oriented) {
     const float straight = coherence * coherence * coherence * coherence;
     const float weight = (blocks.strict ? straight * straight * straight : straight) * anisotropy /

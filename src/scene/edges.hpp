@@ -22,9 +22,27 @@ struct Edgel {
 /// Kept field by field, so that loops over them vectorise.
 class Edgels {
  public:
+  /// A loop that is to vectorise reads through this. GCC would otherwise fetch each field's address
+  /// anew for every edgel, and give up.
+  struct View {
+    const float *x, *y, *dx, *dy, *weight, *slope;
+    int size;
+
+    Edgel operator[](int i) const { return {x[i], y[i], dx[i], dy[i], weight[i], slope[i]}; }
+  };
+
+  View view() const {
+    return {x_.data(), y_.data(), dx_.data(), dy_.data(), weight_.data(), slope_.data(), size()};
+  }
   int size() const { return static_cast<int>(x_.size()); }
-  Edgel operator[](int i) const { return {x_[i], y_[i], dx_[i], dy_[i], weight_[i], slope_[i]}; }
+  Edgel operator[](int i) const { return view()[i]; }
   void scale_weight(int i, float factor) { weight_[i] *= factor; }
+
+  void reserve(std::size_t count) {
+    for (std::vector<float>* field : {&x_, &y_, &dx_, &dy_, &weight_, &slope_}) {
+      field->reserve(count);
+    }
+  }
 
   void add(const Edgel& edgel) {
     x_.push_back(edgel.x);
@@ -41,9 +59,12 @@ class Edgels {
     // Testing, listing and copying in separate loops leaves no branch to mispredict.
     std::vector<int> chosen(size());
     const int all = size();
-    with_wide_vectors([&, all] {
-      for (int i = 0; i < all; ++i) {
-        chosen[i] = keep((*this)[i]) ? 1 : 0;
+    with_wide_vectors([&] {
+      const View edgels = view();
+      const Keep test = keep;
+      int* marks = chosen.data();
+      for (int i = 0; i < edgels.size; ++i) {
+        marks[i] = test(edgels[i]) ? 1 : 0;
       }
     });
     int count = 0;
@@ -105,7 +126,10 @@ class Deviation {
 
   /// Whether the edgel lies within `angle`, a small one, of the pencil.
   bool within(const Edgel& edgel, double angle) const {
-    return std::abs((*this)(edgel)) < static_cast<float>(angle);
+    const float x = cos_ - convergence_ * edgel.x;
+    const float y = sin_ - convergence_ * edgel.y;
+    const float across = x * edgel.dy - y * edgel.dx;
+    return across * across <= static_cast<float>(angle * angle) * (x * x + y * y);
   }
 
   /// How far the edgel lies beside the pencil's line through the origin.

@@ -35,6 +35,25 @@ void for_each_neighbour(int middle, int reach, const Visit& visit) {
   }
 }
 
+/// Over 3 × 3 cells.
+Tally summed_around(const Tally& votes) {
+  Tally across;
+  for (int angle = 0; angle < angles; ++angle) {
+    for (int offset = 0; offset < offsets; ++offset) {
+      across[cell(angle, offset)] = votes[cell(angle, offset - 1)] + votes[cell(angle, offset)] +
+                                    votes[cell(angle, offset + 1)];
+    }
+  }
+  Tally sums;
+  for (int angle = 0; angle < angles; ++angle) {
+    for (int offset = 0; offset < offsets; ++offset) {
+      sums[cell(angle, offset)] = across[cell(angle - 1, offset)] + across[cell(angle, offset)] +
+                                  across[cell(angle + 1, offset)];
+    }
+  }
+  return sums;
+}
+
 /// The weight of the heaviest line after the stray ones.
 float usual_line(Tally lines) {
   const float heaviest = *std::max_element(lines.begin(), lines.end());
@@ -53,14 +72,12 @@ std::vector<float> line_prominence(const Edgels& edgels, double radius) {
   for (int i = 0; i < edgels.size(); ++i) {
     const Edgel edgel = edgels[i];
     const double offset = (edgel.dx * edgel.y - edgel.dy * edgel.x) / radius;
-    cells[i] = cell(static_cast<int>(std::acos(edgel.dx) * (angles / pi)),
+    const float angle = degrees_of(edgel.dx, std::abs(edgel.dy));
+    cells[i] = cell(static_cast<int>(angle * (angles / 180.0F)),
                     static_cast<int>((offset + 1) * offsets / 2));
     votes[cells[i]] += edgel.weight;
   }
-  Tally lines{};
-  for (int i = 0; i < angles * offsets; ++i) {
-    for_each_neighbour(i, 1, [&](int near) { lines[i] += votes[near]; });
-  }
+  const Tally lines = summed_around(votes);
   const float usual = usual_line(lines);
   std::vector<float> prominence(cells.size());
   std::transform(cells.begin(), cells.end(), prominence.begin(),

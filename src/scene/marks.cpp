@@ -18,7 +18,9 @@ constexpr float full_strength = 3;  // So that faint print counts like bold, and
 constexpr int aside = 6;
 constexpr double least_clarity = 0.6;  // The best heading of foliage or noise stays below it.
 constexpr double least_energy = 150;   // That of about two strokes, which line up by chance.
-constexpr int distinct = 25;           // Degrees. Nearer headings are slopes of one peak.
+// Every other degree is tried first. One beside a clear peak has this many times chance's energy.
+constexpr double least_slope = 1.15;
+constexpr int distinct = 25;  // Degrees. Nearer headings are slopes of one peak.
 
 int wrapped(int value, int period) { return (value % period + period) % period; }
 
@@ -27,10 +29,13 @@ int wrapped(int value, int period) { return (value % period + period) % period; 
 Marks::Marks(const std::vector<EdgePoint>& points)
     : x_(points.size()), y_(points.size()), weight_(points.size()) {
   std::vector<int> facing(points.size());
+  for (std::size_t i = 0; i < points.size(); ++i) {  // Side by side for now, so as to vectorise.
+    x_[i] = points[i].normal_x;
+    y_[i] = points[i].normal_y;
+  }
   with_wide_vectors([&] {
-    std::transform(points.begin(), points.end(), facing.begin(), [](const EdgePoint& point) {
-      const auto turned =
-          static_cast<int>(degrees_of(point.normal_x, point.normal_y) + (degrees + 0.5F));
+    std::transform(x_.begin(), x_.end(), y_.begin(), facing.begin(), [](float x, float y) {
+      const auto turned = static_cast<int>(degrees_of(x, y) + (degrees + 0.5F));
       return turned < degrees ? turned : turned - degrees;
     });
   });
@@ -109,18 +114,27 @@ std::optional<double> Marks::best_angle(double guess, double reach) const {
 
 std::vector<Heading> headings_of(const Marks& marks) {
   constexpr int count = 180;
-  std::array<double, count> alignments{};
-  for (int i = 0; i < count; ++i) {
-    alignments[i] = marks.alignment(i * degree, i * degree);
-  }
+  std::array<std::optional<double>, count> alignments{};
+  const auto energy_at = [&](int angle) {
+    std::optional<double>& known = alignments[wrapped(angle, count)];
+    if (!known) {
+      known = marks.alignment(wrapped(angle, count) * degree, wrapped(angle, count) * degree);
+    }
+    return *known + least_energy;
+  };
+  const auto shows_slope = [&](int even) {
+    return energy_at(even) >
+           least_slope * std::max(energy_at(even - aside), energy_at(even + aside));
+  };
   std::array<double, count> clarities{};
   for (int i = 0; i < count; ++i) {
     const auto beside = [&](int sense) {
-      const auto at = [&](int offset) { return alignments[wrapped(i + sense * offset, count)]; };
+      const auto at = [&](int offset) { return energy_at(i + sense * offset); };
       return (at(aside - 1) + at(aside) + at(aside + 1)) / 3;
     };
-    clarities[i] =
-        std::log((alignments[i] + least_energy) / (std::max(beside(1), beside(-1)) + least_energy));
+    if (shows_slope(i - i % 2) || shows_slope(i + i % 2)) {
+      clarities[i] = std::log(energy_at(i) / std::max(beside(1), beside(-1)));
+    }
   }
   std::vector<Heading> headings;
   while (headings.size() < 2) {

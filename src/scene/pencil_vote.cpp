@@ -100,7 +100,7 @@ class Ballot {
   std::array<std::array<float, 3 * bins>, rows> votes_{};
 };
 
-Support weigh_support(const Pencil& pencil, const Edgels& edgels) {
+Support weigh_support(const Pencil& pencil, const Edgels::View edgels) {
   constexpr float aside = 3 * vote_width;  // Where the votes are those of chance.
   const Deviation deviation(pencil);
   float total = 0;
@@ -108,7 +108,7 @@ Support weigh_support(const Pencil& pencil, const Edgels& edgels) {
   float beside = 0;
   float squares = 0;
 #pragma omp simd reduction(+ : total, along, beside, squares)
-  for (int i = 0; i < edgels.size(); ++i) {
+  for (int i = 0; i < edgels.size; ++i) {
     const Edgel edgel = edgels[i];
     const float angle = std::abs(deviation(edgel));
     const float hit = edgel.weight * bump(angle, vote_width);
@@ -127,8 +127,9 @@ Support weigh_support(const Pencil& pencil, const Edgels& edgels) {
 
 Pencil fit_to_edgels(Pencil pencil, const Edgels& all, double radius) {
   const Deviation at_start(pencil);
-  const Edgels edgels =
-      all.subset([&](const Edgel& e) { return at_start.within(e, polishing_reach); });
+  const Edgels near =
+      all.subset([=](const Edgel& e) { return at_start.within(e, polishing_reach); });
+  const Edgels::View edgels = near.view();
   const float per_radius = radius > 0 ? static_cast<float>(1 / radius) : 0;
   for (const double width : polishing_widths) {
     // To first order, the pencil's direction at offset ρ is angle − convergence·ρ.
@@ -139,7 +140,7 @@ Pencil fit_to_edgels(Pencil pencil, const Edgels& all, double radius) {
     float sum_e = 0;
     float sum_re = 0;
 #pragma omp simd reduction(+ : sum, sum_r, sum_rr, sum_e, sum_re)
-    for (int i = 0; i < edgels.size(); ++i) {
+    for (int i = 0; i < edgels.size; ++i) {
       const float error = deviation(edgels[i]);
       const float weight = edgels[i].weight * bump(error, static_cast<float>(width * degree));
       const float r = -deviation.offset(edgels[i]) * per_radius;
@@ -163,7 +164,7 @@ Pencil fit_to_edgels(Pencil pencil, const Edgels& all, double radius) {
 }  // namespace
 
 Support support_for(const Pencil& pencil, const Edgels& edgels) {
-  return with_wide_vectors([&] { return weigh_support(pencil, edgels); });
+  return with_wide_vectors([&] { return weigh_support(pencil, edgels.view()); });
 }
 
 double radius_for(const Window& window, Model model) {
@@ -186,10 +187,10 @@ std::vector<Pencil> vote_for_pencils(const Edgels& edgels, double radius, int co
     }
     // The winner's edgels take back their votes, so that the next winner is another family.
     const Deviation deviation(pencils.back());
-    const auto is_taken = [&](const Edgel& edgel) { return deviation.within(edgel, family_reach); };
+    const auto is_taken = [=](const Edgel& edgel) { return deviation.within(edgel, family_reach); };
     const Edgels taken = left.subset(is_taken);
     with_wide_vectors([&] { ballot.add(taken, -1); });
-    left = left.subset([&](const Edgel& edgel) { return !is_taken(edgel); });
+    left = left.subset([=](const Edgel& edgel) { return !is_taken(edgel); });
   }
   return pencils;
 }

@@ -120,7 +120,7 @@ struct Tally {
   Grid all{};
 };
 
-Tally tally(const PlaneGuess& guess, const Edgels& edgels, Model model) {
+Tally tally(const PlaneGuess& guess, const Edgels::View edgels, Model model) {
   const Transform from_grid = grid_to_image(guess);
   const Transform to_grid = invert(from_grid);
   const std::array axes{Deviation(axis_pencil(from_grid, 0, {})),
@@ -130,7 +130,7 @@ Tally tally(const PlaneGuess& guess, const Edgels& edgels, Model model) {
   std::array<Grid, 2> along{};
   Grid all{};
   // Placing and adding in separate loops lets the first vectorise.
-  const int count = edgels.size();
+  const int count = edgels.size;
   std::vector<int> cells(count);
   std::vector<int> agreements(count);
 #pragma omp simd
@@ -181,7 +181,7 @@ bool PlaneGuess::covers(Point point) const {
 
 Edgels PlaneGuess::edgels_inside(const Edgels& all) const {
   const Transform to_square = invert(patch_transform(pose, window, {1, 1}));
-  const auto inside = [&](const Edgel& edgel) { return in_square(to_square, {edgel.x, edgel.y}); };
+  const auto inside = [=](const Edgel& edgel) { return in_square(to_square, {edgel.x, edgel.y}); };
   return all.subset(inside, centre_of(window));
 }
 
@@ -196,7 +196,7 @@ double regularity(const Pencils& pencils, const Edgels& edgels, Model model) {
 PlaneGuess grow_plane(PlaneGuess guess, const Edgels& edgels, Size image, Model model) {
   float best_share = 0;  // Of agreeing edgels: a bar that must not sink as the guess grows.
   for (int round = 0; round < growth_rounds; ++round) {
-    auto [gain, all] = with_wide_vectors([&] { return tally(guess, edgels, model); });
+    auto [gain, all] = with_wide_vectors([&] { return tally(guess, edgels.view(), model); });
     const float usual = mean_of_middle(gain);
     best_share = std::max(best_share, usual / std::max(mean_of_middle(all), 1e-9F));
     for (int row = 0; row < grid; ++row) {

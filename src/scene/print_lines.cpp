@@ -47,6 +47,7 @@ double paper_share(const HostPatch& patch, const Window& tile) {
 
 std::vector<EdgePoint> thinned(const std::vector<EdgePoint>& points) {
   std::vector<EdgePoint> kept;
+  kept.reserve(std::min(points.size(), points_for_scan));
   for (std::size_t i = 0; i < points.size(); i += 1 + points.size() / points_for_scan) {
     kept.push_back(points[i]);
   }
@@ -58,8 +59,12 @@ void add_votes(int index, Poll& poll) {
   if (tile.points.size() < fewest_points) {
     return;
   }
+  const std::vector<Heading> headings = headings_of(Marks(thinned(tile.points)));
+  if (headings.empty()) {
+    return;
+  }
   const Marks marks(tile.points);
-  for (const auto& [angle, clarity] : headings_of(Marks(thinned(tile.points)))) {
+  for (const auto& [angle, clarity] : headings) {
     // Large letters make a wide peak, whose clearest degree may be on its slope.
     auto top = marks.best_angle(angle, heading_error);
     top = top ? top : marks.best_angle(angle, 2 * heading_error);

@@ -21,6 +21,7 @@ constexpr float facing_cosine = 0.92F;    // 23°, which noise seldom turns a tr
 constexpr double line_tolerance = 0.9;    // Pixels: enough for the stairs of a bilevel scan.
 constexpr int longest_gap = 2;            // Pixels: where another edge crosses.
 constexpr std::size_t fewest_points = 8;  // Fewer line up by chance on any curve.
+constexpr float straight_reach = 3;  // Pixels each way from the middle of the shortest segment.
 // Strong points start segments first: where edges meet, the weak ones face neither way.
 constexpr std::array seed_strengths{6.0F, 2.5F, 1.3F};
 // Until the points spread by more than this Σ(x − x̄)², their normals tell the direction better.
@@ -68,14 +69,17 @@ float least_slope(const std::vector<float>& slopes) {
 class Tracer {
  public:
   explicit Tracer(const HostPatch& patch) : size_(patch.size), free_(patch.values.size(), none) {
-    with_wide_vectors([&] { find_points(patch); });
+    with_wide_vectors([&] {
+      find_points(patch);
+      find_seeds(patch);
+    });
   }
 
   Tracing trace() && {
     for (const float least_strength : seed_strengths) {
-      for (std::size_t i = 0; i < pixels_.size(); ++i) {
-        if (tracing_.points[i].strength > least_strength && free_[pixels_[i]] != none) {
-          trace_from(static_cast<int>(i));
+      for (const int seed : seeds_) {
+        if (tracing_.points[seed].strength > least_strength && free_[pixels_[seed]] != none) {
+          trace_from(seed);
         }
       }
     }
@@ -126,6 +130,9 @@ class Tracer {
     const float least = least_slope(slopes);
     const int width = size_.width;
     std::vector<int> crests(width);
+    const std::size_t usual_points = slopes.size() / 4;  // A busy picture has that many.
+    pixels_.reserve(usual_points);
+    tracing_.points.reserve(usual_points);
     for (int y = 2; y < size_.height - 2; ++y) {
       const float* level = patch.row(y);
       const float* slope = &slopes[index(0, y)];
@@ -156,6 +163,28 @@ class Tracer {
     pixels_.push_back(static_cast<int>(index(x, y)));
     tracing_.points.push_back({x + along_x * offset, y + (1 - along_x) * offset, g.x / slope[0],
                                g.y / slope[0], slope[0] / least});
+  }
+
+  /// Most points lie on curves or in texture, and a track from one of those soon ends.
+  void find_seeds(const HostPatch& patch) {
+    seeds_.resize(pixels_.size());
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < pixels_.size(); ++i) {
+      const EdgePoint& point = tracing_.points[i];
+      const auto goes_on = [&](float step) {
+        const auto within = [](float at, int extent) {
+          return std::clamp(static_cast<int>(at + 0.5F), 1, extent - 2);
+        };
+        const int x = within(point.x - step * point.normal_y, size_.width);
+        const int y = within(point.y + step * point.normal_x, size_.height);
+        const Gradient g = gradient_at(patch.row(y) + x, size_.width);
+        const float along = g.x * point.normal_x + g.y * point.normal_y;
+        return along * std::abs(along) > facing_cosine * facing_cosine * (g.x * g.x + g.y * g.y);
+      };
+      seeds_[count] = static_cast<int>(i);
+      count += goes_on(straight_reach) & goes_on(-straight_reach);
+    }
+    seeds_.resize(count);
   }
 
   void take(int point, Track& track) {
@@ -240,6 +269,7 @@ class Tracer {
   Tracing tracing_;
   std::vector<int> free_;    // For each pixel, its point, until a track takes that.
   std::vector<int> pixels_;  // For each point, its pixel.
+  std::vector<int> seeds_;
   std::vector<int> chain_;
 };
 

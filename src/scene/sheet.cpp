@@ -39,17 +39,53 @@ struct Candidate {
 
 using Sides = std::array<const Border*, 4>;
 
-/// Corner i begins side i. None unless they make a fair quadrilateral in the picture.
-std::optional<Quad> corners_of(const Sides& sides, Size picture) {
-  Quad quad;
-  for (int i = 0; i < 4; ++i) {
-    const Segment& last = sides[(i + 3) % 4]->line();
-    if (std::abs(cross(last.direction, sides[i]->line().direction)) < std::sin(least_corner)) {
+/// Where each two borders meet, if that makes a fair corner in the picture.
+class Crossings {
+ public:
+  Crossings(const std::vector<Border>& borders, Size picture) : borders_(borders) {
+    for (const Border& a : borders) {
+      for (const Border& b : borders) {
+        corners_.push_back(corner_of(a.line(), b.line(), picture));
+      }
+    }
+  }
+
+  const std::optional<Point>& of(const Border* a, const Border* b) const {
+    return corners_[(a - borders_.data()) * borders_.size() + (b - borders_.data())];
+  }
+
+ private:
+  static std::optional<Point> corner_of(const Segment& a, const Segment& b, Size picture) {
+    if (std::abs(cross(a.direction, b.direction)) < std::sin(least_corner)) {
       return std::nullopt;
     }
-    quad[i] = crossing(last, sides[i]->line());
-    if (std::max(std::abs(quad[i].x / picture.width - 0.5),
-                 std::abs(quad[i].y / picture.height - 0.5)) > 0.5 + corner_overhang) {
+    const Point at = crossing(a, b);
+    const double out =
+        std::max(std::abs(at.x / picture.width - 0.5), std::abs(at.y / picture.height - 0.5));
+    return out > 0.5 + corner_overhang ? std::nullopt : std::optional(at);
+  }
+
+  const std::vector<Border>& borders_;
+  std::vector<std::optional<Point>> corners_;
+};
+
+/// Corner i begins side i. None unless they make a fair quadrilateral, enough of whose sides shows.
+std::optional<Quad> corners_of(const Sides& sides, const Crossings& crossings, Size picture) {
+  Quad quad;
+  for (int i = 0; i < 4; ++i) {
+    const std::optional<Point>& corner = crossings.of(sides[(i + 3) % 4], sides[i]);
+    if (!corner) {
+      return std::nullopt;
+    }
+    quad[i] = *corner;
+  }
+  if (cross(quad[1] - quad[0], quad[2] - quad[0]) <= 0) {
+    return std::nullopt;
+  }
+  for (int i = 0; i < 4; ++i) {
+    const double from = sides[i]->line().along(quad[i]);
+    const double to = sides[i]->line().along(quad[(i + 1) % 4]);
+    if (sides[i]->between(from, to).found <= least_found * std::abs(to - from)) {
       return std::nullopt;
     }
   }
@@ -114,15 +150,16 @@ std::vector<Candidate> find_candidates(const std::vector<Border>& borders, Size 
       }
     }
   }
+  const Crossings crossings(borders, picture);
   std::vector<Candidate> candidates;
   for (std::size_t i = 0; i < opposites.size(); ++i) {
     for (std::size_t j = 0; j < i; ++j) {
       const auto [a, c] = opposites[i];
       const auto [b, d] = opposites[j];
       for (const Sides& sides : {Sides{a, b, c, d}, Sides{a, d, c, b}}) {
-        if (const auto corners = corners_of(sides, picture)) {
+        if (const auto corners = corners_of(sides, crossings, picture)) {
           const Candidate next = weigh(sides, *corners, picture);
-          if (next.weakest > least_found && next.reversed < most_reversed * next.seen) {
+          if (next.reversed < most_reversed * next.seen) {
             candidates.push_back(next);
           }
         }

@@ -22,7 +22,7 @@ Edgels find_strokes(const HostPatch& patch, const Window& window, int axis) {
     std::swap(blocks.stride.width, blocks.stride.height);
   }
   const Deviation deviation({axis * pi / 2, 0});
-  return find_edgels(patch, window, blocks).subset([&](const Edgel& edgel) {
+  return find_edgels(patch, window, blocks).subset([=](const Edgel& edgel) {
     return deviation.within(edgel, steepest_stroke);
   });
 }

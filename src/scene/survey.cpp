@@ -123,7 +123,7 @@ double Survey::weaker_side(const Pencil& pencil) const {
   for (const Edgels& edgels : edgels_) {
     for (const int side : {0, 1}) {
       const Edgels half = edgels.subset(
-          [&](const Edgel& edgel) { return (deviation.offset(edgel) < 0) == (side == 0); });
+          [=](const Edgel& edgel) { return (deviation.offset(edgel) < 0) == (side == 0); });
       sides[side] = std::max(sides[side], support_for(pencil, half).significance);
     }
   }

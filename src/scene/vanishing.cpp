@@ -3,7 +3,9 @@
 #include <Eigen/Geometry>
 #include <Eigen/LU>
 #include <algorithm>
+#include <array>
 
+#include "base/wide_vectors.hpp"
 #include "scene/statistics.hpp"
 
 namespace tilt::detail {
@@ -23,6 +25,44 @@ Eigen::Vector3d line_of(const Segment& segment) {
   return {normal.x, normal.y, -dot(normal, segment.middle)};
 }
 
+/// `support_for` in single precision and field by field, for judging hundreds of points.
+class Judges {
+ public:
+  explicit Judges(const std::vector<Stroke>& strokes)
+      : count_(std::min(strokes.size(), judging_strokes)) {
+    for (std::size_t i = 0; i < count_; ++i) {
+      const auto& [segment, uncertainty] = strokes[i];
+      x_[i] = static_cast<float>(segment.middle.x);
+      y_[i] = static_cast<float>(segment.middle.y);
+      dx_[i] = static_cast<float>(segment.direction.x / (inlier_width * uncertainty));
+      dy_[i] = static_cast<float>(segment.direction.y / (inlier_width * uncertainty));
+      length_[i] = static_cast<float>(segment.length);
+    }
+  }
+
+  float support_for(const Vanishing& point) const {
+    const auto point_x = static_cast<float>(point.x());
+    const auto point_y = static_cast<float>(point.y());
+    const auto point_w = static_cast<float>(point.z());
+    const std::size_t count = count_;
+    float sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (std::size_t i = 0; i < count; ++i) {
+      const float x = point_x - point_w * x_[i];
+      const float y = point_y - point_w * y_[i];
+      const float distance = std::sqrt(x * x + y * y);
+      const float length = length_[i];
+      const float aim = bump((dx_[i] * y - dy_[i] * x) / distance, 1.0F);
+      sum += distance > length * std::abs(point_w) ? length * aim : 0;
+    }
+    return sum;
+  }
+
+ private:
+  std::size_t count_;
+  std::array<float, judging_strokes> x_{}, y_{}, dx_{}, dy_{}, length_{};
+};
+
 /// Reweighted least squares: a step of inverse iteration towards the least eigenvector each time.
 Vanishing polished(Vanishing point, const std::vector<Stroke>& strokes) {
   for (int round = 0; round < polishing_rounds; ++round) {
@@ -35,7 +75,13 @@ Vanishing polished(Vanishing point, const std::vector<Stroke>& strokes) {
 }  // namespace
 
 double Stroke::aim(const Vanishing& point, double aside) const {
-  return bump(miss(point) - aside, inlier_width * uncertainty);
+  const Point towards = Point{point.x(), point.y()} - point.z() * segment.middle;
+  const double width = inlier_width * uncertainty;
+  // Most strokes miss by far, which shows without a root or a division.
+  return squared(cross(segment.direction, towards)) >
+                 squared(std::abs(aside) + width) * dot(towards, towards)
+             ? 0
+             : bump(miss(point) - aside, width);
 }
 
 double support_for(const Vanishing& point, const std::vector<Stroke>& strokes) {
@@ -72,7 +118,7 @@ std::optional<Vanishing> best_vanishing(const std::vector<Stroke>& strokes,
                                         const std::function<double(const Vanishing&)>& prior) {
   std::vector<Stroke> longest = strokes;
   sort_best_first(longest, [](const Stroke& stroke) { return stroke.segment.length; });
-  longest.resize(std::min(longest.size(), judging_strokes));
+  const Judges judges(longest);
 
   std::vector<std::pair<double, Vanishing>> crossings;
   for (std::size_t i = 0; i < std::min(longest.size(), seed_strokes); ++i) {
@@ -80,7 +126,8 @@ std::optional<Vanishing> best_vanishing(const std::vector<Stroke>& strokes,
       const Vanishing point =
           line_of(longest[i].segment).cross(line_of(longest[j].segment)).normalized();
       if (const double plausible = point.isZero() ? 0 : prior(point); plausible > 0) {
-        crossings.emplace_back(plausible * support_for(point, longest), point);
+        crossings.emplace_back(
+            plausible * with_wide_vectors([&] { return judges.support_for(point); }), point);
       }
     }
   }

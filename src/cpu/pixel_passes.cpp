@@ -128,14 +128,21 @@ void reduce_bytes(const ImageView& image, bool blue_first, Channel channel, int 
                              channel == Channel::grey ? Channel::grey : Channel::warmth);
     }
     float* result = out.columns(y, 1).data + first;
-    std::fill_n(result, count, 0.0F);
-    for (int k = 0; k < factor; ++k) {
+    const auto add_up = [&](auto side) HWY_ATTR {
       for (int i = 0; i < count; ++i) {
-        result[i] += levels[i * factor + k];
+        float sum = 0;
+        for (int k = 0; k < side; ++k) {
+          sum += levels[i * side + k];
+        }
+        result[i] = sum / static_cast<float>(side * side);
       }
-    }
-    std::for_each_n(result, count,
-                    [area = static_cast<float>(factor * factor)](float& sum) { sum /= area; });
+    };
+    // The commonest factors are constants, so that the loop vectorises.
+    factor == 1   ? add_up(std::integral_constant<int, 1>())
+    : factor == 2 ? add_up(std::integral_constant<int, 2>())
+    : factor == 3 ? add_up(std::integral_constant<int, 3>())
+    : factor == 4 ? add_up(std::integral_constant<int, 4>())
+                  : add_up(factor);
   }
 }
 
@@ -143,7 +150,7 @@ void reduce(const ImageView& image, PixelLayout layout, Channel channel, int fac
             Plane out) {
   constexpr int most_rows = 256;  // Whose sum fits in 16 bits.
   if (layout.sample_bytes == 1 && !layout.has_alpha() && channel != Channel::transparency &&
-      factor > 2 && factor <= most_rows) {
+      factor <= most_rows) {
     return (layout.has_color() ? reduce_bytes<3> : reduce_bytes<1>)(image, layout.blue_first,
                                                                     channel, factor, y, out);
   }

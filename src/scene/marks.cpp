@@ -58,7 +58,10 @@ Marks::Marks(const std::vector<EdgePoint>& points)
 }
 
 double Marks::energy(Point normal, int facing) const {
+  constexpr float unit = 4096;  // Leaves a bin room for half a million points.
   std::fill(shares_.begin(), shares_.end(), Shares{});
+  Shares* sums = shares_.data();
+  const float radius = radius_;
   const auto add = [&, x = static_cast<float>(normal.x), y = static_cast<float>(normal.y)](int from,
                                                                                            int to) {
     constexpr int batch = 128;
@@ -66,16 +69,19 @@ double Marks::energy(Point normal, int facing) const {
     std::array<Shares, batch> parts;
     for (; from < to; from += batch) {
       const int count = std::min(batch, to - from);
+      const float* xs = &x_[from];
+      const float* ys = &y_[from];
+      const float* weights = &weight_[from];
 #pragma omp simd
       for (int i = 0; i < count; ++i) {
-        const float at = x * x_[from + i] + y * y_[from + i] + radius_;
+        const float at = x * xs[i] + y * ys[i] + radius;
         bins[i] = static_cast<int>(at);
-        parts[i].next = weight_[from + i] * (at - static_cast<float>(bins[i]));
-        parts[i].own = weight_[from + i] - parts[i].next;
+        const auto whole = static_cast<int>(unit * weights[i]);
+        const auto next = static_cast<int>(unit * weights[i] * (at - static_cast<float>(bins[i])));
+        parts[i] = Shares{static_cast<std::uint32_t>(next)} << 32U | static_cast<std::uint32_t>(whole - next);
       }
       for (int i = 0; i < count; ++i) {
-        Shares& sum = shares_[bins[i] + 1];
-        sum = {sum.own + parts[i].own, sum.next + parts[i].next};
+        sums[bins[i] + 1] += parts[i];
       }
     }
   };
@@ -88,8 +94,8 @@ double Marks::energy(Point normal, int facing) const {
     add(0, to);
   }
   float* profile = profile_.data();
-  for (std::size_t i = 0; i < profile_.size(); ++i) {
-    profile[i] = shares_[i].next + shares_[i + 1].own;
+  for (std::size_t i = 0, size = profile_.size(); i < size; ++i) {
+    profile[i] = static_cast<float>(static_cast<std::int32_t>((sums[i] >> 32U) + sums[i + 1])) / unit;
   }
   float sum = 0;
   const int count = static_cast<int>(profile_.size()) - detail_span;

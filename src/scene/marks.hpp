@@ -4,6 +4,7 @@
 // with a sharp peak at every baseline, in any script; a little aside, the peaks smear.
 
 #include <array>
+#include <cstdint>
 #include <vector>
 
 #include "scene/segments.hpp"
@@ -31,11 +32,9 @@ class Marks {
   std::optional<double> best_angle(double guess, double reach) const;
 
  private:
-  /// Of points' weight, between their bin and the next. Side by side, they are added as one.
-  struct Shares {
-    float own;
-    float next;
-  };
+  /// Of points' weight in fixed point: for their bin in the lower half, and for the next in the
+  /// upper. Neighbours add to one bin in turn, which whole numbers do sooner than floats.
+  using Shares = std::uint64_t;
 
   double energy(Point normal, int facing) const;
 

@@ -60,6 +60,7 @@ std::optional<double> angle_of_lines(const Agreement& lines, const std::vector<E
   }
   // Which tiles have a vote depends on where their borders fall, so all the print is taken.
   std::vector<EdgePoint> all;
+  all.reserve(2 * points.size());
   for (const Tile& tile : poll.tiles) {
     all.insert(all.end(), tile.points.begin(), tile.points.end());
   }
@@ -194,7 +195,9 @@ std::vector<Item> outside_of(const Quad& figure, std::vector<Item> items, const 
 std::optional<Page> page_of(const Overview& overview, const std::optional<Quad>& figure,
                             const Poll& poll, const Agreement& lines, Rules rules, Model model) {
   const bool needs_rules = rules == Rules::counted;
-  if (lines.votes.empty()) {
+  const bool must_be_flat = model != Model::euclidean;
+  const Agreement across = must_be_flat ? second_axis(poll, lines) : Agreement{};
+  if (lines.votes.empty() || (must_be_flat && perspective_of(lines, across, 0) > plain_perspective)) {
     return std::nullopt;
   }
   std::vector<EdgePoint> points = points_of(lines, poll);
@@ -220,8 +223,7 @@ std::optional<Page> page_of(const Overview& overview, const std::optional<Quad>&
   // Print is bold, whereas a horizon or a shadow, which may be just as straight, is faint.
   const double ruled = needs_rules ? bold_point * points.size() / ink_of(points) : 0;
   Case evidence = case_for_scan(covered, ruled, margin);
-  if (model != Model::euclidean) {
-    const Agreement across = second_axis(poll, lines);
+  if (must_be_flat) {
     const double perspective = perspective_of(lines, across, stem_fan(points, extent));
     if (perspective > plain_perspective) {
       return std::nullopt;

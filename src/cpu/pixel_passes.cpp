@@ -188,7 +188,7 @@ HWY_INLINE void blur_with_care(Tag d, const Stencil& s, int i, float* out) {
 void blur_run(const Stencil s, int size, float* out) {
   const hn::ScalableTag<float> d;
   constexpr int lanes = HWY_LANES(float);
-  constexpr int chains = 4;
+  constexpr int chains = 8;
   for (int i = 0; size < lanes && i < size; ++i) {
     blur_with_care(hn::CappedTag<float, 1>(), s, i, out);
   }
@@ -197,22 +197,29 @@ void blur_run(const Stencil s, int size, float* out) {
     weight += s.taps[std::abs(k)];
   }
   for (int first = 0; size >= lanes && first < size; first += chains * lanes) {
-    int at[chains];
+    std::ptrdiff_t at[chains];
     hn::Vec<decltype(d)> sums[chains];
     for (int c = 0; c < chains; ++c) {
       at[c] = std::min(first + c * lanes, size - lanes);
       sums[c] = hn::Zero(d);
     }
-    for (int k = s.from; k <= s.to; ++k) {
+    const float* pixels = s.centre + s.from * s.pitch;
+    for (int k = s.from; k <= s.to; ++k, pixels += s.pitch) {
       const auto tap = hn::Set(d, s.taps[std::abs(k)]);
       for (int c = 0; c < chains; ++c) {
-        sums[c] = hn::MulAdd(tap, hn::LoadU(d, s.centre + k * s.pitch + at[c]), sums[c]);
+        sums[c] = hn::MulAdd(tap, hn::LoadU(d, pixels + at[c]), sums[c]);
       }
     }
+    // With the rare case in a loop of its own, the sums stay in registers.
+    auto all = hn::Zero(d);
     for (int c = 0; c < chains; ++c) {
       hn::StoreU(hn::Div(sums[c], hn::Set(d, weight)), d, out + at[c]);
-      if (!hn::AllTrue(d, hn::Eq(sums[c], sums[c]))) {
-        blur_with_care(d, s, at[c], out);
+      all = hn::Add(all, sums[c]);
+    }
+    for (int c = 0; !hn::AllTrue(d, hn::Eq(all, all)) && c < chains; ++c) {
+      const int i = std::min(first + c * lanes, size - lanes);
+      if (const auto mean = hn::LoadU(d, out + i); !hn::AllTrue(d, hn::Eq(mean, mean))) {
+        blur_with_care(d, s, i, out);
       }
     }
   }
@@ -294,19 +301,47 @@ void sample_run(Plane in, const Transform& t, int v, int first, int size, float*
     std::memcpy(&upper[2 * i], in.data + index[i], 2 * sizeof(float));
     std::memcpy(&lower[2 * i], next_row + index[i], 2 * sizeof(float));
   }
-#pragma omp simd
-  for (int i = 0; i < padded; ++i) {
-    const float top = upper[2 * i] + across[i] * (upper[2 * i + 1] - upper[2 * i]);
-    const float low = lower[2 * i] + across[i] * (lower[2 * i + 1] - lower[2 * i]);
-    down[i] = top + down[i] * (low - top);
+  const hn::ScalableTag<float> d;
+  const auto blend = [&](const float* pairs, int i) HWY_ATTR {
+    hn::Vec<decltype(d)> left;
+    hn::Vec<decltype(d)> next;
+    hn::LoadInterleaved2(d, pairs + 2 * i, left, next);
+    return hn::MulAdd(hn::Load(d, across + i), hn::Sub(next, left), left);
+  };
+  for (int i = 0; i < padded; i += lanes) {
+    const auto top = blend(upper, i);
+    hn::Store(hn::MulAdd(hn::Load(d, down + i), hn::Sub(blend(lower, i), top), top), d, down + i);
   }
   std::copy_n(down, size, out);
 }
 
+/// For a row that lies along one of `in`, pixel for pixel. Returns how many samples it wrote.
+int sample_shifted(Plane in, const Transform& t, int v, int size, float* out) {
+  const auto x = static_cast<float>(t[0][1] * v + t[0][2]);
+  const auto y = static_cast<float>(t[1][1] * v + t[1][2]);
+  if (static_cast<float>(t[0][0]) != 1 || t[1][0] != 0 || t[2] != identity_transform[2] ||
+      !(x >= 0 && x < static_cast<float>(in.rows - 1) && y >= 0 &&
+        y < static_cast<float>(in.cols - 1))) {
+    return 0;
+  }
+  const int count = std::min(size, in.rows - 1 - static_cast<int>(x));
+  const float across = x - std::floor(x);
+  const float down = y - std::floor(y);
+  const float* upper = in.columns(static_cast<int>(y), 1).data + static_cast<int>(x);
+  const float* lower = upper + in.rows;
+#pragma omp simd
+  for (int i = 0; i < count; ++i) {
+    const float top = upper[i] + across * (upper[i + 1] - upper[i]);
+    out[i] = top + down * (lower[i] + across * (lower[i + 1] - lower[i]) - top);
+  }
+  return count;
+}
+
 void sample(Plane in, const Transform& transform, int y, Plane out) {
-  for (int first = 0; first < out.rows; first += Means::max_size) {
-    sample_run(in, transform, y, first, std::min(Means::max_size, out.rows - first),
-               out.columns(y, 1).data + first);
+  float* row = out.columns(y, 1).data;
+  for (int first = sample_shifted(in, transform, y, out.rows, row); first < out.rows;
+       first += Means::max_size) {
+    sample_run(in, transform, y, first, std::min(Means::max_size, out.rows - first), row + first);
   }
 }
 

@@ -197,12 +197,14 @@ Answer Rectifier::follow(const Call& call, const Lead& lead) {
     return search(call, lead.window, better);
   }
   Task task{lead.window, call.options};
-  const Fit start{lead.pose, Status::converged, 0, 0, pyramid.plain().samples};
+  const bool is_wall = lead.model == Model::homography && !lead.outline;
+  const Fit start{is_wall ? with_even_courses(survey_, lead.pose) : lead.pose, Status::converged, 0,
+                  0, pyramid.plain().samples};
   Fit fit = finish(call, task, pyramid, start, freedom_of(lead.model), cursory);
 
   // An axis that leaves its margin has slipped, for want of a hold, and is held where it began.
   const auto slipped = [&](int axis) {
-    return distance_along(fit.pose, lead.pose, lead.window, axis) > lead.margins[axis];
+    return distance_along(fit.pose, start.pose, lead.window, axis) > lead.margins[axis];
   };
   if (fit.status != Status::cancelled && (slipped(0) || slipped(1))) {
     const bool one_holds = lead.model != Model::euclidean && slipped(0) != slipped(1);

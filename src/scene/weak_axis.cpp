@@ -47,6 +47,13 @@ Pose turned_to(const Pencil& pencil, const Pose& pose, int axis, const Survey& s
   return pose_along(pencils, window, survey.model()).value_or(pose);
 }
 
+/// That would space the lines across `axis` evenly; 0 if none clearly does.
+double missing_taper(Survey& survey, const Pose& pose, int axis) {
+  const Level& level = survey.pyramid().smooth(0);
+  const Transform transform = patch_transform(pose, survey.window(), level.samples);
+  return taper_for_even_spacing(survey.pyramid().download(level, transform), axis).value_or(0);
+}
+
 /// One line, such as a page's edge, makes an axis sharp but leaves its taper free. That shows where
 /// the lines across it would be evenly spaced at another taper.
 bool has_wrong_taper(Survey& survey, const Pose& pose, int axis, const AxisEvidence& evidence) {
@@ -59,10 +66,8 @@ bool has_wrong_taper(Survey& survey, const Pose& pose, int axis, const AxisEvide
            balanced_sides * evidence.significance)) {
     return false;
   }
-  const Level& level = survey.pyramid().smooth(0);
-  const Transform transform = patch_transform(pose, window, level.samples);
-  const auto taper = taper_for_even_spacing(survey.pyramid().download(level, transform), axis);
-  return taper && std::abs(*taper) * turn_per_taper(window, axis) > spacing_objection;
+  return std::abs(missing_taper(survey, pose, axis)) * turn_per_taper(window, axis) >
+         spacing_objection;
 }
 
 /// Moves `axis` to the strokes of a close-up of this size.
@@ -112,6 +117,26 @@ Freedom follow_strokes(Survey& survey, Pose& pose, int axis, double& significanc
 }
 
 }  // namespace
+
+Pose with_even_courses(Survey& survey, Pose pose) {
+  // Storeys differ in height by the first, and beyond the second the spacing is even by chance.
+  constexpr double least_turn = 1.5 * degree;
+  constexpr double most_turn = 8 * degree;
+  constexpr double clearly_lower =
+      1.25;  // Times the concentration. Right walls gain less by any move.
+  const Window& window = survey.window();
+  for (const int axis : {0, 1}) {
+    const double taper = missing_taper(survey, pose, axis);
+    const double turn = std::abs(taper) * turn_per_taper(window, axis);
+    if (turn > least_turn && turn < most_turn) {
+      const double length = axis == 0 ? window.width : window.height;
+      const Pose even = turned_to({axis * pi / 2, 2 * taper / length}, pose, axis, survey);
+      const auto found = survey.concentrations(0, {{even, axis}, {pose, axis}});
+      pose = found[0] > clearly_lower * found[1] ? even : pose;
+    }
+  }
+  return pose;
+}
 
 Freedom settle_weak_axis(Survey& survey, Pose& pose, Evidence& evidence) {
   const int firm = evidence.sharper_axis();

@@ -9,4 +9,8 @@ namespace tilt::detail {
 /// distortion, and updates its evidence. Returns the freedom that is left to the low-rank solve.
 Freedom settle_weak_axis(Survey& survey, Pose& pose, Evidence& evidence);
 
+/// Short joints and window bars tell a taper poorly. Where the courses across them would be evenly
+/// spaced at a taper nearby, and the rank is lower there, this moves the pose to it.
+Pose with_even_courses(Survey& survey, Pose pose);
+
 }  // namespace tilt::detail

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "scene/weak_axis.hpp"
 #include "support/scenes.hpp"
 
 namespace tilt::scenes {
@@ -30,6 +31,24 @@ TEST(Street, TheBuildingIsPreferredToABolderPatternInFrontOfIt) {
     EXPECT_TRUE(result.reliable) << yaw;
     EXPECT_LT(scene.error(result), 0.5) << yaw;
     EXPECT_GT(result.window.width, 300) << yaw;
+  }
+}
+
+TEST(Street, CoursesThatAreNotEvenlySpacedCorrectTheTaperOfAWall) {
+  const Scene scene = photograph(bricks(14), camera(20, 15, 3, focal_length), {320, 320});
+  const Window window = scene.centre_window(200, 200);
+  const auto context = Device::cpu().provider().open();
+  detail::Survey survey(*context);
+  survey.look_at(detail::import_region(context->imaging(), scene.image, {0, 0, 320, 320}), window,
+                 Model::homography, detail::Speckles::kept);
+  const detail::Pose truth =
+      detail::pose_of(scene.truth, window, Model::homography).value_or(detail::Pose{});
+  for (const double degrees : {-4, 0, 3}) {
+    detail::Pose pose = truth;
+    pose.taper[1] += degrees * detail::degree / detail::turn_per_taper(window, 1);
+    EXPECT_LT(detail::distance(detail::with_even_courses(survey, pose), truth, window),
+              0.6 * detail::degree)
+        << degrees;
   }
 }
 

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <random>
 
+#include "base/geometry.hpp"
 #include "base/pixels.hpp"
 #include "core/reference.hpp"
 #include "support/scenes.hpp"
@@ -101,15 +102,19 @@ TEST(Imaging, SamplesARampExactlyAndMarksWhatLiesOutside) {
       image.values[i] =
           static_cast<float>(2 * (i % 50) - 3 * (i / 50));  // NOLINT(*-integer-division)
     }
-    const Transform transform = scenes::camera(25, 10, 20, 90);
-    OwnedPlane out(61, 37);
-    OnCpu().context().imaging().sample(image.plane, transform, out.plane);
-    for (int v = 1; v < 37; ++v) {
-      for (int u = 0; u < 61; ++u) {
-        const Point at = map_point(transform, {1.0 * u, 1.0 * v});
-        const bool inside = at.x >= 0 && at.x <= 49 && at.y >= 0 && at.y <= 39;
-        ASSERT_EQ(std::isnan(out(u, v)), !inside);
-        ASSERT_FALSE(std::abs(out(u, v) - (2 * at.x - 3 * at.y)) > 1e-3);
+    for (const Transform& transform :
+         {scenes::camera(25, 10, 20, 90), detail::scale_and_shift({1, 1}, {2, 3}),
+          detail::scale_and_shift({1, 1}, {4.25, 7.5}),
+          detail::scale_and_shift({1, 1}, {-2.5, -3.25})}) {
+      OwnedPlane out(61, 37);
+      OnCpu().context().imaging().sample(image.plane, transform, out.plane);
+      for (int v = 1; v < 37; ++v) {
+        for (int u = 0; u < 61; ++u) {
+          const Point at = map_point(transform, {1.0 * u, 1.0 * v});
+          const bool inside = at.x >= 0 && at.x <= 49 && at.y >= 0 && at.y <= 39;
+          ASSERT_EQ(std::isnan(out(u, v)), !inside);
+          ASSERT_FALSE(std::abs(out(u, v) - (2 * at.x - 3 * at.y)) > 1e-3);
+        }
       }
     }
   });

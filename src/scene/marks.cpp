@@ -78,7 +78,8 @@ double Marks::energy(Point normal, int facing) const {
         bins[i] = static_cast<int>(at);
         const auto whole = static_cast<int>(unit * weights[i]);
         const auto next = static_cast<int>(unit * weights[i] * (at - static_cast<float>(bins[i])));
-        parts[i] = Shares{static_cast<std::uint32_t>(next)} << 32U | static_cast<std::uint32_t>(whole - next);
+        parts[i] = Shares{static_cast<std::uint32_t>(next)} << 32U |
+                   static_cast<std::uint32_t>(whole - next);
       }
       for (int i = 0; i < count; ++i) {
         sums[bins[i] + 1] += parts[i];
@@ -95,7 +96,8 @@ double Marks::energy(Point normal, int facing) const {
   }
   float* profile = profile_.data();
   for (std::size_t i = 0, size = profile_.size(); i < size; ++i) {
-    profile[i] = static_cast<float>(static_cast<std::int32_t>((sums[i] >> 32U) + sums[i + 1])) / unit;
+    profile[i] =
+        static_cast<float>(static_cast<std::int32_t>((sums[i] >> 32U) + sums[i + 1])) / unit;
   }
   float sum = 0;
   const int count = static_cast<int>(profile_.size()) - detail_span;

@@ -197,7 +197,8 @@ std::optional<Page> page_of(const Overview& overview, const std::optional<Quad>&
   const bool needs_rules = rules == Rules::counted;
   const bool must_be_flat = model != Model::euclidean;
   const Agreement across = must_be_flat ? second_axis(poll, lines) : Agreement{};
-  if (lines.votes.empty() || (must_be_flat && perspective_of(lines, across, 0) > plain_perspective)) {
+  if (lines.votes.empty() ||
+      (must_be_flat && perspective_of(lines, across, 0) > plain_perspective)) {
     return std::nullopt;
   }
   std::vector<EdgePoint> points = points_of(lines, poll);

@@ -32,7 +32,7 @@ void set_up_process() {
 void keep_freed_memory() {
 #ifdef __GLIBC__
   // Above the buffers of a search, and below the pixels of a large picture.
-  constexpr int largest_block = 16 << 20;
+  constexpr int largest_block = 8 << 20;
   mallopt(M_MMAP_THRESHOLD, largest_block);
   mallopt(M_TRIM_THRESHOLD, 4 * largest_block);
 #endif

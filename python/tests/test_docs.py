@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+import textwrap
 from pathlib import Path
 
 import pypdfium2
@@ -23,7 +24,9 @@ def test_the_examples_run(document, tmp_path):
     Image.fromarray(chessboard(shape=(400, 500))).convert("RGB").save(tmp_path / "photo.jpg")
     first, second = (Image.fromarray(page(turn)) for turn in (3, -2))
     first.save(tmp_path / "scan.pdf", save_all=True, append_images=[second], resolution=300)
-    (tmp_path / "examples.py").write_text("\n".join(runnable))
+    # Dask's workers import the script, and would otherwise all write the same files at once.
+    body = textwrap.indent("\n".join(runnable), "    ")
+    (tmp_path / "examples.py").write_text(f'if __name__ == "__main__":\n{body}')
     subprocess.run([sys.executable, "examples.py"], cwd=tmp_path, check=True)
     if document != "README.md":
         pages = [p.render(300 / 72).to_pil() for p in pypdfium2.PdfDocument(tmp_path / "level.pdf")]

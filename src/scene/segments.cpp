@@ -173,7 +173,7 @@ class Tracer {
       const EdgePoint& point = tracing_.points[i];
       const auto goes_on = [&](float step) {
         const auto within = [](float at, int extent) {
-          return std::clamp(static_cast<int>(at + 0.5F), 1, extent - 2);
+          return static_cast<int>(std::clamp(at + 0.5F, 1.0F, static_cast<float>(extent - 2)));
         };
         const int x = within(point.x - step * point.normal_y, size_.width);
         const int y = within(point.y + step * point.normal_x, size_.height);

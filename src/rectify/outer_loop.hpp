@@ -45,7 +45,7 @@ struct Effort {
   int max_steps = 0;
   /// The last solve was of the same texture at this size, as in the frame before: go on from it.
   bool resumes = false;
-  /// Edges or an earlier solve have brought the start within about a sample of the answer.
+  /// The start is near and a finer level will follow, so one short step is proof enough.
   bool starts_near = false;
 
   constexpr Effort from_near() const { return {tolerance, max_steps, resumes, true}; }

@@ -97,12 +97,10 @@ class TypedOuterLoop final : public OuterLoop {
         fit.status = Status::cancelled;
         break;
       }
-      // While tracking, A and E lag behind: f is not settled, and the first step is always short.
-      // Far from the answer, so may be another.
+      // While tracking, A and E lag behind, so one short step proves nothing and f is not settled.
       quiet_steps = travel < effort.tolerance ? quiet_steps + 1 : 0;
       const bool steady = std::abs(fit.objective - last_objective) < objective_tolerance;
-      const int enough = effort.starts_near ? 1 : 2;
-      if (tracks ? quiet_steps >= enough && steps >= enough : quiet_steps >= 1 || steady) {
+      if (tracks ? quiet_steps >= 2 && steps >= 2 : quiet_steps >= 1 || steady) {
         fit.status = Status::converged;
         break;
       }

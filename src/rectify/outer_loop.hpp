@@ -45,10 +45,6 @@ struct Effort {
   int max_steps = 0;
   /// The last solve was of the same texture at this size, as in the frame before: go on from it.
   bool resumes = false;
-  /// The start is near and a finer level will follow, so one short step is proof enough.
-  bool starts_near = false;
-
-  constexpr Effort from_near() const { return {tolerance, max_steps, resumes, true}; }
 };
 
 /// Linearise, solve the inner problem, move the warp, and again; in either precision.

@@ -135,9 +135,7 @@ Fit Rectifier::finish(const Call& call, Task& task, Pyramid& pyramid, Fit fit,
   }
   for (const Level* level : levels) {
     if (fit.status != Status::cancelled) {
-      // The last level sets the accuracy, so it is not cut short.
-      fit = call.loop.refine(task, *level, fit, freedom,
-                             level == levels.back() ? effort : effort.from_near());
+      fit = call.loop.refine(task, *level, fit, freedom, effort);
     }
   }
   return fit;

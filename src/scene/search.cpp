@@ -8,8 +8,7 @@
 namespace tilt::detail {
 namespace {
 
-// A start that needs more steps is outside the basin.
-constexpr Effort trial = Effort{0.05, 8}.from_near();
+constexpr Effort trial{0.05, 8};             // A start that needs more steps is outside the basin.
 constexpr double same_start = 1.5 * degree;  // Well within one basin.
 // A pose that ends further from its start has gone to other lines, and has not merely drifted.
 constexpr double longest_drift = 20 * degree;

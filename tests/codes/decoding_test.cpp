@@ -47,7 +47,7 @@ bool is_read(const Image& picture) {
 TEST(Decoder, ReadsCodesAtLeastAsOftenAfterRectifying) {
   std::mt19937 random(1);
   std::uniform_real_distribution<double> unit(-1, 1);
-  constexpr int trials = 40;
+  constexpr int trials = 200;  // The finest codes are read or lost by a hundredth of a degree.
   for (const bool is_qr : {true, false}) {
     int before = 0;
     int after = 0;

@@ -122,7 +122,7 @@ TEST(Page, ItalicsKeepTheirSlant) {
 
 TEST(Page, AFrontalBarcodeGetsNoPerspective) {
   const Texture bars = [bands = stripes(5)](double x, double y) {
-    return bands(y, x) < 90 ? 30 : paper;
+    return bands(y, x) < 130 ? 30 : paper;
   };
   const Scene scene = photograph(page_of(bars, {190, 100}), turn_and_skew(2), {260, 220});
   expect_mere_turn(rectify(scene.image), 2);
@@ -164,7 +164,7 @@ TEST(Page, OneInPerspectiveIsNotTakenForFlat) {
 
 Image thresholded(Image page) {
   std::transform(page.row(0), page.row(page.height()), page.row(0),
-                 [](std::uint8_t level) { return level < 100 ? 0 : 255; });
+                 [](std::uint8_t level) { return level < 140 ? 0 : 255; });
   return page;
 }
 

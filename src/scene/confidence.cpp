@@ -205,6 +205,8 @@ double AxisEvidence::margin() const {
   return (is_sharp() ? sharp_margin : blunt_margin) / std::max(1.0, significance);
 }
 
+int Evidence::surer_axis() const { return witness_for(axes[1]) > witness_for(axes[0]) ? 1 : 0; }
+
 Evidence gather_evidence(Survey& survey, const Pose& pose) {
   const Pencils pencils = pencils_of(pose, survey.window());
   Evidence evidence{};

@@ -32,6 +32,8 @@ struct Evidence {
   double concentration = 0;  ///< Of the whole patch.
 
   int sharper_axis() const { return axes[1].sharpness > axes[0].sharpness ? 1 : 0; }
+  /// By both witnesses: the diagonals of bricks can be as sharp as their courses.
+  int surer_axis() const;
   /// Whether the rank fixes at least one axis.
   bool is_promising() const { return axes[sharper_axis()].is_sharp(); }
 };

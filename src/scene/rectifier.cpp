@@ -51,6 +51,13 @@ Attempt first_attempt(Search& search, Survey& survey, const std::optional<Pose>&
   return search.explore(hint);
 }
 
+bool follow_same_lines(const Result& a, const Result& b) {
+  constexpr double same_lines = 5 * degree;  // More than noise moves an axis by.
+  const auto one = pose_of(a.transform, a.window, a.model);
+  const auto other = pose_of(b.transform, b.window, b.model);
+  return one && other && distance(*one, *other, a.window) < same_lines;
+}
+
 bool knows_lens(const Options& options) {
   return options.focal_length && options.model == Model::homography;
 }
@@ -144,14 +151,15 @@ Fit Rectifier::finish(const Call& call, Task& task, Pyramid& pyramid, Fit fit,
 Answer Rectifier::search(const Call& call, const Window& window, const std::optional<Pose>& hint) {
   Task task{window, call.options};
   Answer first = search_with(call, task, hint, Speckles::removed);
-  if (!survey_.is_mended() || first.evidence.is_sure() ||
+  if (!survey_.has_speckles() || first.evidence.is_sure() ||
       first.result.status == Status::cancelled) {
     return first;
   }
-  // Thin strokes go with the speckles, so print is better read through them.
-  Answer second = search_with(call, task, hint, Speckles::kept);
+  // Thin lines go with the speckles, so they may show better through them.
+  Answer second = search_with(call, task, hint, Speckles::muted);
   if (second.result.status == Status::cancelled ||
-      second.result.confidence > first.result.confidence) {
+      (second.result.confidence > first.result.confidence &&
+       !(first.result.reliable && follow_same_lines(first.result, second.result)))) {
     return second;
   }
   count_work(task, first.result);

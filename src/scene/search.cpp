@@ -47,7 +47,7 @@ Attempt Search::explore(const std::optional<Pose>& hint) {
   if (try_scans(tapers)) {
     return *best_;
   }
-  const int firm = best_->evidence.sharper_axis();
+  const int firm = best_->evidence.surer_axis();
   if (!try_each(starts_from_skews(survey_, best_->fit.pose, 1 - firm))) {
     try_lattice();
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "base/geometry.hpp"
 #include "base/wide_vectors.hpp"
@@ -23,6 +24,10 @@ constexpr int reach = 3;
 constexpr float lonely = 0.05F;
 constexpr float well_supported = 0.22F;
 constexpr double tenth = 0.1;
+
+constexpr int level_bins = 64;           // Each is about as wide as a sensor's noise.
+constexpr double floor_quantile = 0.25;  // A texture leaves at least this share of the bins bare.
+constexpr double least_part = 0.1;       // Of the samples: chance gives a floor or a peak less.
 
 /// For each sample, the sum of `term(its index, a neighbour's)` under a round Gaussian of height 1.
 template <class Term>
@@ -89,6 +94,46 @@ HostPatch without_speckles(const HostPatch& patch) {
     }
   }
   return mended;
+}
+
+std::optional<HostPatch> with_speckles_muted(const HostPatch& patch) {
+  const float darkest = std::accumulate(patch.values.begin(), patch.values.end(), HUGE_VALF,
+                                        [](float a, float b) { return std::fmin(a, b); });
+  const float contrast = contrast_of(patch);
+  if (contrast == 0) {
+    return std::nullopt;
+  }
+  const auto bin_of = [&](float level) {
+    return std::min(level_bins - 1, static_cast<int>(level_bins * ((level - darkest) / contrast)));
+  };
+  std::vector<double> counts(level_bins);
+  for (const float level : patch.values) {
+    if (!std::isnan(level)) {
+      ++counts[bin_of(level)];
+    }
+  }
+  const double all = std::accumulate(counts.begin(), counts.end(), 0.0);
+  const double floor = quantile(counts, floor_quantile);
+  std::vector<double> trust(level_bins);
+  double trusted = 0;
+  double sum = 0;
+  for (int bin = 0; bin < level_bins; ++bin) {
+    const double peak = std::max(0.0, counts[bin] - floor);
+    trust[bin] = peak / std::max(1.0, counts[bin]);
+    trusted += peak;
+    sum += peak * (bin + 0.5) / level_bins;
+  }
+  if (std::min(trusted, all - trusted) < least_part * all) {
+    return std::nullopt;
+  }
+  const double mean = darkest + contrast * sum / trusted;
+  HostPatch muted = patch;
+  for (float& level : muted.values) {
+    if (!std::isnan(level)) {
+      level = static_cast<float>(mean + trust[bin_of(level)] * (level - mean));
+    }
+  }
+  return muted;
 }
 
 }  // namespace tilt::detail

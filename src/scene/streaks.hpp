@@ -19,7 +19,7 @@ struct Streaks {
 };
 
 /// The streaks that run within 45° of `axis`, in a patch whose other axis is already straight.
-/// None unless the patch is mostly noise, and they are more than chance.
+/// None unless they are more than chance.
 std::optional<Streaks> find_streaks(const HostPatch& patch, int axis);
 
 }  // namespace tilt::detail

@@ -42,8 +42,8 @@ double noise_in(const HostPatch& patch) {
 
 }  // namespace
 
-std::vector<HostPatch> Survey::build_levels() {
-  pyramid_.build(source_, window_, size_near(window_, survey_side), survey_levels);
+std::vector<HostPatch> Survey::build_levels(const Source& source) {
+  pyramid_.build(source, window_, size_near(window_, survey_side), survey_levels);
   // Fine edges tell a direction best, while coarse ones survive noise and show lines of text.
   const int voting_levels = level_with(least_voting_side) + 1;
   std::vector<HostPatch> patches(voting_levels + 1);
@@ -56,26 +56,36 @@ std::vector<HostPatch> Survey::build_levels() {
   return patches;
 }
 
-void Survey::mend_source() {
-  const Plane speckled = pyramid_.plain().plane;
-  const Plane mended = mended_.shape(speckled.rows, speckled.cols);
-  const HostPatch pixels{{speckled.rows, speckled.cols}, context_.memory().download(speckled)};
-  context_.memory().upload(without_speckles(pixels).values, mended);
-  source_ = {view_of(mended, source_.pixels.memory), reach_of(window_, source_.region)};
+std::optional<HostPatch> Survey::treat_speckles(const HostPatch& view, Speckles speckles) {
+  const bool is_pixel_for_pixel = view.size.width == window_.width;
+  if (speckles == Speckles::kept || noise_ == 0 || !is_pixel_for_pixel) {
+    return std::nullopt;
+  }
+  const bool can_mend = is_speckled(view);
+  if (!can_mend && noise_ < 1) {
+    return std::nullopt;
+  }
+  const Plane plane = pyramid_.plain().plane;
+  const HostPatch pixels{{plane.rows, plane.cols}, context_.memory().download(plane)};
+  muted_ = with_speckles_muted(pixels);
+  has_speckles_ = can_mend || muted_;
+  if (speckles == Speckles::muted) {
+    return muted_;
+  }
+  return can_mend ? std::optional(without_speckles(pixels)) : std::nullopt;
 }
 
 void Survey::look_at(const Source& source, const Window& window, Model model, Speckles speckles) {
   source_ = source;
   window_ = window;
   model_ = model;
-  has_closeup_ = false;
-  std::vector<HostPatch> patches = build_levels();
-  const bool is_pixel_for_pixel = patches.back().size.width == window.width;
-  is_mended_ = speckles == Speckles::removed && noise_ > 0 && is_pixel_for_pixel &&
-               is_speckled(patches.back());
-  if (is_mended_) {
-    mend_source();
-    patches = build_levels();
+  has_closeup_ = has_speckles_ = false;
+  muted_.reset();
+  std::vector<HostPatch> patches = build_levels(source);
+  if (const auto treated = treat_speckles(patches.back(), speckles)) {
+    const Plane plane = mended_.shape(treated->size.width, treated->size.height);
+    context_.memory().upload(treated->values, plane);
+    patches = build_levels({view_of(plane, source.pixels.memory), reach_of(window, source.region)});
   }
   const int voting_levels = static_cast<int>(patches.size()) - 1;
   edgels_.clear();
@@ -149,6 +159,13 @@ HostPatch Survey::close_up(const Pose& pose, Size samples) {
   }
   const Level& level = closeup_.plain();
   return closeup_.download(level, patch_transform(pose, window_, level.samples));
+}
+
+HostPatch Survey::through_speckles(const Pose& pose) {
+  const Level& level = pyramid_.plain();
+  const Transform transform = patch_transform(pose, window_, level.samples);
+  return muted_ ? resampled(*muted_, compose(level.from_image, transform), level.samples)
+                : pyramid_.download(level, transform);
 }
 
 }  // namespace tilt::detail

@@ -19,7 +19,8 @@ struct Family {
   double significance = 0;  ///< At its best level.
 };
 
-enum class Speckles { kept, removed };
+/// What is done about speckles, if there are any; see speckles.hpp.
+enum class Speckles { kept, muted, removed };
 
 /// A window's texture at a few working resolutions, and the cheap measures of a pose on it.
 class Survey {
@@ -32,8 +33,8 @@ class Survey {
   const Window& window() const { return window_; }
   Model model() const { return model_; }
   bool is_flat() const { return flat_; }
-  /// Whether its levels are of a copy without speckles.
-  bool is_mended() const { return is_mended_; }
+  /// Whether there seem to be speckles. Only a look that does not keep them can tell.
+  bool has_speckles() const { return has_speckles_; }
   Pyramid& pyramid() { return pyramid_; }
 
   /// The coarsest level with at least `side`² samples, or else the finest.
@@ -62,13 +63,16 @@ class Survey {
     return detail::concentrations(context_.imaging(), pyramid_.detail(level), window_, glances);
   }
 
-  /// The patch at `pose`, unblurred, at the size that `size_near` gives.
+  /// The patch at `pose`, unblurred and with any speckles, at the size that `size_near` gives.
   HostPatch close_up(const Pose& pose, Size samples);
+  /// The same at the survey's size, with any speckles only muted, which spares thin strokes.
+  HostPatch through_speckles(const Pose& pose);
 
  private:
   /// Returns the window at each level whose edges vote, and last as it is.
-  std::vector<HostPatch> build_levels();
-  void mend_source();
+  std::vector<HostPatch> build_levels(const Source& source);
+  /// The pixels of the window's reach as they should be surveyed, unless that is as they are.
+  std::optional<HostPatch> treat_speckles(const HostPatch& view, Speckles speckles);
 
   Context& context_;
   Pyramid pyramid_;
@@ -79,10 +83,11 @@ class Survey {
   Model model_ = Model::homography;
   double noise_ = 0;
   bool flat_ = false;
-  bool is_mended_ = false;
+  bool has_speckles_ = false;
   bool has_closeup_ = false;
   HostPatch view_;
-  std::vector<Edgels> edgels_;  // For each level that is large enough.
+  std::optional<HostPatch> muted_;  // The window's reach, pixel for pixel.
+  std::vector<Edgels> edgels_;      // For each level that is large enough.
   std::vector<Family> families_;
 };
 

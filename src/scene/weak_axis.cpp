@@ -12,8 +12,8 @@ namespace {
 
 // Significances, in standard deviations of chance.
 constexpr double some_significance = 3.5;  // The best direction of noise stays below it.
-constexpr double clear_strokes = 5;        // Below it, streaks may tell the direction better.
-constexpr double resolved_strokes = 20;    // Below it, the print may be too small for the close-up.
+constexpr double clear_strokes = 6;      // Below it they may err by a degree, and streaks by less.
+constexpr double resolved_strokes = 20;  // Below it, the print may be too small for the close-up.
 
 // Sides of close-ups. A stem needs two samples, and a page has up to 450 stems' widths across.
 constexpr double close_side = 2 * survey_side;
@@ -94,9 +94,8 @@ Freedom follow_strokes(Survey& survey, Pose& pose, int axis, double& significanc
 
   // A distortion within its witness's margin of error is not made.
   double margin = significance > some_significance ? AxisEvidence{significance, 0}.margin() : pi;
-  if (significance < clear_strokes && survey.noise() > 0) {
-    const HostPatch patch = survey.close_up(plainest, size_near(survey.window(), survey_side));
-    if (const auto streaks = find_streaks(patch, axis);
+  if (significance < clear_strokes && (survey.noise() > 0 || survey.has_speckles())) {
+    if (const auto streaks = find_streaks(survey.through_speckles(plainest), axis);
         streaks && streaks->significance > significance) {
       pose = turned_to({axis * pi / 2 + streaks->turn, 0}, plainest, axis, survey);
       significance = streaks->significance;

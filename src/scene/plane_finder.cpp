@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "scene/overview.hpp"
 #include "scene/statistics.hpp"
 
 namespace tilt::detail {
@@ -16,12 +17,14 @@ constexpr int enough_voters = 2000;           // More do not change a tile's win
 constexpr int families_per_tile = 3;          // Two axes, and one rival.
 constexpr int spare_seeds = 3;                // Growing changes their order.
 constexpr double weakest_seed = 0.03;         // Of the best one's score: weaker ones are clutter.
-constexpr double same_plane = 8 * degree;     // A tile's own vote is this rough.
+constexpr double frame_run = 0.1;  // Of the image. An edge that keeps to its rim so long frames it.
+constexpr double same_plane = 8 * degree;  // A tile's own vote is this rough.
 
-/// At two scales, about the image's first pixel.
+/// At two scales, about the image's first pixel, and without those of its frame.
 Edgels edgels_of_image(Pyramid& pyramid, const Source& source) {
   const Window& image = source.region;
   pyramid.build(source, image, size_near(image, voting_side), 2);
+  const double reach = frame_run * std::sqrt(area_of(image));
   Edgels edgels;
   for (int index = 0; index < pyramid.levels(); ++index) {
     const Level& level = pyramid.smooth(index);
@@ -32,7 +35,11 @@ Edgels edgels_of_image(Pyramid& pyramid, const Source& source) {
       Edgel edgel = centred[i];
       edgel.x += static_cast<float>(centre.x);
       edgel.y += static_cast<float>(centre.y);
-      edgels.add(edgel);
+      const Point at{edgel.x, edgel.y};
+      const Point along = reach * Point{edgel.dx, edgel.dy};
+      if (!is_on_frame(at - along, at + along, {image.width, image.height})) {
+        edgels.add(edgel);
+      }
     }
   }
   return edgels;

@@ -205,18 +205,20 @@ Answer Rectifier::follow(const Call& call, const Lead& lead) {
     return search(call, lead.window, better);
   }
   Task task{lead.window, call.options};
-  const bool is_wall = lead.model == Model::homography && !lead.outline;
+  const bool is_wall = lead.evidence.subject == "street";
   const Fit start{is_wall ? with_even_courses(survey_, lead.pose) : lead.pose, Status::converged, 0,
                   0, pyramid.plain().samples};
   Fit fit = finish(call, task, pyramid, start, freedom_of(lead.model), cursory);
 
   // An axis that leaves its margin has slipped, for want of a hold, and is held where it began.
-  const auto slipped = [&](int axis) {
-    return distance_along(fit.pose, start.pose, lead.window, axis) > lead.margins[axis];
+  const auto has_slipped = [&](int axis) {
+    return distance_along(fit.pose, start.pose, lead.window, axis) > lead.margins[axis] &&
+           !(is_wall && has_clearly_lower_rank(survey_, fit.pose, start.pose, axis));
   };
-  if (fit.status != Status::cancelled && (slipped(0) || slipped(1))) {
-    const bool one_holds = lead.model != Model::euclidean && slipped(0) != slipped(1);
-    const int firm = slipped(0) ? 1 : 0;
+  const std::array slipped{has_slipped(0), has_slipped(1)};
+  if (fit.status != Status::cancelled && (slipped[0] || slipped[1])) {
+    const bool one_holds = lead.model != Model::euclidean && slipped[0] != slipped[1];
+    const int firm = slipped[0] ? 1 : 0;
     Fit held = start;
     if (one_holds) {
       held.pose.turn[firm] = fit.pose.turn[firm];

@@ -117,12 +117,16 @@ Freedom follow_strokes(Survey& survey, Pose& pose, int axis, double& significanc
 
 }  // namespace
 
+bool has_clearly_lower_rank(Survey& survey, const Pose& pose, const Pose& than, int axis) {
+  constexpr double clear_gain = 1.25;  // In concentration. Right walls gain less by any move.
+  const auto found = survey.concentrations(0, {{pose, axis}, {than, axis}});
+  return found[0] > clear_gain * found[1];
+}
+
 Pose with_even_courses(Survey& survey, Pose pose) {
   // Storeys differ in height by the first, and beyond the second the spacing is even by chance.
   constexpr double least_turn = 1.5 * degree;
   constexpr double most_turn = 8 * degree;
-  constexpr double clearly_lower =
-      1.25;  // Times the concentration. Right walls gain less by any move.
   const Window& window = survey.window();
   for (const int axis : {0, 1}) {
     const double taper = missing_taper(survey, pose, axis);
@@ -130,8 +134,7 @@ Pose with_even_courses(Survey& survey, Pose pose) {
     if (turn > least_turn && turn < most_turn) {
       const double length = axis == 0 ? window.width : window.height;
       const Pose even = turned_to({axis * pi / 2, 2 * taper / length}, pose, axis, survey);
-      const auto found = survey.concentrations(0, {{even, axis}, {pose, axis}});
-      pose = found[0] > clearly_lower * found[1] ? even : pose;
+      pose = has_clearly_lower_rank(survey, even, pose, axis) ? even : pose;
     }
   }
   return pose;

@@ -13,4 +13,7 @@ Freedom settle_weak_axis(Survey& survey, Pose& pose, Evidence& evidence);
 /// spaced at a taper nearby, and the rank is lower there, this moves the pose to it.
 Pose with_even_courses(Survey& survey, Pose pose);
 
+/// Of the edges along `axis`.
+bool has_clearly_lower_rank(Survey& survey, const Pose& pose, const Pose& than, int axis);
+
 }  // namespace tilt::detail

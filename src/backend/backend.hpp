@@ -136,7 +136,7 @@ class Backend {
   /// mn × (2 + p) matrix [W, I, J₁ … Jₚ], p ≤ 4. Jₖ is `along_flow` of central differences, with u
   /// along a column and (0, 0) the first sample inside the border. Where a sample or one of its
   /// four neighbours is NaN, the whole row is zero. Then `normalise` into `found`, and writes the
-  /// mn × (1 + p) matrix [D, B].
+  /// mn × (1 + p) matrix [D, B]. Of `raw`, only W and I need be left.
   virtual void linearise(Ref<float> bordered, const std::vector<Flow>& flows, Ref<T> raw,
                          Ref<Normalisation> found, Ref<T> out) = 0;
 

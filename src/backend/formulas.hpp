@@ -193,9 +193,9 @@ struct Flow {
 /// The change of a grey level with gradient (du, dv) at (u, v) under `g`, a `Flow` in type T.
 template <class T>
 TILT_HOST_DEVICE inline T along_flow(const T* g, T u, T v, T du, T dv) {
-  const T depth = g[6] * u + g[7] * v + g[8];
-  return du * (g[0] * u + g[1] * v + g[2] - u * depth) +
-         dv * (g[3] * u + g[4] * v + g[5] - v * depth);
+  const T depth = g[6] * u + (g[7] * v + g[8]);
+  return du * ((g[0] - depth) * u + (g[1] * v + g[2])) +
+         dv * (g[3] * u + (g[4] * v + g[5]) - v * depth);
 }
 
 }  // namespace tilt::detail

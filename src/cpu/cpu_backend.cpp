@@ -4,18 +4,12 @@
 #include <cmath>
 
 #include "cpu/dense.hpp"
+#include "cpu/linearise.hpp"
 #include "cpu/mesh_rows.hpp"
 #include "cpu/passes.hpp"
 
 namespace tilt::detail {
 namespace {
-
-/// Elements that one thread takes at a time.
-constexpr std::size_t share_size = std::size_t{64} * Stretch::max_size;
-
-int count_shares(std::size_t size) {
-  return static_cast<int>((size + share_size - 1) / share_size);
-}
 
 template <class T>
 class CpuBackend final : public Backend<T> {
@@ -165,7 +159,7 @@ class CpuBackend final : public Backend<T> {
   }
 
   void differentiate_along(Ref<float> bordered, const Mesh& flows, Ref<T> out) override {
-    differentiate(bordered, {}, out);
+    write_weights_and_levels(workers_, bordered, out);
     const MeshRows rows(flows, bordered.rows, bordered.cols);
     const int width = bordered.rows - 2;
     workers_.for_each(flows.fields / 2, [&](int j) {
@@ -190,8 +184,8 @@ class CpuBackend final : public Backend<T> {
 
   void linearise(Ref<float> bordered, const std::vector<Flow>& flows, Ref<T> raw,
                  Ref<Normalisation> found, Ref<T> out) override {
-    differentiate(bordered, flows, raw);
-    combine(raw, normalise_on_host(exact_gram(raw), raw.rows, raw.cols - 2, *found.data), out);
+    write_weights_and_levels(workers_, bordered, raw);
+    *found.data = write_data_and_basis(workers_, bordered, flows, out);
   }
 
   std::vector<double> exact_gram(Ref<T> a) override {
@@ -200,13 +194,7 @@ class CpuBackend final : public Backend<T> {
     for_each_stretch(a.rows, [&](int share, Stretch rows) {
       passes_.add_gram(a, rows, parts.data() + share * size);
     });
-    std::vector<double> gram(size);
-    for (std::size_t first = 0; first < parts.size(); first += size) {
-      for_each_entry(a.cols, [&](int i, int j) {
-        gram[i + j * a.cols] += parts[first + std::min(i, j) + std::max(i, j) * a.cols];
-      });
-    }
-    return gram;
+    return gram_of_parts(parts, a.cols);
   }
 
   void combine(Ref<T> a, const std::vector<double>& mix, Ref<T> out) override {
@@ -215,16 +203,6 @@ class CpuBackend final : public Backend<T> {
   }
 
  private:
-  void differentiate(Ref<float> bordered, const std::vector<Flow>& flows, Ref<T> out) {
-    const int lines = bordered.cols - 2;
-    const int shares = count_shares(out.rows);
-    workers_.for_each(shares, [&](int share) {
-      for (int v = lines * share / shares; v < lines * (share + 1) / shares; ++v) {
-        passes_.differentiate(bordered, flows, v, out);
-      }
-    });
-  }
-
   template <class Visit>
   static void for_each_entry(int n, const Visit& visit) {
     for (int j = 0; j < n; ++j) {

@@ -6,6 +6,7 @@
 #include "backend/formulas.hpp"
 #include "base/checks.hpp"
 #include "cpu/mesh_rows.hpp"
+#include "cpu/passes.hpp"
 
 namespace tilt::detail {
 
@@ -88,8 +89,11 @@ double CpuImaging::concentration(Plane in, int rows, int cols, const Probe& prob
   for (int v = 0; v < cols; ++v) {
     passes_.read_probe(bordered, probe.of, v, x);
   }
-  const Ref<float> values = x.reshaped(rows * cols, 1);
-  const double norm2 = backend_.exact_gram(values).front();
+  constexpr double safe_range = 1e20;  // Of sums in float.
+  double norm2 = passes<float>().sum_of_squares(x.data, x.size());
+  if (!(norm2 > 1 / safe_range && norm2 < safe_range)) {
+    norm2 = backend_.exact_gram(x.reshaped(rows * cols, 1)).front();
+  }
   if (!(norm2 > 0)) {
     return 0;
   }
@@ -103,7 +107,7 @@ double CpuImaging::concentration(Plane in, int rows, int cols, const Probe& prob
     std::fill_n(gram.columns(j, 1).data, j, 0.0F);
     gram.columns(j, 1).data[j] *= std::sqrt(0.5F);
   }
-  return 2 * backend_.exact_gram(gram.reshaped(cols * cols, 1)).front();
+  return 2 * passes<float>().sum_of_squares(gram.data, gram.size());
 }
 
 }  // namespace tilt::detail

@@ -45,7 +45,6 @@ HWY_INLINE void for_each_group(int columns, const Visit& visit) {
   }
 }
 
-/// sums[j] += ⟨column j of `a`, values⟩, over some rows of `a`.
 template <class T>
 void add_dots(Ref<T> a, Stretch rows, const T* values, double* sums) {
   const hn::ScalableTag<T> d;
@@ -335,55 +334,11 @@ void combine(Ref<T> a, const double* mix, Stretch rows, Ref<T> out) {
   }
 }
 
-/// Rows are short, so their ends are done as one more vector, which repeats some places.
-template <class Write>
-HWY_INLINE void for_each_in_vectors(int size, const Write& write) {
-  constexpr int lanes = HWY_LANES(float);
-  const int whole = size < lanes ? size : size / lanes * lanes;
-#pragma omp simd
-  for (int i = 0; i < whole; ++i) {
-    write(i);
-  }
-  if (whole < size) {
-#pragma omp simd
-    for (int i = 0; i < lanes; ++i) {
-      write(size - lanes + i);
-    }
-  }
-}
-
-template <class T>
-void differentiate(Ref<float> bordered, const std::vector<Flow>& flows, int v, Ref<T> out) {
-  const int size = bordered.rows - 2;
-  const float* middle = bordered.columns(v + 1, 1).data + 1;
-  const float* before = middle - bordered.rows;
-  const float* after = middle + bordered.rows;
-  const auto column = [&](int j) { return out.columns(j, 1).data + std::size_t{1} * v * size; };
-  T* weight = column(0);
-  T* level = column(1);
-  for_each_in_vectors(size, [=](int u) HWY_ATTR {
-    const float centre = middle[u];
-    const bool missing = std::isnan(centre + middle[u - 1] + middle[u + 1] + before[u] + after[u]);
-    weight[u] = missing ? 0.0F : 1.0F;
-    level[u] = missing ? 0.0F : centre;
-  });
-  for (std::size_t j = 0; j < flows.size(); ++j) {
-    std::array<T, 9> g;
-    std::copy_n(flows[j].g, g.size(), g.begin());
-    T* derivative = column(2 + static_cast<int>(j));
-    for_each_in_vectors(size, [=](int u) HWY_ATTR {
-      const T value = along_flow<T>(g.data(), u, v, (middle[u + 1] - middle[u - 1]) / 2,
-                                    (after[u] - before[u]) / 2);
-      derivative[u] = weight[u] > 0 ? value : T(0);
-    });
-  }
-}
-
 template <class T>
 constexpr Passes<T> table{
     project_residual<T>, project_multiplier<T>, subtract_fit<T>,      write_target<T>,
     update_low_rank<T>,  update_sparse<T>,      update_multiplier<T>, gap_terms<T>,
-    sum_of_squares<T>,   add_gram<T>,           combine<T>,           differentiate<T>};
+    sum_of_squares<T>,   add_gram<T>,           combine<T>, add_dots<T>};
 
 }  // namespace
 

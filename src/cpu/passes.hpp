@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
+#include <vector>
 
 #include "backend/backend.hpp"
 
@@ -13,6 +15,26 @@ struct Stretch {
   std::size_t first = 0;
   int size = 0;
 };
+
+/// Elements that one thread takes at a time.
+inline constexpr std::size_t share_size = std::size_t{64} * Stretch::max_size;
+
+inline int count_shares(std::size_t size) {
+  return static_cast<int>((size + share_size - 1) / share_size);
+}
+
+/// The whole of an n × n Gram matrix, from each share's upper triangle.
+inline std::vector<double> gram_of_parts(const std::vector<double>& parts, int n) {
+  std::vector<double> gram(std::size_t{1} * n * n);
+  for (std::size_t first = 0; first < parts.size(); first += gram.size()) {
+    for (int j = 0; j < n; ++j) {
+      for (int i = 0; i < n; ++i) {
+        gram[i + j * n] += parts[first + std::min(i, j) + std::max(i, j) * n];
+      }
+    }
+  }
+  return gram;
+}
 
 /// What a pass adds up.
 struct Sums {
@@ -40,8 +62,8 @@ struct Passes {
   /// Adds the rows of one stretch to the upper triangle of `gram`.
   void (*add_gram)(Ref<T> a, Stretch rows, double* gram);
   void (*combine)(Ref<T> a, const double* mix, Stretch rows, Ref<T> out);
-  /// The rows of `out` that belong to column `v` of the patch.
-  void (*differentiate)(Ref<float> bordered, const std::vector<Flow>& flows, int v, Ref<T> out);
+  /// sums[j] += ⟨column j of `a`, values⟩, over one stretch of `a`.
+  void (*add_dots)(Ref<T> a, Stretch rows, const T* values, double* sums);
 };
 
 /// The versions for the best instruction set of this CPU.

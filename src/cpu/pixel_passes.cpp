@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <cstring>
 #include <limits>
+#include <numeric>
 #include <type_traits>
 
 #include "backend/formulas.hpp"
@@ -188,7 +189,7 @@ HWY_INLINE void blur_with_care(Tag d, const Stencil& s, int i, float* out) {
 void blur_run(const Stencil s, int size, float* out) {
   const hn::ScalableTag<float> d;
   constexpr int lanes = HWY_LANES(float);
-  constexpr int chains = 8;
+  constexpr int chains = 4;
   for (int i = 0; size < lanes && i < size; ++i) {
     blur_with_care(hn::CappedTag<float, 1>(), s, i, out);
   }
@@ -196,25 +197,37 @@ void blur_run(const Stencil s, int size, float* out) {
   for (int k = s.from; k <= s.to; ++k) {
     weight += s.taps[std::abs(k)];
   }
+  const int paired = std::min(-s.from, s.to);
   for (int first = 0; size >= lanes && first < size; first += chains * lanes) {
     std::ptrdiff_t at[chains];
     hn::Vec<decltype(d)> sums[chains];
+    hn::Vec<decltype(d)> others[chains];
     for (int c = 0; c < chains; ++c) {
       at[c] = std::min(first + c * lanes, size - lanes);
-      sums[c] = hn::Zero(d);
+      sums[c] = hn::Mul(hn::Set(d, s.taps[0]), hn::LoadU(d, s.centre + at[c]));
+      others[c] = hn::Zero(d);
     }
-    const float* pixels = s.centre + s.from * s.pitch;
-    for (int k = s.from; k <= s.to; ++k, pixels += s.pitch) {
-      const auto tap = hn::Set(d, s.taps[std::abs(k)]);
+    for (int k = 1; k <= paired; ++k) {
+      const auto tap = hn::Set(d, s.taps[k]);
+      const float* before = s.centre - k * s.pitch;
+      const float* after = s.centre + k * s.pitch;
       for (int c = 0; c < chains; ++c) {
-        sums[c] = hn::MulAdd(tap, hn::LoadU(d, pixels + at[c]), sums[c]);
+        sums[c] = hn::MulAdd(tap, hn::LoadU(d, before + at[c]), sums[c]);
+        others[c] = hn::MulAdd(tap, hn::LoadU(d, after + at[c]), others[c]);
+      }
+    }
+    for (int k = paired + 1; k <= std::max(-s.from, s.to); ++k) {
+      const float* pixels = s.centre + (k <= s.to ? k : -k) * s.pitch;
+      for (int c = 0; c < chains; ++c) {
+        sums[c] = hn::MulAdd(hn::Set(d, s.taps[k]), hn::LoadU(d, pixels + at[c]), sums[c]);
       }
     }
     // With the rare case in a loop of its own, the sums stay in registers.
     auto all = hn::Zero(d);
     for (int c = 0; c < chains; ++c) {
-      hn::StoreU(hn::Div(sums[c], hn::Set(d, weight)), d, out + at[c]);
-      all = hn::Add(all, sums[c]);
+      const auto mean = hn::Div(hn::Add(sums[c], others[c]), hn::Set(d, weight));
+      hn::StoreU(mean, d, out + at[c]);
+      all = hn::Add(all, mean);
     }
     for (int c = 0; !hn::AllTrue(d, hn::Eq(all, all)) && c < chains; ++c) {
       const int i = std::min(first + c * lanes, size - lanes);
@@ -225,20 +238,40 @@ void blur_run(const Stencil s, int size, float* out) {
   }
 }
 
+/// Of a row that was blurred with zeros beyond its ends: leaves those out of the means.
+void restore_ends(const std::vector<float>& taps, int size, float* out) {
+  const float whole = 2 * std::accumulate(taps.begin(), taps.end(), 0.0F) - taps[0];
+  float beyond = 0;
+  for (auto i = static_cast<int>(taps.size()) - 2; i >= 0; --i) {
+    beyond += taps[i + 1];
+    out[i] *= whole / (whole - beyond);
+    out[size - 1 - i] *= whole / (whole - beyond);
+  }
+}
+
 void blur_along_x(Plane in, const std::vector<float>& taps, int y, Plane out) {
   const int radius = static_cast<int>(taps.size()) - 1;
   const float* row = in.columns(y, 1).data;
-  // A copy, with missing pixels beyond the ends, spares the loop any test of bounds.
+  int gaps = 0;
+#pragma omp simd reduction(+ : gaps)
+  for (int i = 0; i < in.rows; ++i) {
+    gaps += std::isnan(row[i]) ? 1 : 0;
+  }
+  // A padded copy spares the loop any test of bounds, and zeros spare it the care for gaps.
+  const bool is_plain = gaps == 0 && in.rows > 2 * radius;
   std::array<float, Means::max_size + 2 * max_blur_radius> padded;
   for (int first = 0; first < in.rows; first += Means::max_size) {
     const int size = std::min(Means::max_size, in.rows - first);
     const int from = std::max(0, first - radius);
     const int to = std::min(in.rows, first + size + radius);
-    std::fill_n(padded.begin(), radius, missing);
-    std::fill_n(padded.begin() + radius + size, radius, missing);
+    std::fill_n(padded.begin(), radius, is_plain ? 0 : missing);
+    std::fill_n(padded.begin() + radius + size, radius, is_plain ? 0 : missing);
     std::copy(row + from, row + to, padded.begin() + (from - first + radius));
     blur_run({padded.data() + radius, 1, taps.data(), -radius, radius}, size,
              out.columns(y, 1).data + first);
+  }
+  if (is_plain) {
+    restore_ends(taps, in.rows, out.columns(y, 1).data);
   }
 }
 

@@ -59,6 +59,39 @@ HWY_INLINE void for_each_panel(int rows, const Visit& visit) {
   }
 }
 
+/// to(j, i) = from(i, j), where i is contiguous in `from` and j in `to`.
+template <class T>
+HWY_INLINE void transpose(const T* from, std::ptrdiff_t from_pitch, int rows, int cols, T* to,
+                          std::ptrdiff_t to_pitch) {
+  int i = 0;
+  int in_blocks = 0;
+#if HWY_TARGET != HWY_SCALAR
+  if constexpr (std::is_same_v<T, float>) {
+    const hn::Full128<float> d;
+    in_blocks = cols / 4 * 4;
+    for (; i + 4 <= rows; i += 4) {
+      for (int j = 0; j < in_blocks; j += 4) {
+        const auto line = [&](int k) HWY_ATTR { return hn::LoadU(d, from + (j + k) * from_pitch + i); };
+        const auto even_low = hn::InterleaveLower(d, line(0), line(2));
+        const auto odd_low = hn::InterleaveLower(d, line(1), line(3));
+        const auto even_high = hn::InterleaveUpper(d, line(0), line(2));
+        const auto odd_high = hn::InterleaveUpper(d, line(1), line(3));
+        T* block = to + i * to_pitch + j;
+        hn::StoreU(hn::InterleaveLower(d, even_low, odd_low), d, block);
+        hn::StoreU(hn::InterleaveUpper(d, even_low, odd_low), d, block + to_pitch);
+        hn::StoreU(hn::InterleaveLower(d, even_high, odd_high), d, block + 2 * to_pitch);
+        hn::StoreU(hn::InterleaveUpper(d, even_high, odd_high), d, block + 3 * to_pitch);
+      }
+    }
+  }
+#endif
+  for (int j = i < rows ? 0 : in_blocks; j < cols; ++j) {
+    for (int rest = j < in_blocks ? i : 0; rest < rows; ++rest) {
+      to[rest * to_pitch + j] = from[j * from_pitch + rest];
+    }
+  }
+}
+
 /// Rows that `a` lacks are zero.
 template <int vectors, class T>
 void pack(Strided<T> a, T* HWY_RESTRICT panel) {
@@ -75,8 +108,12 @@ void pack(Strided<T> a, T* HWY_RESTRICT panel) {
   if (a.rows < height) {
     std::fill_n(panel, height * a.cols, T(0));
   }
-  for (int i = 0; i < std::min(a.rows, height); ++i) {
-    for (int k = 0; k < a.cols; ++k) {
+  const int rows = std::min(a.rows, height);
+  if (a.col_step == 1) {
+    return transpose(a.data, a.row_step, a.cols, rows, panel, height);
+  }
+  for (int k = 0; k < a.cols; ++k) {
+    for (int i = 0; i < rows; ++i) {
       panel[k * height + i] = a(i, k);
     }
   }
@@ -112,10 +149,10 @@ struct Tile {
   }
 
   /// Columns first.
-  HWY_INLINE void store(T* values) const {
+  HWY_INLINE void store(T* values, std::ptrdiff_t pitch = height) const {
     for (int j = 0; j < tile_cols; ++j) {
       for (int v = 0; v < vectors; ++v) {
-        hn::Store(sums[j][v], d, values + j * height + v * lanes<T>);
+        hn::StoreU(sums[j][v], d, values + j * pitch + v * lanes<T>);
       }
     }
   }
@@ -131,9 +168,17 @@ HWY_NOINLINE void multiply_tile(T alpha, const T* panel, const Strided<T>& b, T 
   constexpr int height = vectors * lanes<T>;
   const hn::ScalableTag<T> d;
   HWY_ALIGN T values[tile_cols * height];
-  Tile<T, vectors>(panel, b).store(values);
+  const Tile<T, vectors> tile(panel, b);
   const Strided<T> out = whole;
+  const bool is_plain = alpha == 1 && beta == 0;
+  if (is_plain && out.row_step == 1 && out.rows >= height && out.cols >= tile_cols) {
+    return tile.store(out.data, out.col_step);
+  }
+  tile.store(values);
   const int rows = std::min(out.rows, height);
+  if (is_plain && out.col_step == 1) {
+    return transpose(values, height, rows, std::min(out.cols, tile_cols), out.data, out.row_step);
+  }
   const int in_vectors = out.row_step == 1 ? rows / lanes<T> * lanes<T> : 0;
   for (int j = 0; j < std::min(out.cols, tile_cols); ++j) {
     T* column = &out(0, j);

@@ -370,7 +370,7 @@ std::vector<detail::Flow> random_flows(Side& side, Shape shape, int count) {
   return flows;
 }
 
-TYPED_TEST(Operations, Jacobian) {
+TYPED_TEST(Operations, WeightsAndLevels) {
   using T = TypeParam;
   const auto work = [](Side& side, detail::Backend<T>& backend, Shape shape) {
     for (const int count : {1, 4}) {
@@ -379,9 +379,7 @@ TYPED_TEST(Operations, Jacobian) {
       backend.linearise(patch, random_flows(side, shape, count), out,
                         side.matrix({1, 1}, std::vector<detail::Normalisation>(1)),
                         side.blank<T>({out.rows, 1 + count}));
-      for (int j = 0; j < out.cols; ++j) {
-        side.report("column " + std::to_string(j), out.columns(j, 1));
-      }
+      side.report("W and I", out.columns(0, 2));
     }
   };
   this->for_shapes({odd, tall, wide, middling}, this->tolerance(), work);

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <vector>
+
+#include "backend/backend.hpp"
+
+namespace tilt::detail {
+
+/// A column of a linearised patch, as a sum of W, I and the change of I along a flow. The Jacobian
+/// is linear in the flow, so a mix of its columns needs none of them to be stored.
+struct Blend {
+  double of_weight = 0;
+  double of_level = 0;
+  Flow flow{};
+};
+
+/// Columns [first, last) of a patch that has a border of one sample.
+struct PatchLines {
+  Ref<float> bordered;
+  int first = 0;
+  int last = 0;
+};
+
+/// `Backend::linearise`'s passes, compiled for each instruction set.
+template <class T>
+struct PatchPasses {
+  /// The lines' rows of `out`, which has a column for each blend.
+  void (*write)(PatchLines lines, const std::vector<Blend>& blends, Ref<T> out);
+  /// Adds the lines to the upper triangle of the Gram matrix of up to `max_raw_columns` blends.
+  void (*add_gram)(PatchLines lines, const std::vector<Blend>& blends, double* gram);
+};
+
+template <class T>
+const PatchPasses<T>& patch_passes();
+
+}  // namespace tilt::detail

@@ -16,6 +16,9 @@ namespace {
 constexpr double smoothing_sigma = 0.7;
 constexpr double background_sigma = 3;
 
+// Samples per pixel. The smoothing leaves a quarter of what would alias at this density.
+constexpr double least_density = 0.75;
+
 constexpr int shortest_side = 16;
 constexpr int fewest_samples = 32 * 32;
 
@@ -105,6 +108,12 @@ Size size_near(const Window& window, double side) {
   const double by_area = std::sqrt(1.0 * window.width * window.height) / side;
   const double by_length = std::max(window.width, window.height) / (4 * side);
   return scaled_size(window, 1 / std::max(1.0, std::round(std::max(by_area, by_length))));
+}
+
+Level thinned(Level level, int side) {
+  const Window patch{0, 0, level.samples.width, level.samples.height};
+  level.samples = scaled_size(patch, std::max(least_density, side / std::sqrt(area_of(patch))));
+  return level;
 }
 
 HostPatch resampled(const HostPatch& patch, const Transform& to_patch, Size size) {

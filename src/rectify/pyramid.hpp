@@ -40,6 +40,10 @@ struct Level {
   Size samples;          ///< Of a patch at this level.
 };
 
+/// The level with its patch's samples further apart, down to `side`² of them. A blurred plane holds
+/// less than a sample's worth in each pixel, so that little is lost.
+Level thinned(Level level, int side);
+
 /// A patch on the host, x first. NaN marks a missing sample.
 struct HostPatch {
   Size size;

@@ -20,6 +20,7 @@ constexpr Effort thorough{0.03, std::numeric_limits<int>::max()};
 constexpr Effort moderate{thorough.tolerance, 20};
 // Where the rank has a hold it needs no more; elsewhere it drifts.
 constexpr Effort cursory{0.05, 6};
+constexpr int ample_side = 150;  // From so many samples squared, thinning costs no accuracy.
 constexpr double least_refinement = 1.5;  // A level that is less finer than the last adds nothing.
 
 /// Where coarse or jagged edges have misled a lead, the window's own edges give a pose
@@ -142,7 +143,10 @@ Fit Rectifier::finish(const Call& call, Task& task, Pyramid& pyramid, Fit fit,
   }
   for (const Level* level : levels) {
     if (fit.status != Status::cancelled) {
-      fit = call.loop.refine(task, *level, fit, freedom, effort);
+      const bool as_asked = level == levels.back() && call.options.resolution != auto_resolution;
+      fit = call.loop.refine(task, as_asked ? *level : thinned(*level, ample_side), fit, freedom,
+                             effort);
+      fit.samples = level->samples;
     }
   }
   return fit;

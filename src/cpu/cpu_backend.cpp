@@ -184,8 +184,7 @@ class CpuBackend final : public Backend<T> {
 
   void linearise(Ref<float> bordered, const std::vector<Flow>& flows, Ref<T> raw,
                  Ref<Normalisation> found, Ref<T> out) override {
-    write_weights_and_levels(workers_, bordered, raw);
-    *found.data = write_data_and_basis(workers_, bordered, flows, out);
+    *found.data = linearise_patch(workers_, bordered, flows, raw, out);
   }
 
   std::vector<double> exact_gram(Ref<T> a) override {

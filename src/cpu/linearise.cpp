@@ -25,9 +25,10 @@ void for_each_share(Workers& workers, Ref<float> bordered, const Visit& visit) {
 }
 
 template <class T>
-void write(Workers& workers, Ref<float> bordered, const std::vector<Blend>& blends, Ref<T> out) {
+void write(Workers& workers, Ref<float> bordered, const std::vector<Blend>& blends,
+           const std::vector<T*>& columns) {
   for_each_share(workers, bordered, [&](int /*share*/, PatchLines lines) {
-    patch_passes<T>().write(lines, blends, out);
+    patch_passes<T>().write(lines, blends, columns);
   });
 }
 
@@ -74,22 +75,24 @@ bool survives_float(const Normalisation& found, const std::vector<double>& gram,
 
 template <class T>
 void write_weights_and_levels(Workers& workers, Ref<float> bordered, Ref<T> out) {
-  write(workers, bordered, raw_columns({}), out.columns(0, 2));
+  write<T>(workers, bordered, raw_columns({}), {out.data, out.columns(1, 1).data});
 }
 
 template <class T>
-Normalisation write_data_and_basis(Workers& workers, Ref<float> bordered,
-                                   const std::vector<Flow>& flows, Ref<T> out) {
-  const std::vector<Blend> raw = raw_columns(flows);
+Normalisation linearise_patch(Workers& workers, Ref<float> bordered, const std::vector<Flow>& flows,
+                              Ref<T> raw, Ref<T> out) {
+  const std::vector<Blend> unmixed = raw_columns(flows);
   const auto freedom = static_cast<int>(flows.size());
   Normalisation found{};
-  const std::vector<double> gram = gram_of<T>(workers, bordered, raw);
+  const std::vector<double> gram = gram_of<T>(workers, bordered, unmixed);
   normalise_on_host(gram, out.rows, freedom, found);
   if (std::is_same_v<T, float> && !survives_float(found, gram, freedom)) {
-    normalise_on_host(gram_of<double>(workers, bordered, raw), out.rows, freedom, found);
+    normalise_on_host(gram_of<double>(workers, bordered, unmixed), out.rows, freedom, found);
   }
-  std::vector<Blend> mixed;
+  std::vector<Blend> mixed = raw_columns({});
+  std::vector<T*> columns{raw.data, raw.columns(1, 1).data};
   for (int j = 0; j <= freedom; ++j) {
+    columns.push_back(out.columns(j, 1).data);
     const double* mix = found.mix[j];
     Flow& flow = mixed.emplace_back(Blend{mix[0], mix[1]}).flow;
     for (int k = 0; k < freedom; ++k) {
@@ -97,15 +100,15 @@ Normalisation write_data_and_basis(Workers& workers, Ref<float> bordered,
                      [&](double sum, double entry) { return sum + mix[2 + k] * entry; });
     }
   }
-  write(workers, bordered, mixed, out);
+  write(workers, bordered, mixed, columns);
   return found;
 }
 
 template void write_weights_and_levels(Workers&, Ref<float>, Ref<float>);
 template void write_weights_and_levels(Workers&, Ref<float>, Ref<double>);
-template Normalisation write_data_and_basis(Workers&, Ref<float>, const std::vector<Flow>&,
-                                            Ref<float>);
-template Normalisation write_data_and_basis(Workers&, Ref<float>, const std::vector<Flow>&,
-                                            Ref<double>);
+template Normalisation linearise_patch(Workers&, Ref<float>, const std::vector<Flow>&, Ref<float>,
+                                       Ref<float>);
+template Normalisation linearise_patch(Workers&, Ref<float>, const std::vector<Flow>&, Ref<double>,
+                                       Ref<double>);
 
 }  // namespace tilt::detail

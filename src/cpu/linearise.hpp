@@ -9,9 +9,9 @@ namespace tilt::detail {
 template <class T>
 void write_weights_and_levels(Workers& workers, Ref<float> bordered, Ref<T> out);
 
-/// The rest of `Backend::linearise`: writes [D, B].
+/// See `Backend::linearise`.
 template <class T>
-Normalisation write_data_and_basis(Workers& workers, Ref<float> bordered,
-                                   const std::vector<Flow>& flows, Ref<T> out);
+Normalisation linearise_patch(Workers& workers, Ref<float> bordered, const std::vector<Flow>& flows,
+                              Ref<T> raw, Ref<T> out);
 
 }  // namespace tilt::detail

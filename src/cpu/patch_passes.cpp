@@ -111,12 +111,12 @@ HWY_INLINE void for_each_run(PatchLines lines, const Visit& visit) {
 }
 
 template <class T>
-void write(PatchLines lines, const std::vector<Blend>& blends, Ref<T> out) {
+void write(PatchLines lines, const std::vector<Blend>& blends, const std::vector<T*>& columns) {
   const std::vector<Recipe<T>> recipes = recipes_for<T>(blends);
   for_each_run(lines, [&](const Run& run) HWY_ATTR {
     const std::ptrdiff_t row = std::ptrdiff_t{run.v} * (lines.bordered.rows - 2) + run.first;
-    for (int j = 0; j < out.cols; ++j) {
-      run.write(recipes[j], out.columns(j, 1).data + row);
+    for (std::size_t j = 0; j < columns.size(); ++j) {
+      run.write(recipes[j], columns[j] + row);
     }
   });
 }

@@ -24,8 +24,8 @@ struct PatchLines {
 /// `Backend::linearise`'s passes, compiled for each instruction set.
 template <class T>
 struct PatchPasses {
-  /// The lines' rows of `out`, which has a column for each blend.
-  void (*write)(PatchLines lines, const std::vector<Blend>& blends, Ref<T> out);
+  /// The lines' part of each blend's column.
+  void (*write)(PatchLines lines, const std::vector<Blend>& blends, const std::vector<T*>& columns);
   /// Adds the lines to the upper triangle of the Gram matrix of up to `max_raw_columns` blends.
   void (*add_gram)(PatchLines lines, const std::vector<Blend>& blends, double* gram);
 };

@@ -147,6 +147,20 @@ void reduce_bytes(const ImageView& image, bool blue_first, Channel channel, int 
   }
 }
 
+/// For a pyramid's planes. Returns false if a pixel is missing, and the row is still to be made.
+bool halve(const ImageView& image, int y, Plane out) {
+  const auto* upper = image.row<float>(2 * y);
+  const auto* lower = image.row<float>(2 * y + 1);
+  float* result = out.columns(y, 1).data;
+  int gaps = 0;
+#pragma omp simd reduction(+ : gaps)
+  for (std::ptrdiff_t i = 0; i < out.rows; ++i) {
+    result[i] = ((upper[2 * i] + lower[2 * i]) + (upper[2 * i + 1] + lower[2 * i + 1])) / 4;
+    gaps += std::isnan(result[i]) ? 1 : 0;
+  }
+  return gaps == 0;
+}
+
 void reduce(const ImageView& image, PixelLayout layout, Channel channel, int factor, int y,
             Plane out) {
   constexpr int most_rows = 256;  // Whose sum fits in 16 bits.
@@ -154,6 +168,10 @@ void reduce(const ImageView& image, PixelLayout layout, Channel channel, int fac
       factor <= most_rows) {
     return (layout.has_color() ? reduce_bytes<3> : reduce_bytes<1>)(image, layout.blue_first,
                                                                     channel, factor, y, out);
+  }
+  if (image.format == PixelFormat::gray32f && channel == Channel::grey && factor == 2 &&
+      halve(image, y, out)) {
+    return;
   }
   constexpr std::array by_size{reduce_samples<std::uint8_t>, reduce_samples<std::uint16_t>,
                                reduce_samples<float>};
@@ -343,9 +361,12 @@ void sample_run(Plane in, const Transform& t, int v, int first, int size, float*
   };
   for (int i = 0; i < padded; i += lanes) {
     const auto top = blend(upper, i);
-    hn::Store(hn::MulAdd(hn::Load(d, down + i), hn::Sub(blend(lower, i), top), top), d, down + i);
+    const auto level = hn::MulAdd(hn::Load(d, down + i), hn::Sub(blend(lower, i), top), top);
+    hn::StoreU(level, d, i + lanes <= size ? out + i : down + i);
   }
-  std::copy_n(down, size, out);
+  for (int i = size / lanes * lanes; i < size; ++i) {
+    out[i] = down[i];
+  }
 }
 
 /// For a row that lies along one of `in`, pixel for pixel. Returns how many samples it wrote.

@@ -140,4 +140,15 @@ Transform patch_transform(const Pose& pose, const Window& window, Size samples) 
                  compose(from_square, to_square(samples)));
 }
 
+Quad corners_of(const Pose& pose, const Window& window) {
+  const Transform transform = patch_transform(pose, window, {window.width, window.height});
+  const double right = window.width - 1;
+  const double bottom = window.height - 1;
+  Quad corners{{{0, 0}, {right, 0}, {right, bottom}, {0, bottom}}};
+  for (Point& corner : corners) {
+    corner = map_point(transform, corner);
+  }
+  return corners;
+}
+
 }  // namespace tilt::detail

@@ -70,5 +70,7 @@ inline Transform to_square(Size samples) {
 
 /// Maps the samples of a patch of this size, which spans the whole window, to image pixels.
 Transform patch_transform(const Pose& pose, const Window& window, Size samples);
+/// The centres of the corner pixels of the patch, clockwise from its first.
+Quad corners_of(const Pose& pose, const Window& window);
 
 }  // namespace tilt::detail

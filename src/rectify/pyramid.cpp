@@ -57,6 +57,26 @@ Transform reduction(int factor) {
   return scale_and_shift({1.0 / factor, 1.0 / factor}, {offset, offset});
 }
 
+/// The part of a level's plane that holds a patch's corners, with room to move and to blur.
+Window surroundings(const Quad& corners, const Level& level) {
+  constexpr double room_to_move = 0.04;  // Of the patch's side: a turn of 5°.
+  const double margin =
+      room_to_move * std::max(level.samples.width, level.samples.height) + 3 * background_sigma;
+  const Point last{1.0 * level.plane.rows, 1.0 * level.plane.cols};
+  Point from = last;
+  Point to;
+  for (const Point corner : corners) {
+    const Point at = map_point(level.from_image, corner);
+    from = {std::min(from.x, std::max(0.0, at.x - margin)),
+            std::min(from.y, std::max(0.0, at.y - margin))};
+    to = {std::max(to.x, std::min(last.x, at.x + margin)),
+          std::max(to.y, std::min(last.y, at.y + margin))};
+  }
+  const auto left = static_cast<int>(from.x);
+  const auto top = static_cast<int>(from.y);
+  return {left, top, static_cast<int>(to.x) - left, static_cast<int>(to.y) - top};
+}
+
 }  // namespace
 
 Source import_region(Imaging& imaging, const ImageView& image, const Window& region) {
@@ -170,6 +190,7 @@ void Pyramid::build(const Source& source, const Window& window, Size finest, int
     level = {sharp, compose(reduction(2), level.from_image), half};
   }
   detail_.assign(smooth_.size(), Level{});
+  cropped_ = detail_;
   limits_.assign(smooth_.size(), HUGE_VALF);
 }
 
@@ -177,15 +198,38 @@ void Pyramid::limit_detail(int level, float limit) {
   std::fill(limits_.begin() + level, limits_.end(), limit > 0 ? limit : HUGE_VALF);
 }
 
+Plane Pyramid::detail_of(Plane smooth, float limit) {
+  const Plane detail = new_plane(smooth.rows, smooth.cols);
+  context_.imaging().blur(smooth, background_sigma, scratch_.shape(smooth.rows, smooth.cols),
+                          detail);
+  context_.imaging().subtract(smooth, detail, limit, detail);
+  return detail;
+}
+
 const Level& Pyramid::detail(int level) {
   Level& result = detail_[level];
   if (result.plane.empty()) {
-    const Plane plane = smooth_[level].plane;
     result = smooth_[level];
-    result.plane = new_plane(plane.rows, plane.cols);
-    context_.imaging().blur(plane, background_sigma, scratch_.shape(plane.rows, plane.cols),
-                            result.plane);
-    context_.imaging().subtract(plane, result.plane, limits_[level], result.plane);
+    result.plane = detail_of(result.plane, limits_[level]);
+  }
+  return result;
+}
+
+const Level& Pyramid::detail_around(int level, const Quad& corners) {
+  constexpr double most_kept = 0.75;  // Of the plane. The copy costs about the rest.
+  const Level& whole = smooth_[level];
+  const Window part = surroundings(corners, whole);
+  if (!detail_[level].plane.empty() || std::min(part.width, part.height) < shortest_side ||
+      area_of(part) > most_kept * static_cast<double>(whole.plane.size())) {
+    return detail(level);
+  }
+  Level& result = cropped_[level];
+  if (result.plane.empty()) {
+    const Transform from_part = scale_and_shift({1, 1}, {1.0 * part.x, 1.0 * part.y});
+    const Plane smooth = new_plane(part.width, part.height);
+    context_.imaging().sample(whole.plane, from_part, smooth);
+    result = {detail_of(smooth, limits_[level]), compose(invert(from_part), whole.from_image),
+              whole.samples};
   }
   return result;
 }

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "backend/context.hpp"
+#include "base/geometry.hpp"
 
 namespace tilt::detail {
 
@@ -71,6 +72,9 @@ class Pyramid {
   /// Without their local mean: uneven light goes, and a solid occluder shrinks to its outline.
   const Level& detail(int level);
 
+  /// The same for a pose that has little way to go: it may end not far outside `corners`.
+  const Level& detail_around(int level, const Quad& corners);
+
   /// Clips the detail of this level and the coarser ones, so that such an outline weighs no more
   /// than the texture's edges. 0 means no limit. Call it before `detail`.
   void limit_detail(int level, float limit);
@@ -83,6 +87,7 @@ class Pyramid {
 
  private:
   Plane new_plane(int width, int height);
+  Plane detail_of(Plane smooth, float limit);
 
   Context& context_;
   std::deque<Buffer<float>> buffers_;
@@ -90,7 +95,8 @@ class Pyramid {
   Buffer<float> scratch_{context_.memory()};
   Level plain_{};
   std::vector<Level> smooth_;
-  std::vector<Level> detail_;  // Each made when first asked for.
+  std::vector<Level> detail_;   // Each made when first asked for.
+  std::vector<Level> cropped_;  // Likewise.
   std::vector<float> limits_;
 };
 

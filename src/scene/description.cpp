@@ -20,12 +20,7 @@ Transform with_unit_corner(Transform transform) {
 void describe_pose(const Pose& pose, Result& result) {
   const Window& window = result.window;
   result.transform = with_unit_corner(patch_transform(pose, window, {window.width, window.height}));
-  const double right = window.width - 1;
-  const double bottom = window.height - 1;
-  result.corners = {{{0, 0}, {right, 0}, {right, bottom}, {0, bottom}}};
-  for (Point& corner : result.corners) {
-    corner = map_point(result.transform, corner);
-  }
+  result.corners = corners_of(pose, window);
   result.rotation_degrees = pose.turn[0] / degree;
 }
 

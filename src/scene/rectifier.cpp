@@ -69,6 +69,17 @@ Quad starting_near(Point first, Quad quad) {
   return quad;
 }
 
+Fit refine_on(const Call& call, Task& task, Pyramid& pyramid, int index, const Fit& start,
+              const Freedom& freedom, Effort effort) {
+  const Level& level = pyramid.detail_around(index, corners_of(start.pose, task.window));
+  const bool as_asked = call.options.resolution != auto_resolution &&
+                        level.samples.width == solved_size_for(task.window, call.options).width;
+  Fit fit =
+      call.loop.refine(task, as_asked ? level : thinned(level, ample_side), start, freedom, effort);
+  fit.samples = level.samples;
+  return fit;
+}
+
 Answer answer_from(const Call& call, const Task& task, const Survey& survey, Pyramid& pyramid,
                    Fit fit, const Verdict& verdict) {
   const Options& options = call.options;
@@ -131,23 +142,19 @@ Pyramid& Rectifier::look_at(const Call& call, const Window& window, Model model,
 
 Fit Rectifier::finish(const Call& call, Task& task, Pyramid& pyramid, Fit fit,
                       const Freedom& freedom, Effort effort) {
-  std::vector<const Level*> levels;
+  const auto refine = [&](Pyramid& levels, int level) {
+    if (fit.status != Status::cancelled) {
+      fit = refine_on(call, task, levels, level, fit, freedom, effort);
+    }
+  };
   const int finest_width = pyramid.plain().samples.width;
   for (int level = survey_.working_level() - 1; level >= 0; --level) {
     if (survey_.pyramid().smooth(level).samples.width < finest_width) {
-      levels.push_back(&survey_.pyramid().detail(level));
+      refine(survey_.pyramid(), level);
     }
   }
   for (int level = &pyramid == &requested_ ? pyramid.levels() - 1 : 0; level >= 0; --level) {
-    levels.push_back(&pyramid.detail(level));
-  }
-  for (const Level* level : levels) {
-    if (fit.status != Status::cancelled) {
-      const bool as_asked = level == levels.back() && call.options.resolution != auto_resolution;
-      fit = call.loop.refine(task, as_asked ? *level : thinned(*level, ample_side), fit, freedom,
-                             effort);
-      fit.samples = level->samples;
-    }
+    refine(pyramid, level);
   }
   return fit;
 }
@@ -228,8 +235,7 @@ Answer Rectifier::follow(const Call& call, const Lead& lead) {
       held.pose.turn[firm] = fit.pose.turn[firm];
       held.pose.taper[firm] = fit.pose.taper[firm];
     }
-    fit = call.loop.refine(task, pyramid.detail(0), is_admissible(held.pose) ? held : start, {},
-                           cursory);
+    fit = refine_on(call, task, pyramid, 0, is_admissible(held.pose) ? held : start, {}, cursory);
   }
   if (knows_lens(call.options) && lead.model == Model::homography) {
     fit.pose =

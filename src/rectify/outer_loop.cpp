@@ -100,7 +100,8 @@ class TypedOuterLoop final : public OuterLoop {
       // While tracking, A and E lag behind, so one short step proves nothing and f is not settled.
       quiet_steps = travel < effort.tolerance ? quiet_steps + 1 : 0;
       const bool steady = std::abs(fit.objective - last_objective) < objective_tolerance;
-      if (tracks ? quiet_steps >= 2 && steps >= 2 : quiet_steps >= 1 || steady) {
+      if (tracks ? quiet_steps >= 2 && (steps >= 2 || effort.starts_near)
+                 : quiet_steps >= 1 || steady) {
         fit.status = Status::converged;
         break;
       }

@@ -45,6 +45,8 @@ struct Effort {
   int max_steps = 0;
   /// The last solve was of the same texture at this size, as in the frame before: go on from it.
   bool resumes = false;
+  /// The start comes from a fine level, so that even the first step, which is blind, may count.
+  bool starts_near = false;
 };
 
 /// Linearise, solve the inner problem, move the warp, and again; in either precision.

@@ -30,7 +30,8 @@ constexpr double bowed_lines = 2;
 constexpr double band_tiles = 2;  // In a band this high, the spaces between words do not line up.
 constexpr std::size_t tiles_of_page = 4;  // With fewer, the other tiles hold only specks.
 constexpr double stray_print = 0.005;     // The share of it that the window may omit on each side.
-constexpr double least_extent = 0.1;      // Of the picture, each way from the middle of one line.
+constexpr std::size_t points_for_extent = 4000;  // Twenty of them are strays.
+constexpr double least_extent = 0.1;  // Of the picture, each way from the middle of one line.
 
 // Strengths of edge points, in units of the least that counts.
 constexpr float firm_point = 3;        // From which noise no longer turns it.
@@ -42,7 +43,12 @@ constexpr double square_within = 1 * degree;
 
 /// The points of the tiles that agree.
 std::vector<EdgePoint> points_of(const Agreement& lines, const Poll& poll) {
+  std::size_t count = 0;
+  for (const TileVote& vote : lines.votes) {
+    count += poll.tiles[vote.tile].points.size();
+  }
   std::vector<EdgePoint> points;
+  points.reserve(count + count / 2);  // With room for the rules.
   for (const TileVote& vote : lines.votes) {
     const std::vector<EdgePoint>& more = poll.tiles[vote.tile].points;
     points.insert(points.end(), more.begin(), more.end());
@@ -81,9 +87,8 @@ double margin_of(const Agreement& lines, const Poll& poll) {
 Transform extent_of(const std::vector<EdgePoint>& points, double angle, Size picture) {
   const auto span = [&](Point axis) {
     std::vector<float> offsets;
-    offsets.reserve(points.size());
-    for (const EdgePoint& point : points) {
-      offsets.push_back(static_cast<float>(dot(axis, {point.x, point.y})));
+    for (std::size_t i = 0; i < points.size(); i += 1 + points.size() / points_for_extent) {
+      offsets.push_back(static_cast<float>(dot(axis, {points[i].x, points[i].y})));
     }
     const double from = quantile(offsets, stray_print);
     const double to = quantile(offsets, 1 - stray_print);

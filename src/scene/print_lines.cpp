@@ -130,13 +130,26 @@ Poll poll_tiles(const Overview& overview, Rules rules) {
   const int columns = std::max(1, (width + side / 2) / side);
   const int rows = std::max(1, (height + side / 2) / side);
   Poll poll{side, std::vector<Tile>(std::size_t{1} * columns * rows), {}};
-  for (const EdgePoint& point : overview.edges.points) {
-    const Segment* rule = overview.edges.run_of(point, poll.rule_length());
+  const std::vector<EdgePoint>& points = overview.edges.points;
+  std::vector<int> tile_of(points.size(), -1);
+  std::vector<std::size_t> counts(poll.tiles.size());
+  const double rule_length = poll.rule_length();
+  const Point per_pixel{1.0 * columns / width, 1.0 * rows / height};
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const Segment* rule = overview.edges.run_of(points[i], rule_length);
     if (!rule ||
         (rules == Rules::counted && !is_on_frame(rule->from(), rule->to(), {width, height}))) {
-      const int column = static_cast<int>(point.x) * columns / width;
-      poll.tiles[static_cast<int>(point.y) * rows / height * columns + column].points.push_back(
-          point);
+      tile_of[i] = static_cast<int>(points[i].y * per_pixel.y) * columns +
+                   static_cast<int>(points[i].x * per_pixel.x);
+      ++counts[tile_of[i]];
+    }
+  }
+  for (std::size_t tile = 0; tile < counts.size(); ++tile) {
+    poll.tiles[tile].points.reserve(counts[tile]);
+  }
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (tile_of[i] >= 0) {
+      poll.tiles[tile_of[i]].points.push_back(points[i]);
     }
   }
   for (int i = 0; i < columns * rows; ++i) {

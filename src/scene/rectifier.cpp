@@ -154,6 +154,8 @@ Fit Rectifier::finish(const Call& call, Task& task, Pyramid& pyramid, Fit fit,
     }
   }
   for (int level = &pyramid == &requested_ ? pyramid.levels() - 1 : 0; level >= 0; --level) {
+    effort.starts_near =
+        fit.samples.width > survey_.pyramid().plain().samples.width && level < pyramid.levels() - 1;
     refine(pyramid, level);
   }
   return fit;

@@ -10,69 +10,27 @@
 namespace tilt::detail {
 namespace {
 
-// The least slope of an edge, in contrasts per pixel, is a multiple of the median slope, which is
-// noise in most pictures. In a clean one it stays above rounding, and in a busy one below texture.
-constexpr float above_median = 3;
-constexpr float faintest_slope = 0.004F;
-constexpr float surest_slope = 0.02F;
-
 // A segment takes points that face its way and lie on its line.
-constexpr float facing_cosine = 0.92F;    // 23°, which noise seldom turns a true edge by.
 constexpr double line_tolerance = 0.9;    // Pixels: enough for the stairs of a bilevel scan.
 constexpr int longest_gap = 2;            // Pixels: where another edge crosses.
 constexpr std::size_t fewest_points = 8;  // Fewer line up by chance on any curve.
-constexpr float straight_reach = 3;  // Pixels each way from the middle of the shortest segment.
 // Strong points start segments first: where edges meet, the weak ones face neither way.
 constexpr std::array seed_strengths{6.0F, 2.5F, 1.3F};
 // Until the points spread by more than this Σ(x − x̄)², their normals tell the direction better.
 constexpr double normals_weight = 30;
 
-struct Gradient {
-  float x, y;
-};
-
-/// By Scharr's kernel, whose direction is truer than Sobel's.
-inline Gradient gradient_at(const float* pixel, std::ptrdiff_t pitch) {
-  const float falling = pixel[pitch + 1] - pixel[-pitch - 1];
-  const float rising = pixel[1 - pitch] - pixel[pitch - 1];
-  return {(3 * (falling + rising) + 10 * (pixel[1] - pixel[-1])) / 32,
-          (3 * (falling - rising) + 10 * (pixel[pitch] - pixel[-pitch])) / 32};
-}
-
-/// 0 along the border, and beside a missing pixel.
-std::vector<float> slopes_of(const HostPatch& patch) {
-  const auto [width, height] = patch.size;
-  std::vector<float> slopes(patch.values.size());
-  for (int y = 1; y < height - 1; ++y) {
-    const float* row = patch.row(y);
-    float* out = &slopes[std::size_t{1} * y * width];
-#pragma omp simd
-    for (int x = 1; x < patch.size.width - 1; ++x) {
-      const Gradient g = gradient_at(row + x, patch.size.width);
-      const float slope = std::sqrt(g.x * g.x + g.y * g.y);
-      out[x] = slope > 0 ? slope : 0;
-    }
-  }
-  return slopes;
-}
-
-float least_slope(const std::vector<float>& slopes) {
-  constexpr std::size_t stride = 211;  // A prime, so as not to keep to a few columns.
-  std::vector<float> sample;
-  for (std::size_t i = 0; i < slopes.size(); i += stride) {
-    sample.push_back(slopes[i]);
-  }
-  return std::clamp(above_median * quantile(sample, 0.5), faintest_slope, surest_slope);
-}
-
 /// Follows an edge from a point both ways, for as long as it is straight.
 class Tracer {
  public:
-  explicit Tracer(const HostPatch& patch) : size_(patch.size), free_(patch.values.size(), none) {
-    with_wide_vectors([&] {
-      find_points(patch);
-      find_seeds(patch);
-    });
+  Tracer(Size size, EdgePoints edges)
+      : size_(size),
+        tracing_{std::move(edges.points), {}},
+        free_(std::size_t{1} * size.width * size.height, none),
+        pixels_(std::move(edges.pixels)),
+        seeds_(std::move(edges.straight)) {
+    for (std::size_t i = 0; i < pixels_.size(); ++i) {
+      free_[pixels_[i]] = static_cast<int>(i);
+    }
   }
 
   Tracing trace() && {
@@ -123,69 +81,6 @@ class Tracer {
   };
 
   std::size_t index(int x, int y) const { return std::size_t{1} * y * size_.width + x; }
-
-  /// The pixels that are steeper than their neighbours across the edge.
-  void find_points(const HostPatch& patch) {
-    const std::vector<float> slopes = slopes_of(patch);
-    const float least = least_slope(slopes);
-    const int width = size_.width;
-    std::vector<int> crests(width);
-    const std::size_t usual_points = slopes.size() / 4;  // A busy picture has that many.
-    pixels_.reserve(usual_points);
-    tracing_.points.reserve(usual_points);
-    for (int y = 2; y < size_.height - 2; ++y) {
-      const float* level = patch.row(y);
-      const float* slope = &slopes[index(0, y)];
-      // Testing, listing and adding in separate loops leaves no branch to mispredict.
-#pragma omp simd
-      for (int x = 2; x < width - 2; ++x) {
-        const Gradient g = gradient_at(level + x, width);
-        const int in_row = (slope[x] > slope[x - 1]) & (slope[x] >= slope[x + 1]);
-        const int in_column = (slope[x] > slope[x - width]) & (slope[x] >= slope[x + width]);
-        crests[x] = (slope[x] > least) & (std::abs(g.x) > std::abs(g.y) ? in_row : in_column);
-      }
-      int count = 0;
-      for (int x = 2; x < width - 2; ++x) {
-        crests[count] = x;
-        count += crests[x];
-      }
-      for (int i = 0; i < count; ++i) {
-        add_point(crests[i], y, gradient_at(level + crests[i], width), slope + crests[i], least);
-      }
-    }
-  }
-
-  void add_point(int x, int y, Gradient g, const float* slope, float least) {
-    const int along_x = std::abs(g.x) > std::abs(g.y) ? 1 : 0;
-    const std::ptrdiff_t step = size_.width + along_x * (1 - size_.width);
-    const float offset = peak_offset(slope[-step], slope[0], slope[step]);
-    free_[index(x, y)] = static_cast<int>(pixels_.size());
-    pixels_.push_back(static_cast<int>(index(x, y)));
-    tracing_.points.push_back({x + along_x * offset, y + (1 - along_x) * offset, g.x / slope[0],
-                               g.y / slope[0], slope[0] / least});
-  }
-
-  /// Most points lie on curves or in texture, and a track from one of those soon ends.
-  void find_seeds(const HostPatch& patch) {
-    seeds_.resize(pixels_.size());
-    std::size_t count = 0;
-    for (std::size_t i = 0; i < pixels_.size(); ++i) {
-      const EdgePoint& point = tracing_.points[i];
-      const auto goes_on = [&](float step) {
-        const auto within = [](float at, int extent) {
-          return static_cast<int>(std::clamp(at + 0.5F, 1.0F, static_cast<float>(extent - 2)));
-        };
-        const int x = within(point.x - step * point.normal_y, size_.width);
-        const int y = within(point.y + step * point.normal_x, size_.height);
-        const Gradient g = gradient_at(patch.row(y) + x, size_.width);
-        const float along = g.x * point.normal_x + g.y * point.normal_y;
-        return along * std::abs(along) > facing_cosine * facing_cosine * (g.x * g.x + g.y * g.y);
-      };
-      seeds_[count] = static_cast<int>(i);
-      count += goes_on(straight_reach) & goes_on(-straight_reach);
-    }
-    seeds_.resize(count);
-  }
 
   void take(int point, Track& track) {
     free_[pixels_[point]] = none;
@@ -290,6 +185,8 @@ Segment LineFit::line(Point sense) const {
   return {mean, (dot(direction, sense) < 0 ? -1 : 1) * direction, 0};
 }
 
-Tracing trace_edges(const HostPatch& patch) { return Tracer(patch).trace(); }
+Tracing trace_edges(const HostPatch& patch) {
+  return with_wide_vectors([&] { return Tracer(patch.size, find_edge_points(patch)).trace(); });
+}
 
 }  // namespace tilt::detail

@@ -1,24 +1,14 @@
 #pragma once
 
-// Edges to a fraction of a pixel, and the straight pieces among them.
+// The straight pieces among edges.
 
 #include <optional>
 #include <vector>
 
 #include "base/geometry.hpp"
-#include "rectify/pyramid.hpp"
+#include "scene/edge_points.hpp"
 
 namespace tilt::detail {
-
-/// Where the level changes fastest on the way across an edge.
-struct EdgePoint {
-  float x = 0;
-  float y = 0;
-  float normal_x = 0;  ///< A unit vector towards the lighter side.
-  float normal_y = 0;
-  float strength = 0;  ///< In multiples of the least slope that counts as an edge.
-  int segment = -1;    ///< The index of the one that it is part of, if any.
-};
 
 /// A straight piece of an edge, and the line that it lies on.
 struct Segment {

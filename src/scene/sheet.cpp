@@ -39,67 +39,48 @@ struct Candidate {
 
 using Sides = std::array<const Border*, 4>;
 
-/// Where each two borders meet, if that makes a fair corner in the picture.
-class Crossings {
- public:
-  Crossings(const std::vector<Border>& borders, Size picture) : borders_(borders) {
-    for (const Border& a : borders) {
-      for (const Border& b : borders) {
-        corners_.push_back(corner_of(a.line(), b.line(), picture));
-      }
-    }
-  }
-
-  const std::optional<Point>& of(const Border* a, const Border* b) const {
-    return corners_[(a - borders_.data()) * borders_.size() + (b - borders_.data())];
-  }
-
- private:
-  static std::optional<Point> corner_of(const Segment& a, const Segment& b, Size picture) {
-    if (std::abs(cross(a.direction, b.direction)) < std::sin(least_corner)) {
-      return std::nullopt;
-    }
-    const Point at = crossing(a, b);
-    const double out =
-        std::max(std::abs(at.x / picture.width - 0.5), std::abs(at.y / picture.height - 0.5));
-    return out > 0.5 + corner_overhang ? std::nullopt : std::optional(at);
-  }
-
-  const std::vector<Border>& borders_;
-  std::vector<std::optional<Point>> corners_;
-};
-
-/// Corner i begins side i. None unless they make a fair quadrilateral, enough of whose sides shows.
-std::optional<Quad> corners_of(const Sides& sides, const Crossings& crossings, Size picture) {
-  Quad quad;
-  for (int i = 0; i < 4; ++i) {
-    const std::optional<Point>& corner = crossings.of(sides[(i + 3) % 4], sides[i]);
-    if (!corner) {
-      return std::nullopt;
-    }
-    quad[i] = *corner;
-  }
-  if (cross(quad[1] - quad[0], quad[2] - quad[0]) <= 0) {
+/// Where two borders meet, if that makes a fair corner in the picture.
+std::optional<Point> corner_of(const Segment& a, const Segment& b, Size picture) {
+  if (std::abs(cross(a.direction, b.direction)) < std::sin(least_corner)) {
     return std::nullopt;
   }
-  for (int i = 0; i < 4; ++i) {
-    const double from = sides[i]->line().along(quad[i]);
-    const double to = sides[i]->line().along(quad[(i + 1) % 4]);
-    if (sides[i]->between(from, to).found <= least_found * std::abs(to - from)) {
-      return std::nullopt;
-    }
-  }
+  const Point at = crossing(a, b);
+  const double out =
+      std::max(std::abs(at.x / picture.width - 0.5), std::abs(at.y / picture.height - 0.5));
+  return out > 0.5 + corner_overhang ? std::nullopt : std::optional(at);
+}
+
+bool can_be_opposite(const Border& a, const Border& b) {
+  return std::abs(cross(a.line().direction, b.line().direction)) < std::sin(most_convergence);
+}
+
+/// Whether enough of a border shows between two corners.
+bool shows_between(const Border& border, Point first, Point second) {
+  const double from = border.line().along(first);
+  const double to = border.line().along(second);
+  return border.between(from, to).found > least_found * std::abs(to - from);
+}
+
+/// A border that shows all the way from one of two opposite sides to the other.
+struct Rung {
+  const Border* border;
+  Point from;
+  Point to;
+};
+
+/// Whether it turns clockwise, and is neither a detail of the picture nor its frame.
+bool is_fair(const Quad& quad, Size picture) {
   int on_frame = 0;
   for (int i = 0; i < 4; ++i) {
     on_frame += is_on_frame(quad[i], quad[(i + 1) % 4], picture) ? 1 : 0;
     const Point side = quad[(i + 1) % 4] - quad[i];
     if (cross(side, quad[(i + 2) % 4] - quad[i]) <= 0 ||
         length_of(side) < least_side * std::min(picture.width, picture.height)) {
-      return std::nullopt;
+      return false;
     }
   }
   const double share = area_of(quad) / picture.width / picture.height;
-  return share > least_area && on_frame <= most_on_frame ? std::optional(quad) : std::nullopt;
+  return share > least_area && on_frame <= most_on_frame;
 }
 
 /// The distance from the picture's centre to the quadrilateral's, where a corner has 1.
@@ -108,6 +89,7 @@ double off_centre(const Quad& quad, Size picture) {
   return length_of(0.25 * (quad[0] + quad[1] + quad[2] + quad[3]) - half) / length_of(half);
 }
 
+/// Corner i begins side i.
 Candidate weigh(const Sides& sides, const Quad& corners, Size picture) {
   Candidate sheet{corners};
   double perimeter = 0;
@@ -141,29 +123,42 @@ Candidate weigh(const Sides& sides, const Quad& corners, Size picture) {
   return sheet;
 }
 
-std::vector<Candidate> find_candidates(const std::vector<Border>& borders, Size picture) {
-  std::vector<std::array<const Border*, 2>> opposites;
-  for (const Border& a : borders) {
-    for (const Border* b = borders.data(); b != &a; ++b) {
-      if (std::abs(cross(a.line().direction, b->line().direction)) < std::sin(most_convergence)) {
-        opposites.push_back({&a, b});
+/// Adds each quadrilateral that has `a` and `c` as opposite sides, and two of their rungs.
+void add_candidates(const Border& a, const Border& c, const std::vector<Rung>& rungs, Size picture,
+                    std::vector<Candidate>& candidates) {
+  for (const Rung& one : rungs) {
+    for (const Rung* other = rungs.data(); other != &one; ++other) {
+      if (!can_be_opposite(*one.border, *other->border) ||
+          !shows_between(a, one.from, other->from) || !shows_between(c, one.to, other->to)) {
+        continue;
+      }
+      const bool is_clockwise = cross(one.from - other->from, one.to - other->from) > 0;
+      const Rung& b = is_clockwise ? one : *other;
+      const Rung& d = is_clockwise ? *other : one;
+      if (const Quad corners{d.from, b.from, b.to, d.to}; is_fair(corners, picture)) {
+        const Candidate next = weigh({&a, b.border, &c, d.border}, corners, picture);
+        if (next.reversed < most_reversed * next.seen) {
+          candidates.push_back(next);
+        }
       }
     }
   }
-  const Crossings crossings(borders, picture);
+}
+
+/// Each is found once, from the last of its borders.
+std::vector<Candidate> find_candidates(const std::vector<Border>& borders, Size picture) {
   std::vector<Candidate> candidates;
-  for (std::size_t i = 0; i < opposites.size(); ++i) {
-    for (std::size_t j = 0; j < i; ++j) {
-      const auto [a, c] = opposites[i];
-      const auto [b, d] = opposites[j];
-      for (const Sides& sides : {Sides{a, b, c, d}, Sides{a, d, c, b}}) {
-        if (const auto corners = corners_of(sides, crossings, picture)) {
-          const Candidate next = weigh(sides, *corners, picture);
-          if (next.reversed < most_reversed * next.seen) {
-            candidates.push_back(next);
-          }
+  for (const Border& a : borders) {
+    for (const Border* c = borders.data(); c != &a; ++c) {
+      std::vector<Rung> rungs;
+      for (const Border* b = borders.data(); b != &a && can_be_opposite(a, *c); ++b) {
+        const auto from = corner_of(a.line(), b->line(), picture);
+        const auto to = from ? corner_of(c->line(), b->line(), picture) : std::nullopt;
+        if (to && shows_between(*b, *from, *to)) {
+          rungs.push_back({b, *from, *to});
         }
       }
+      add_candidates(a, *c, rungs, picture, candidates);
     }
   }
   return candidates;

@@ -3,6 +3,7 @@
 #include <Eigen/Cholesky>
 #include <Eigen/Geometry>
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "scene/statistics.hpp"
@@ -118,11 +119,11 @@ Equations equations_at(const State& state, int horizontals, const std::vector<St
   }
   std::vector<std::vector<Stroke>> families(points.size());
   for (const Stroke& stroke : strokes) {
-    const auto nearest = std::max_element(
-        points.begin(), points.end(),
-        [&](const auto& a, const auto& b) { return stroke.aim(a) < stroke.aim(b); });
-    if (stroke.aim(*nearest) > 0) {
-      families[nearest - points.begin()].push_back(stroke);
+    std::array<double, 1 + most_horizontals> aims{};
+    std::transform(points.begin(), points.end(), aims.begin(),
+                   [&](const Vanishing& point) { return stroke.aim(point); });
+    if (const auto best = std::max_element(aims.begin(), aims.end()); *best > 0) {
+      families[best - aims.begin()].push_back(stroke);
     }
   }
   Equations equations;

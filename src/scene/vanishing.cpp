@@ -65,8 +65,12 @@ class Judges {
 
 /// Reweighted least squares: a step of inverse iteration towards the least eigenvector each time.
 Vanishing polished(Vanishing point, const std::vector<Stroke>& strokes) {
+  constexpr double reach = 6 * degree;  // Polishing turns the lines by less.
+  std::vector<Stroke> near;
+  std::copy_if(strokes.begin(), strokes.end(), std::back_inserter(near),
+               [&](const Stroke& stroke) { return stroke.may_aim_at(point, reach); });
   for (int round = 0; round < polishing_rounds; ++round) {
-    const Eigen::Matrix3d misses = misses_near(point, strokes) + Eigen::Matrix3d::Identity();
+    const Eigen::Matrix3d misses = misses_near(point, near) + Eigen::Matrix3d::Identity();
     point = (misses.inverse() * point).normalized();
   }
   return point;
@@ -74,14 +78,15 @@ Vanishing polished(Vanishing point, const std::vector<Stroke>& strokes) {
 
 }  // namespace
 
-double Stroke::aim(const Vanishing& point, double aside) const {
+bool Stroke::may_aim_at(const Vanishing& point, double slack) const {
   const Point towards = Point{point.x(), point.y()} - point.z() * segment.middle;
-  const double width = inlier_width * uncertainty;
-  // Most strokes miss by far, which shows without a root or a division.
-  return squared(cross(segment.direction, towards)) >
-                 squared(std::abs(aside) + width) * dot(towards, towards)
-             ? 0
-             : bump(miss(point) - aside, width);
+  return squared(cross(segment.direction, towards)) <=
+         squared(slack + inlier_width * uncertainty) * dot(towards, towards);
+}
+
+double Stroke::aim(const Vanishing& point, double aside) const {
+  return may_aim_at(point, std::abs(aside)) ? bump(miss(point) - aside, inlier_width * uncertainty)
+                                            : 0;
 }
 
 double support_for(const Vanishing& point, const std::vector<Stroke>& strokes) {

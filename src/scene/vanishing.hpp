@@ -31,6 +31,8 @@ struct Stroke {
 
   /// 1 if it aims straight at the point, and 0 if it misses by well over its uncertainty.
   double aim(const Vanishing& point, double aside = 0) const;
+  /// If turned by up to `slack`. Most strokes miss by far, which shows without a root.
+  bool may_aim_at(const Vanishing& point, double slack) const;
 };
 
 /// The length of the strokes that aim at the point.

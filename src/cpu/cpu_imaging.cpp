@@ -43,11 +43,32 @@ void CpuImaging::reduce(const ImageView& image, Channel channel, int factor, Pla
                [&](int y) { passes_.reduce(image, layout, channel, factor, y, out); });
 }
 
+// A lone thread goes band by band, so that the first pass's rows stay in the cache for the second.
 void CpuImaging::blur(Plane in, double sigma, Plane scratch, Plane out) {
+  constexpr int band_pixels = 1 << 15;
   const std::vector<float> taps = gaussian_taps(sigma);
+  const int radius = static_cast<int>(taps.size()) - 1;
+  const int band =
+      workers_.threads() > 1 ? in.cols : std::max(8 * radius, band_pixels / in.rows) + 1;
   const double cost = 2.0 * taps.size();
-  for_each_row(out, cost, [&](int y) { passes_.blur_along_x(in, taps, y, scratch); });
-  for_each_row(out, cost, [&](int y) { passes_.blur_along_y(scratch, taps, y, out); });
+  int top = 0;  // `scratch` has the rows from here to `bottom`.
+  int bottom = 0;
+  for (int first = 0; first < in.cols; first += band) {
+    const int count = std::min(band, in.cols - first);
+    if (const int dropped = first - radius - top; dropped > 0) {
+      top += dropped;
+      const Plane kept = scratch.columns(dropped, bottom - top);
+      std::copy(kept.data, kept.data + kept.size(), scratch.data);
+    }
+    const Plane fresh = in.columns(bottom, std::min(in.cols, first + count + radius) - bottom);
+    const Plane blurred = scratch.columns(bottom - top, fresh.cols);
+    for_each_row(fresh, cost, [&](int y) { passes_.blur_along_x(fresh, taps, y, blurred); });
+    bottom += fresh.cols;
+    for_each_row(out.columns(first, count), cost, [&](int y) {
+      passes_.blur_along_y(scratch.columns(0, bottom - top), taps, first + y - top,
+                           out.columns(top, bottom - top));
+    });
+  }
 }
 
 void CpuImaging::subtract(Plane in, Plane background, float limit, Plane out) {

@@ -13,6 +13,7 @@ class Workers {
  public:
   /// The most that work on a loop. 0 means all cores.
   void set_threads(int threads) { limit_ = threads > 0 ? threads : available_cores(); }
+  int threads() const { return limit_; }
 
   /// Calls `task(0)` … `task(count − 1)`, and waits for them. The first exception ends the loop.
   template <class Task>

@@ -155,7 +155,8 @@ Plane Pyramid::new_plane(int width, int height) {
   return buffers_[used_buffers_++].shape(width, height);
 }
 
-void Pyramid::build(const Source& source, const Window& window, Size finest, int max_levels) {
+void Pyramid::build(const Source& source, const Window& window, Size finest, int max_levels,
+                    Plain plain) {
   Imaging& imaging = context_.imaging();
   used_buffers_ = 0;
   smooth_.clear();
@@ -173,8 +174,12 @@ void Pyramid::build(const Source& source, const Window& window, Size finest, int
   }
 
   Level level = plain_;
-  level.plane = new_plane(level.plane.rows, level.plane.cols);
   Plane sharp = plain_.plane;
+  if (plain == Plain::kept) {
+    level.plane = new_plane(sharp.rows, sharp.cols);
+  } else {
+    plain_.plane = {};
+  }
   while (true) {
     imaging.blur(sharp, smoothing_sigma * spacing / factor, scratch_.shape(sharp.rows, sharp.cols),
                  level.plane);

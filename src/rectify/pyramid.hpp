@@ -61,8 +61,12 @@ class Pyramid {
  public:
   explicit Pyramid(Context& context) : context_(context) {}
 
+  /// Whether `plain` stays beside the smooth levels, or gives its memory to the first.
+  enum class Plain { kept, spent };
+
   /// With no levels, only `plain` is made.
-  void build(const Source& source, const Window& window, Size finest, int max_levels);
+  void build(const Source& source, const Window& window, Size finest, int max_levels,
+             Plain plain = Plain::kept);
 
   int levels() const { return static_cast<int>(smooth_.size()); }
   /// The grey levels as they are, at the finest resolution.
@@ -80,6 +84,9 @@ class Pyramid {
   void limit_detail(int level, float limit);
   float detail_limit(int level) const { return limits_[level]; }
 
+  HostPatch download(Plane plane) {
+    return {{plane.rows, plane.cols}, context_.memory().download(plane)};
+  }
   /// Samples `level` where `transform` takes the patch.
   HostPatch download(const Level& level, const Transform& transform);
   /// The same, as a `MemorySpace::request`.

@@ -147,7 +147,8 @@ bool shows_curl(const HostPatch& view, const Transform& to_view, Size patch) {
     }
     last = std::move(next);
   }
-  const Quad ends{{{-1, -1}, {1, -1}, {1, 1}, {-1, 1}}};
+  // The outer lines may curl most, but the middle one is known best.
+  const std::array<Point, 6> ends{{{-1, -1}, {1, -1}, {-1, 0}, {1, 0}, {-1, 1}, {1, 1}}};
   return std::any_of(ends.begin(), ends.end(), [&](Point end) {
     return std::abs(slopes.surely(terms_at(end.x, end.y) - terms_at(0, end.y), errors)) >
            clear_curl;

@@ -22,21 +22,18 @@ struct Band {
   std::vector<int> places;  // Of each, in pixels along the lines.
 };
 
-std::vector<Band> cut_into_bands(const std::vector<EdgePoint>& points, double band_height,
+std::vector<Band> cut_into_bands(const std::vector<EdgePoint>& tops, double band_height,
                                  double angle) {
   const Point along = unit_at(angle);
   const auto turned = [&](const EdgePoint& point) {
     return Point{dot(along, {point.x, point.y}), cross(along, {point.x, point.y})};
   };
-  std::vector<EdgePoint> tops;
   Point first{HUGE_VAL, HUGE_VAL};
   double last = -HUGE_VAL;
-  for (const EdgePoint& point : points) {
-    if (std::abs(dot(along, {point.normal_x, point.normal_y})) < most_slant) {
-      const Point at = turned(tops.emplace_back(point));
-      first = {std::min(first.x, at.x), std::min(first.y, at.y)};
-      last = std::max(last, at.y);
-    }
+  for (const EdgePoint& point : tops) {
+    const Point at = turned(point);
+    first = {std::min(first.x, at.x), std::min(first.y, at.y)};
+    last = std::max(last, at.y);
   }
   const double height = std::max(0.0, last - first.y) + 1;
   std::vector<Band> bands(std::max(1L, std::lround(height / band_height)));
@@ -75,19 +72,24 @@ std::vector<std::vector<EdgePoint>> cut_at_gutters(const Band& band) {
 
 }  // namespace
 
-std::optional<double> angle_by_columns(const std::vector<EdgePoint>& points, double band_height,
+void add_tops(const std::vector<EdgePoint>& points, double angle, std::vector<EdgePoint>& tops) {
+  std::copy_if(points.begin(), points.end(), std::back_inserter(tops),
+               [along = unit_at(angle)](const EdgePoint& point) {
+                 return std::abs(dot(along, {point.normal_x, point.normal_y})) < most_slant;
+               });
+}
+
+std::optional<double> angle_by_columns(const std::vector<EdgePoint>& tops, double band_height,
                                        double guess, double reach) {
   std::vector<Marks> columns;
-  std::vector<EdgePoint> all;
-  for (const Band& band : cut_into_bands(points, band_height, guess)) {
+  for (const Band& band : cut_into_bands(tops, band_height, guess)) {
     for (const std::vector<EdgePoint>& column : cut_at_gutters(band)) {
       if (column.size() >= fewest_points) {
         columns.emplace_back(column);
       }
     }
-    all.insert(all.end(), band.points.begin(), band.points.end());
   }
-  const Marks whole(all);
+  const Marks whole(tops);
   const auto alignment = [&](double angle) {
     double sum = across_gutters * whole.alignment(angle, guess);
     for (const Marks& column : columns) {

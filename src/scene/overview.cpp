@@ -36,7 +36,9 @@ Sketch sketch_of(Pyramid& pyramid, Level level, const Window& region) {
                    static_cast<int>(scale * region.height + 1e-6)};
   const Transform to_image = compose(
       invert(level.from_image), scale_and_shift({1, 1}, {std::ceil(first.x), std::ceil(first.y)}));
-  return {pyramid.download(level, to_image), to_image};
+  const bool is_whole = level.samples.width == level.plane.rows &&
+                        level.samples.height == level.plane.cols && first.x <= 0 && first.y <= 0;
+  return {is_whole ? pyramid.download(level.plane) : pyramid.download(level, to_image), to_image};
 }
 
 Sketch in_units_of(float contrast, Sketch sketch) {
@@ -63,7 +65,8 @@ std::optional<Overview> make_overview(Pyramid& pyramid, const Source& source, co
     return std::nullopt;
   }
   const bool has_coarser = reduction_for(region, coarse_side) > reduction_for(region, fine_side);
-  pyramid.build(source, region, size, wanted == Sketches::all && has_coarser ? 2 : 1);
+  pyramid.build(source, region, size, wanted == Sketches::all && has_coarser ? 2 : 1,
+                Pyramid::Plain::spent);
   Sketch fine = sketch_of(pyramid, pyramid.smooth(0), region);
   const float contrast = contrast_of(fine.patch);
   if (contrast == 0) {
@@ -87,7 +90,8 @@ std::optional<Overview> make_overview(Pyramid& pyramid, const Source& source, co
     add_coarse();
   }
   if (source.channel == Channel::grey && layout_of(source.pixels.format).has_color()) {
-    pyramid.build({source.pixels, source.region, Channel::warmth}, region, size, last + 1);
+    pyramid.build({source.pixels, source.region, Channel::warmth}, region, size, last + 1,
+                  Pyramid::Plain::spent);
     add_coarse();
   }
   return overview;

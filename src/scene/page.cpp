@@ -8,6 +8,7 @@
 #include "scene/pencil_vote.hpp"
 #include "scene/print_lines.hpp"
 #include "scene/statistics.hpp"
+#include "scene/survey.hpp"
 
 namespace tilt::detail {
 namespace {
@@ -56,21 +57,20 @@ std::vector<EdgePoint> points_of(const Agreement& lines, const Poll& poll) {
   return points;
 }
 
-/// Whole lines tell the angle more finely than tiles do. `points` are those of the tiles that
-/// agree.
-std::optional<double> angle_of_lines(const Agreement& lines, const std::vector<EdgePoint>& points,
-                                     const Poll& poll, double margin) {
-  const double band = band_tiles * poll.tile_side;
-  if (lines.votes.size() < tiles_of_page) {
-    return angle_by_columns(points, band, lines.middle_angle(), margin);
+/// Whole lines tell the angle more finely than tiles do.
+std::optional<double> angle_of_lines(const Agreement& lines, const Poll& poll, double margin) {
+  const double guess = lines.middle_angle();
+  // Which tiles of a page have a vote depends on where their borders fall, so all are taken.
+  const bool is_page = lines.votes.size() >= tiles_of_page;
+  std::vector<EdgePoint> tops;
+  for (int tile = 0; tile < static_cast<int>(poll.tiles.size()); ++tile) {
+    if (is_page || std::any_of(lines.votes.begin(), lines.votes.end(),
+                               [&](const TileVote& vote) { return vote.tile == tile; })) {
+      add_tops(poll.tiles[tile].points, guess, tops);
+    }
   }
-  // Which tiles have a vote depends on where their borders fall, so all the print is taken.
-  std::vector<EdgePoint> all;
-  all.reserve(2 * points.size());
-  for (const Tile& tile : poll.tiles) {
-    all.insert(all.end(), tile.points.begin(), tile.points.end());
-  }
-  return angle_by_columns(all, band, lines.middle_angle(), bowed_lines * margin);
+  return angle_by_columns(tops, band_tiles * poll.tile_side, guess,
+                          is_page ? bowed_lines * margin : margin);
 }
 
 /// Of the tiles' mean angle.
@@ -206,10 +206,9 @@ std::optional<Page> page_of(const Overview& overview, const std::optional<Quad>&
       (must_be_flat && perspective_of(lines, across, 0) > plain_perspective)) {
     return std::nullopt;
   }
-  std::vector<EdgePoint> points = points_of(lines, poll);
-
   const double margin = margin_of(lines, poll);
-  const double angle = angle_of_lines(lines, points, poll, margin).value_or(lines.middle_angle());
+  const double angle = angle_of_lines(lines, poll, margin).value_or(lines.middle_angle());
+  std::vector<EdgePoint> points = points_of(lines, poll);
   if (!needs_rules) {
     add_rules(overview, angle, poll.rule_length(), points);
   }
@@ -294,8 +293,11 @@ Case case_for_scan(double covered, double ruled, double margin) {
 }
 
 Lead lead_for_print(const Framing& framing, const Case& evidence, double margin) {
-  // The low-rank solve may move a small window's ends by a pixel, whatever the tiles say.
-  const double leeway = std::max(margin / standard_errors, 2.0 / framing.window.width);
+  // The low-rank solve may move a small window's ends by a pixel, whatever the tiles say. In a
+  // large one it does not resolve the print, and would follow any figure.
+  const bool is_small = area_of(framing.window) < squared(2 * survey_side);
+  const double leeway =
+      std::max(margin / standard_errors, is_small ? 2.0 / framing.window.width : 0);
   return {framing.window, framing.pose, evidence, {leeway, leeway}, Model::euclidean};
 }
 

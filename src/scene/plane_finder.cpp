@@ -23,7 +23,7 @@ constexpr double same_plane = 8 * degree;  // A tile's own vote is this rough.
 /// At two scales, about the image's first pixel, and without those of its frame.
 Edgels edgels_of_image(Pyramid& pyramid, const Source& source) {
   const Window& image = source.region;
-  pyramid.build(source, image, size_near(image, voting_side), 2);
+  pyramid.build(source, image, size_near(image, voting_side), 2, Pyramid::Plain::spent);
   const double reach = frame_run * std::sqrt(area_of(image));
   Edgels edgels;
   for (int index = 0; index < pyramid.levels(); ++index) {

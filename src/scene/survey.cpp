@@ -65,8 +65,7 @@ std::optional<HostPatch> Survey::treat_speckles(const HostPatch& view, Speckles 
   if (!can_mend && noise_ < 1) {
     return std::nullopt;
   }
-  const Plane plane = pyramid_.plain().plane;
-  const HostPatch pixels{{plane.rows, plane.cols}, context_.memory().download(plane)};
+  const HostPatch pixels = pyramid_.download(pyramid_.plain().plane);
   muted_ = with_speckles_muted(pixels);
   has_speckles_ = can_mend || muted_;
   if (speckles == Speckles::muted) {

@@ -42,6 +42,9 @@ constexpr float curved_stroke = 0.3F;  // Its direction's weight, where a straig
 // A rule that is further from both axes of a page belongs to something else.
 constexpr double square_within = 1 * degree;
 
+/// Whether long straight edges have had a vote.
+enum class Rules { ignored, counted };
+
 /// The points of the tiles that agree.
 std::vector<EdgePoint> points_of(const Agreement& lines, const Poll& poll) {
   std::size_t count = 0;
@@ -303,7 +306,7 @@ Lead lead_for_print(const Framing& framing, const Case& evidence, double margin)
 
 std::optional<Window> find_print(const Overview& overview) {
   constexpr double grain = 0.3;  // Of print's votes and strength: what a desk's reaches.
-  const Poll poll = poll_tiles(overview, Rules::ignored);
+  const Poll poll = poll_tiles(overview);
   Distribution weights;
   for (const TileVote& vote : poll.votes) {
     weights.add(vote.weight, vote.weight);
@@ -338,15 +341,15 @@ std::optional<Window> find_print(const Overview& overview) {
 
 std::optional<Page> read_page(const Overview& overview, Model model,
                               const std::optional<Quad>& outline) {
-  const Poll poll = poll_tiles(overview, Rules::ignored);
+  Poll poll = poll_tiles(overview);
   const Agreement lines = count_votes(poll.votes);
   if (lines.weight < enough_print) {
-    const Poll ruled = poll_tiles(overview, Rules::counted);
-    return page_of(overview, std::nullopt, ruled, count_votes(ruled.votes), Rules::counted, model);
+    count_rules(overview, poll);
+    return page_of(overview, std::nullopt, poll, count_votes(poll.votes), Rules::counted, model);
   }
   auto page = page_of(overview, std::nullopt, poll, lines, Rules::ignored, model);
   if (outline && !(page && page->lead.evidence.is_sure())) {
-    if (auto around = page_around(*outline, overview, poll, model);
+    if (auto around = page_around(*outline, overview, std::move(poll), model);
         around && around->lead.evidence.is_sure()) {
       return around;
     }

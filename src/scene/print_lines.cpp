@@ -121,37 +121,43 @@ void polish(const std::vector<TileVote>& votes, Agreement& lines) {
   }
 }
 
-}  // namespace
-
-Poll poll_tiles(const Overview& overview, Rules rules) {
-  const auto [width, height] = overview.fine.patch.size;
-  const int side =
-      std::clamp(std::max(width, height) / tiles_along, least_tile_side, most_tile_side);
-  const int columns = std::max(1, (width + side / 2) / side);
-  const int rows = std::max(1, (height + side / 2) / side);
-  Poll poll{side, std::vector<Tile>(std::size_t{1} * columns * rows), {}};
+/// Deals out the edge points that `is_wanted` accepts. Returns how many each tile was given.
+template <class Test>
+std::vector<std::size_t> deal_points(const Overview& overview, Poll& poll, const Test& is_wanted) {
   const std::vector<EdgePoint>& points = overview.edges.points;
+  const auto [width, height] = overview.fine.patch.size;
+  const Point per_pixel{1.0 * poll.grid.width / width, 1.0 * poll.grid.height / height};
+  const double rule_length = poll.rule_length();
   std::vector<int> tile_of(points.size(), -1);
   std::vector<std::size_t> counts(poll.tiles.size());
-  const double rule_length = poll.rule_length();
-  const Point per_pixel{1.0 * columns / width, 1.0 * rows / height};
   for (std::size_t i = 0; i < points.size(); ++i) {
-    const Segment* rule = overview.edges.run_of(points[i], rule_length);
-    if (!rule ||
-        (rules == Rules::counted && !is_on_frame(rule->from(), rule->to(), {width, height}))) {
-      tile_of[i] = static_cast<int>(points[i].y * per_pixel.y) * columns +
+    if (is_wanted(overview.edges.run_of(points[i], rule_length))) {
+      tile_of[i] = static_cast<int>(points[i].y * per_pixel.y) * poll.grid.width +
                    static_cast<int>(points[i].x * per_pixel.x);
       ++counts[tile_of[i]];
     }
   }
   for (std::size_t tile = 0; tile < counts.size(); ++tile) {
-    poll.tiles[tile].points.reserve(counts[tile]);
+    poll.tiles[tile].points.reserve(poll.tiles[tile].points.size() + counts[tile]);
   }
   for (std::size_t i = 0; i < points.size(); ++i) {
     if (tile_of[i] >= 0) {
       poll.tiles[tile_of[i]].points.push_back(points[i]);
     }
   }
+  return counts;
+}
+
+}  // namespace
+
+Poll poll_tiles(const Overview& overview) {
+  const auto [width, height] = overview.fine.patch.size;
+  const int side =
+      std::clamp(std::max(width, height) / tiles_along, least_tile_side, most_tile_side);
+  const int columns = std::max(1, (width + side / 2) / side);
+  const int rows = std::max(1, (height + side / 2) / side);
+  Poll poll{side, {columns, rows}, std::vector<Tile>(std::size_t{1} * columns * rows), {}};
+  deal_points(overview, poll, [](const Segment* rule) { return rule == nullptr; });
   for (int i = 0; i < columns * rows; ++i) {
     poll.tiles[i].paper = paper_share(overview.fine.patch,
                                       {i % columns * width / columns, i / columns * height / rows,
@@ -159,6 +165,20 @@ Poll poll_tiles(const Overview& overview, Rules rules) {
     add_votes(i, poll);
   }
   return poll;
+}
+
+void count_rules(const Overview& overview, Poll& poll) {
+  const auto added = deal_points(overview, poll, [&](const Segment* rule) {
+    return rule != nullptr && !is_on_frame(rule->from(), rule->to(), overview.fine.patch.size);
+  });
+  const auto is_stale = [&](const TileVote& vote) { return added[vote.tile] > 0; };
+  poll.votes.erase(std::remove_if(poll.votes.begin(), poll.votes.end(), is_stale),
+                   poll.votes.end());
+  for (int tile = 0; tile < static_cast<int>(added.size()); ++tile) {
+    if (added[tile] > 0) {
+      add_votes(tile, poll);
+    }
+  }
 }
 
 double Agreement::middle_angle() const {

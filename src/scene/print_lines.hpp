@@ -28,6 +28,7 @@ struct TileVote {
 
 struct Poll {
   int tile_side = 0;
+  Size grid;  ///< Tiles across and down.
   std::vector<Tile> tiles;
   std::vector<TileVote> votes;
 
@@ -35,10 +36,11 @@ struct Poll {
   double rule_length() const { return tile_side / 4.0; }
 };
 
-/// Whether long straight edges have a vote: rules and bars, but a figure's lines too.
-enum class Rules { ignored, counted };
+/// Long straight edges have no vote: they may be rules and bars, but a figure's lines too.
+Poll poll_tiles(const Overview& overview);
 
-Poll poll_tiles(const Overview& overview, Rules rules);
+/// Adds the rules to their tiles, which then vote again.
+void count_rules(const Overview& overview, Poll& poll);
 
 /// Lines that tiles agree on. The pencil is seen from `origin`.
 struct Agreement {

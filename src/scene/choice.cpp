@@ -9,6 +9,9 @@ namespace {
 // regular as the sheet on it, and just as right about its own plane.
 constexpr double precedence = 2;
 
+// Of the score of a guess that proved reliable. A weaker one does not displace that.
+constexpr double weakest_rival = 0.33;
+
 bool is_sure(const Answer& answer) { return answer.evidence.is_sure(); }
 
 /// Two readings of one wall or texture are no rival subjects, so the likelier wins.
@@ -37,20 +40,23 @@ bool Choice::is_made() const {
 }
 
 bool Choice::is_open_to(const PlaneGuess& guess) const {
-  return !is_made() && std::none_of(reliable_.begin(), reliable_.end(), [&](const Answer& answer) {
+  const auto has_it = [&](const Answer& answer) {
     const Result& plane = answer.result;
     return is_sure(answer) &&
            (holds(plane.corners, centre_of(guess.window)) || guess.covers(centre_of(plane.window)));
-  });
+  };
+  return !is_made() && guess.score >= least_score_ &&
+         std::none_of(reliable_.begin(), reliable_.end(), has_it);
 }
 
 bool Choice::would_settle_for(double confidence) const {
   return !cancelled_ && reliable_.empty() && (!doubted_ || confidence > doubted_->confidence);
 }
 
-void Choice::consider(Answer answer) {
+void Choice::consider(Answer answer, double score) {
   const bool cancelled = answer.result.status == Status::cancelled;
   if (answer.result.reliable) {
+    least_score_ = std::max(least_score_, wanted_ == 1 ? weakest_rival * score : 0);
     reliable_.push_back(std::move(answer));
   } else if (cancelled || would_settle_for(answer.result.confidence)) {
     doubted_ = std::move(answer.result);

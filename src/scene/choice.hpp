@@ -8,7 +8,8 @@
 namespace tilt::detail {
 
 /// Chooses planes from answers that come in the order in which a person would name them. A later
-/// subject goes first only if it is far likelier. bench/accuracy/logistic.py has the same rule.
+/// subject goes first only if it is far likelier. bench/accuracy/logistic.py has the same rule,
+/// though it tries every guess.
 class Choice {
  public:
   explicit Choice(int wanted) : wanted_(wanted) {}
@@ -19,7 +20,8 @@ class Choice {
   /// Whether an unreliable answer with this confidence would be the best so far.
   bool would_settle_for(double confidence) const;
 
-  void consider(Answer answer);
+  /// `score` is that of the guess that it comes from, if any.
+  void consider(Answer answer, double score = 0);
 
   /// The reliable planes that do not overlap, or else the likeliest answer, with no outline.
   std::vector<Result> results() &&;
@@ -27,6 +29,7 @@ class Choice {
  private:
   int wanted_;
   bool cancelled_ = false;
+  double least_score_ = 0;  // Of a guess that is still worth trying.
   std::vector<Answer> reliable_;
   std::optional<Result> doubted_;
 };

@@ -18,10 +18,22 @@ namespace {
 constexpr Effort thorough{0.03, std::numeric_limits<int>::max()};
 // Under a faint hold, further steps are only a drift. Under a clear one they may still arrive.
 constexpr Effort moderate{thorough.tolerance, 20};
+// Lines of print have a high rank, which keeps the steps short while there is still far to go.
+constexpr Effort patient{0.01, 40};
 // Where the rank has a hold it needs no more; elsewhere it drifts.
 constexpr Effort cursory{0.05, 6};
 constexpr int ample_side = 150;  // From so many samples squared, thinning costs no accuracy.
 constexpr double least_refinement = 1.5;  // A level that is less finer than the last adds nothing.
+
+Effort effort_for(const Evidence& evidence, bool holds_an_axis) {
+  if (!evidence.is_promising()) {
+    return cursory;
+  }
+  if (holds_an_axis) {
+    return patient;
+  }
+  return evidence.axes[evidence.sharper_axis()].is_clearly_sharp() ? thorough : moderate;
+}
 
 /// Where coarse or jagged edges have misled a lead, the window's own edges give a pose
 /// nearby with a far lower rank.
@@ -190,14 +202,12 @@ Answer Rectifier::search_with(const Call& call, Task& task, const std::optional<
   }
   Search search(call.loop, survey_, task);
   auto [fit, evidence] = first_attempt(search, survey_, hint, options);
-  const Effort effort = !evidence.is_promising()                                    ? cursory
-                        : evidence.axes[evidence.sharper_axis()].is_clearly_sharp() ? thorough
-                                                                                    : moderate;
   // From the window as given, only the low-rank solve moves it, as in the paper.
   const bool as_given = options.start == Start::identity && !options.initial_transform;
   const Freedom freedom =
       as_given ? freedom_of(options.model) : settle_weak_axis(survey_, fit.pose, evidence);
-  fit = finish(call, task, pyramid, fit, freedom, effort);
+  const bool holds_an_axis = freedom.size() < freedom_of(options.model).size();
+  fit = finish(call, task, pyramid, fit, freedom, effort_for(evidence, holds_an_axis));
   if (fit.status == Status::cancelled || fit.status == Status::no_texture) {
     return answer_from(call, task, survey_, pyramid, fit, {});
   }

@@ -14,8 +14,6 @@ namespace tilt::detail {
 namespace {
 
 constexpr int spare_guesses = 2;  // For those that turn out to be unreliable.
-// Of the score of a guess that proved reliable. A weaker one does not displace that.
-constexpr double weakest_rival = 0.33;
 constexpr int most_guesses = 64;  // A picture's tiles seed no more.
 
 // An outline this near to a rectangle lies on a scanner's glass, where the print says what is
@@ -220,14 +218,9 @@ std::vector<Result> SubjectFinder::planes_in(const Call& call, int max_planes) {
   }
   if (!choice.is_made()) {
     const int count = std::min(max_planes, most_guesses) + spare_guesses;
-    double least_score = 0;
     for (const PlaneGuess& guess : guess_planes(pyramid_, call.source, call.options.model, count)) {
-      if (guess.score >= least_score && choice.is_open_to(guess)) {
-        Answer answer = rectifier_.search(call, guess.window, guess.pose);
-        if (answer.result.reliable && max_planes == 1) {
-          least_score = std::max(least_score, weakest_rival * guess.score);
-        }
-        choice.consider(std::move(answer));
+      if (choice.is_open_to(guess)) {
+        choice.consider(rectifier_.search(call, guess.window, guess.pose), guess.score);
       }
     }
   }

@@ -57,6 +57,7 @@ struct Result {
   double objective = 0;
   int outer_iterations = 0;
   int inner_iterations = 0;
+  /// Of the finest level. With `auto_resolution`, its samples may be thinned out for the solve.
   Size solved_size;
   /// Wall time of the whole call.
   double seconds = 0;

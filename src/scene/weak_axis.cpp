@@ -70,6 +70,16 @@ bool has_wrong_taper(Survey& survey, const Pose& pose, int axis, const AxisEvide
          spacing_objection;
 }
 
+/// Under speckles, stems that line up by chance can make an axis seem sharp. Their streaks then run
+/// another way.
+bool crosses_streaks(Survey& survey, const Pose& pose, int axis, const AxisEvidence& evidence) {
+  if (!survey.has_speckles() || evidence.is_clearly_sharp()) {
+    return false;
+  }
+  const auto streaks = find_streaks(survey.through_speckles(pose), axis);
+  return streaks && std::abs(streaks->turn) > streaks->margin;
+}
+
 /// Moves `axis` to the strokes of a close-up of this size.
 Strokes move_to_strokes(Survey& survey, Pose& pose, int axis, Size samples) {
   const Strokes strokes =
@@ -151,7 +161,8 @@ Freedom settle_weak_axis(Survey& survey, Pose& pose, Evidence& evidence) {
       pose.turn[axis] = pose.turn[firm];
       pose.taper[axis] = 0;
     }
-    if (!own.is_sharp() || has_wrong_taper(survey, pose, axis, own)) {
+    if (!own.is_sharp() || has_wrong_taper(survey, pose, axis, own) ||
+        crosses_streaks(survey, pose, axis, own)) {
       return follow_strokes(survey, pose, axis, own.significance);
     }
   }

@@ -43,5 +43,14 @@ TEST(Choice, ASheetKeepsItsPlaceBeforeTheTextureOnIt) {
   EXPECT_EQ(chosen(answer("sheet", whole, 0.6), answer("found", most, 0.7)), 0.6);
 }
 
+TEST(Choice, AGuessFarWeakerThanAReliableOneIsTriedOnlyForAFurtherPlane) {
+  for (const int wanted : {1, 2}) {
+    Choice choice(wanted);
+    choice.consider(answer("found", most, 0.6), 100);
+    EXPECT_TRUE(choice.is_open_to({scrap, {}, 50}));
+    EXPECT_EQ(choice.is_open_to({scrap, {}, 10}), wanted > 1);
+  }
+}
+
 }  // namespace
 }  // namespace tilt::detail

@@ -1,7 +1,9 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <random>
+#include <utility>
 
 #include "base/geometry.hpp"
 #include "base/pixels.hpp"
@@ -93,6 +95,26 @@ TEST(Imaging, BlursAPointToAGaussianAndPassesOverMissingPixels) {
     EXPECT_NEAR(image(4, 2), 5, 1e-5);
     EXPECT_NEAR(image(0, 20), 5, 1e-5);
   });
+}
+
+TEST(Imaging, BlursAlikeInBandsAndInOnePiece) {
+  std::mt19937 random(1);
+  for (const double sigma : {0.7, 3.0}) {
+    OwnedPlane image(700, 231);
+    std::generate(image.values.begin(), image.values.end(), [&] { return random() % 256; });
+    image(350, 65) = NAN;
+    const auto blurred_by = [&](int threads) {
+      OwnedPlane copy(700, 231);
+      OwnedPlane scratch(700, 231);
+      std::copy(image.values.begin(), image.values.end(), copy.values.begin());
+      const auto context = Device::cpu().provider().open();
+      const detail::Entered entered(*context, threads);
+      context->imaging().blur(copy.plane, sigma, scratch.plane, copy.plane);
+      EXPECT_TRUE(std::isnan(std::exchange(copy(350, 65), 0.0F)));
+      return copy.values;
+    };
+    EXPECT_EQ(blurred_by(1), blurred_by(2));
+  }
 }
 
 TEST(Imaging, SamplesARampExactlyAndMarksWhatLiesOutside) {

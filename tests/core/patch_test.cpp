@@ -8,6 +8,7 @@
 #include "core/reference.hpp"
 #include "rectify/cylinder_warp.hpp"
 #include "rectify/lens_warp.hpp"
+#include "support/scenes.hpp"
 
 namespace tilt::test {
 namespace {
@@ -88,6 +89,47 @@ TEST(Patch, JacobianMatchesFiniteDifferences) {
       expect_true_jacobian(window, cylinder);
     }
   }
+}
+
+TEST(Patch, TheBasisIsOrthonormalInFloatHoweverFaintOrStripedItIs) {
+  constexpr int side = 300;
+  const Window window{70, 80, 161, 140};
+  for (const auto& [mean, across] : {std::pair{0.0, 1.0}, {3000.0, 1.0}, {0.0, 0.01}}) {
+    std::vector<float> waves;
+    for (int y = 0; y < side; ++y) {
+      for (int x = 0; x < side; ++x) {
+        waves.push_back(static_cast<float>(mean + std::sin(0.9 * y) + across * std::sin(0.7 * x)));
+      }
+    }
+    for_each_instruction_set([&] {
+      OnCpu cpu;
+      detail::PatchSampler<float> sampler(cpu.context());
+      const auto basis =
+          sampler
+              .linearise({{waves.data(), side, side}, identity_transform, {161, 140}},
+                         detail::PlanarWarp(window, {}, detail::freedom_of(Model::homography)))
+              .basis;
+      const Dense wide{basis.rows, basis.cols, {basis.data, basis.data + basis.size()}};
+      EXPECT_LT(norm(transpose(wide) * wide - identity(4)), 2e-3);
+    });
+  }
+}
+
+TEST(Pyramid, TheDetailAroundAPatchIsThatOfTheWholePlane) {
+  const Image image = scenes::photograph(scenes::clouds(9), identity_transform, {400, 400}).image;
+  const Window window{110, 120, 170, 150};
+  OnCpu cpu;
+  detail::Pyramid pyramid(cpu.context());
+  pyramid.build(detail::import_region(cpu.context().imaging(), image, {0, 0, 400, 400}), window,
+                {170, 150}, 1);
+  const Pose pose{{0.1, 0.15}, {0.05, 0}};
+  const detail::Level part = pyramid.detail_around(0, corners_of(pose, window));
+  EXPECT_LT(part.plane.size(), pyramid.detail(0).plane.size());
+  const Transform moved = detail::patch_transform({{0.13, 0.17}, {0.06, 0}}, window, {170, 150});
+  const std::vector<float> expected = pyramid.download(pyramid.detail(0), moved).values;
+  const std::vector<float> found = pyramid.download(part, moved).values;
+  EXPECT_TRUE(std::equal(found.begin(), found.end(), expected.begin(),
+                         [](float a, float b) { return std::abs(a - b) < 0.01; }));
 }
 
 TEST(Pose, HoldsCentreAreaAndEdgeRatio) {

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "scene/plane_finder.hpp"
 #include "support/scenes.hpp"
 
 namespace tilt::scenes {
@@ -36,6 +37,19 @@ TEST(Planes, FindsEachPlaneInClutterLargestFirst) {
   EXPECT_LT(small.error(planes[1]), 0.5);
   EXPECT_GT(planes[0].window.width * planes[0].window.height, 0.6 * 220 * 220);
   EXPECT_LT(planes[0].window.x + planes[0].window.width, 290);
+}
+
+TEST(Planes, TheFrameOfAPictureIsNoPlane) {
+  const Texture mounted = framed(clouds(12), {386, 386}, framed(plain(250), {394, 394}, plain(5)));
+  const Image image = photograph(mounted, identity_transform, {400, 400}).image;
+  const auto context = Device::cpu().provider().open();
+  detail::Pyramid pyramid(*context);
+  const auto best_score = [&](const Image& picture) {
+    const auto source = detail::import_region(context->imaging(), picture, {0, 0, 400, 400});
+    return detail::guess_planes(pyramid, source, Model::homography, 1).front().score;
+  };
+  EXPECT_LT(best_score(image),
+            4 * best_score(cloudy({400, 400})));  // Its lines would score 40 times.
 }
 
 TEST(Planes, GivesOneUnreliableResultWhereThereIsNone) {

@@ -77,7 +77,11 @@ TYPED_TEST(OwnProducts, MatchThePlainSums) {
     out(0, 0) = out(rows - 1, cols - 1) = NAN;
     products<T>().multiply(4, a, b, 0, out, Wanted::all);
     products<T>().multiply(-1, a, b, 0.5, out, Wanted::all);
-    this->expect_equal(out, this->product(a, b), depth);
+    const Strided<T> expected = this->product(a, b);
+    this->expect_equal(out, expected, depth);
+    out(0, 0) = out(rows - 1, cols - 1) = NAN;
+    products<T>().multiply(1, a, b, 0, out, Wanted::all);  // Stored without scaling.
+    this->expect_equal(out, expected, depth);
 
     const Strided<T> tall = a.band(0, std::min(rows, 250));
     const Strided<T> gram = this->random(tall.rows, tall.rows);

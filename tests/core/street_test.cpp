@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "scene/rectifier.hpp"
 #include "scene/weak_axis.hpp"
 #include "support/scenes.hpp"
 
@@ -50,6 +51,26 @@ TEST(Street, CoursesThatAreNotEvenlySpacedCorrectTheTaperOfAWall) {
               0.6 * detail::degree)
         << degrees;
   }
+}
+
+TEST(Street, AClearHoldTakesAWallBeyondTheMarginOfItsLead) {
+  const Scene scene = photograph(bricks(14), camera(20, 15, 3, focal_length), {320, 320});
+  const Window window = scene.centre_window(200, 200);
+  const auto context = Device::cpu().provider().open();
+  detail::InnerLoop<float> inner(context->backend<float>(), context->memory());
+  const auto loop = detail::make_outer_loop(*context, inner);
+  const Options options;
+  const detail::Call call{*loop,
+                          detail::import_region(context->imaging(), scene.image, {0, 0, 320, 320}),
+                          {320, 320},
+                          options};
+  detail::Lead lead{
+      window,
+      detail::pose_of(scene.truth, window, Model::homography).value_or(detail::Pose{}),
+      {"street", {}},
+      {0.3 * detail::degree, 0.3 * detail::degree}};
+  lead.pose.turn[1] += detail::degree;
+  EXPECT_LT(scene.error(detail::Rectifier(*context).follow(call, lead).result), 0.3);
 }
 
 TEST(Lens, AKnownFocalLengthSquaresAnAxisThatIsLooselyHeld) {

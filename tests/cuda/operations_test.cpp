@@ -422,7 +422,7 @@ TYPED_TEST(Operations, Linearisation) {
     }
   };
   // B is made of eigenvectors, whose rounding grows as their eigenvalues draw together.
-  this->for_shapes({odd, tall, middling, large}, 16 * this->tolerance(), work);
+  this->for_shapes({odd, tall, wide, middling, large}, 16 * this->tolerance(), work);
 }
 
 TYPED_TEST(Operations, ExactGram) {

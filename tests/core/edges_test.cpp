@@ -1,0 +1,42 @@
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "scene/segments.hpp"
+
+namespace tilt::detail {
+namespace {
+
+/// A soft step across the line.
+HostPatch step_across(const Segment& line, Size size) {
+  HostPatch patch{size, {}};
+  for (int y = 0; y < size.height; ++y) {
+    for (int x = 0; x < size.width; ++x) {
+      patch.values.push_back(static_cast<float>(std::erf(line.beside({1.0 * x, 1.0 * y}) / 2) / 2));
+    }
+  }
+  return patch;
+}
+
+TEST(Edges, AStraightOneIsOneSegmentToAFractionOfAPixel) {
+  for (int degrees = 0; degrees < 360; degrees += 15) {
+    const Segment line{{75.3, 44.6}, unit_at(degrees * degree)};
+    const Tracing traced = trace_edges(step_across(line, {150, 91}));
+    ASSERT_EQ(traced.segments.size(), 1) << degrees;
+    EXPECT_GT(traced.segments[0].length, 80) << degrees;
+    for (const EdgePoint& point : traced.points) {
+      EXPECT_NEAR(line.beside({point.x, point.y}), 0, 0.05) << degrees;
+      EXPECT_GT(dot(line.normal(), {point.normal_x, point.normal_y}), 0.999) << degrees;
+    }
+  }
+}
+
+TEST(Edges, MissingPixelsMakeNone) {
+  HostPatch patch{{40, 40}, std::vector<float>(1600, 0.5F)};
+  std::fill_n(patch.values.begin() + 410, 500, NAN);
+  EXPECT_TRUE(trace_edges(patch).points.empty());
+}
+
+}  // namespace
+}  // namespace tilt::detail

@@ -160,9 +160,11 @@ HostPatch Survey::close_up(const Pose& pose, Size samples) {
   return closeup_.download(level, patch_transform(pose, window_, level.samples));
 }
 
-HostPatch Survey::through_speckles(const Pose& pose) {
-  const Level& level = pyramid_.plain();
-  const Transform transform = patch_transform(pose, window_, level.samples);
+HostPatch Survey::through_speckles(const Pose& pose, int border) {
+  Level level = pyramid_.plain();
+  const Transform transform = compose(patch_transform(pose, window_, level.samples),
+                                      scale_and_shift({1, 1}, {-1.0 * border, -1.0 * border}));
+  level.samples = {level.samples.width + 2 * border, level.samples.height + 2 * border};
   return muted_ ? resampled(*muted_, compose(level.from_image, transform), level.samples)
                 : pyramid_.download(level, transform);
 }

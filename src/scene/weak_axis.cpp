@@ -70,13 +70,27 @@ bool has_wrong_taper(Survey& survey, const Pose& pose, int axis, const AxisEvide
          spacing_objection;
 }
 
+/// Under noise, more of the same print tells their direction better. The window's surroundings are
+/// taken for that if they agree with it, and add to its significance.
+std::optional<Streaks> widest_streaks(Survey& survey, const Pose& pose, int axis) {
+  constexpr double widening = 0.35;  // Of the shorter side, each way: about what the survey holds.
+  const Size size = survey.view().size;
+  const auto border = static_cast<int>(widening * std::min(size.width, size.height));
+  const auto own = find_streaks(survey.through_speckles(pose), axis);
+  const auto wide = own ? find_streaks(survey.through_speckles(pose, border), axis) : std::nullopt;
+  return wide && wide->significance > own->significance &&
+                 std::abs(wide->turn - own->turn) < own->margin
+             ? wide
+             : own;
+}
+
 /// Under speckles, stems that line up by chance can make an axis seem sharp. Their streaks then run
 /// another way.
 bool crosses_streaks(Survey& survey, const Pose& pose, int axis, const AxisEvidence& evidence) {
   if (!survey.has_speckles() || evidence.is_clearly_sharp()) {
     return false;
   }
-  const auto streaks = find_streaks(survey.through_speckles(pose), axis);
+  const auto streaks = widest_streaks(survey, pose, axis);
   return streaks && std::abs(streaks->turn) > streaks->margin;
 }
 
@@ -105,7 +119,7 @@ Freedom follow_strokes(Survey& survey, Pose& pose, int axis, double& significanc
   // A distortion within its witness's margin of error is not made.
   double margin = significance > some_significance ? AxisEvidence{significance, 0}.margin() : pi;
   if (significance < clear_strokes && (survey.noise() > 0 || survey.has_speckles())) {
-    if (const auto streaks = find_streaks(survey.through_speckles(plainest), axis);
+    if (const auto streaks = widest_streaks(survey, plainest, axis);
         streaks && streaks->significance > significance) {
       pose = turned_to({axis * pi / 2 + streaks->turn, 0}, plainest, axis, survey);
       significance = streaks->significance;

@@ -190,6 +190,20 @@ double stray_share(const std::vector<Segment>& segments, double angle, double ru
   return stray / all;
 }
 
+/// 1 if the rules at `angle` lie on one line, as a horizon does, and less the further they spread.
+double loneliness_of_rules(const std::vector<Segment>& segments, double angle, double rule_length) {
+  double least = HUGE_VAL;
+  double most = -HUGE_VAL;
+  for (const Segment& segment : segments) {
+    if (segment.length > rule_length &&
+        std::abs(cross(unit_at(angle), segment.direction)) < square_within) {
+      least = std::min(least, cross(unit_at(angle), segment.middle));
+      most = std::max(most, cross(unit_at(angle), segment.middle));
+    }
+  }
+  return 1 / (1 + std::max(0.0, most - least) / rule_length);
+}
+
 template <class Item, class Place>
 std::vector<Item> outside_of(const Quad& figure, std::vector<Item> items, const Place& place) {
   items.erase(
@@ -241,6 +255,7 @@ std::optional<Page> page_of(const Overview& overview, const std::optional<Quad>&
         "page",
         {{"covered", std::log(covered)},
          {"ruled", ruled},
+         {"lone_rule", needs_rules ? loneliness_of_rules(segments, angle, poll.rule_length()) : 0},
          {"votes", std::log(lines.weight)},
          {"second_axis", across.weight / lines.weight},
          {"perspective", squared(perspective)},

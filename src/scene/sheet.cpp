@@ -68,11 +68,17 @@ struct Rung {
   Point to;
 };
 
+int sides_on_frame(const Quad& quad, Size picture) {
+  int count = 0;
+  for (int i = 0; i < 4; ++i) {
+    count += is_on_frame(quad[i], quad[(i + 1) % 4], picture) ? 1 : 0;
+  }
+  return count;
+}
+
 /// Whether it turns clockwise, and is neither a detail of the picture nor its frame.
 bool is_fair(const Quad& quad, Size picture) {
-  int on_frame = 0;
   for (int i = 0; i < 4; ++i) {
-    on_frame += is_on_frame(quad[i], quad[(i + 1) % 4], picture) ? 1 : 0;
     const Point side = quad[(i + 1) % 4] - quad[i];
     if (cross(side, quad[(i + 2) % 4] - quad[i]) <= 0 ||
         length_of(side) < least_side * std::min(picture.width, picture.height)) {
@@ -80,7 +86,7 @@ bool is_fair(const Quad& quad, Size picture) {
     }
   }
   const double share = area_of(quad) / picture.width / picture.height;
-  return share > least_area && on_frame <= most_on_frame;
+  return share > least_area && sides_on_frame(quad, picture) <= most_on_frame;
 }
 
 /// The distance from the picture's centre to the quadrilateral's, where a corner has 1.
@@ -216,6 +222,7 @@ std::optional<Lead> lead_from(const Candidate& sheet, const Overview& overview, 
        {"stands_out", stands_out},
        {"found", sheet.found},
        {"overrun", sheet.overrun},
+       {"on_frame", 1.0 * sides_on_frame(sheet.corners, picture)},
        {"agreement", agreement_within(outline, overview)},
        {"area", std::log(area_of(sheet.corners) / picture.width / picture.height)},
        {"margin", std::log(margin / degree)},

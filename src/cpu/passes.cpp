@@ -338,7 +338,7 @@ template <class T>
 constexpr Passes<T> table{
     project_residual<T>, project_multiplier<T>, subtract_fit<T>,      write_target<T>,
     update_low_rank<T>,  update_sparse<T>,      update_multiplier<T>, gap_terms<T>,
-    sum_of_squares<T>,   add_gram<T>,           combine<T>, add_dots<T>};
+    sum_of_squares<T>,   add_gram<T>,           combine<T>,           add_dots<T>};
 
 }  // namespace
 

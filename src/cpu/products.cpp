@@ -71,7 +71,8 @@ HWY_INLINE void transpose(const T* from, std::ptrdiff_t from_pitch, int rows, in
     in_blocks = cols / 4 * 4;
     for (; i + 4 <= rows; i += 4) {
       for (int j = 0; j < in_blocks; j += 4) {
-        const auto line = [&](int k) HWY_ATTR { return hn::LoadU(d, from + (j + k) * from_pitch + i); };
+        const auto line = [&](int k)
+                              HWY_ATTR { return hn::LoadU(d, from + (j + k) * from_pitch + i); };
         const auto even_low = hn::InterleaveLower(d, line(0), line(2));
         const auto odd_low = hn::InterleaveLower(d, line(1), line(3));
         const auto even_high = hn::InterleaveUpper(d, line(0), line(2));
@@ -85,7 +86,7 @@ HWY_INLINE void transpose(const T* from, std::ptrdiff_t from_pitch, int rows, in
     }
   }
 #endif
-  for (int j = i < rows ? 0 : in_blocks; j < cols; ++j) {
+  for (int j = i == rows ? in_blocks : 0; j < cols; ++j) {  // What the blocks have left.
     for (int rest = j < in_blocks ? i : 0; rest < rows; ++rest) {
       to[rest * to_pitch + j] = from[j * from_pitch + rest];
     }

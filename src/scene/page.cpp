@@ -7,6 +7,7 @@
 #include "scene/columns.hpp"
 #include "scene/pencil_vote.hpp"
 #include "scene/print_lines.hpp"
+#include "scene/rules.hpp"
 #include "scene/statistics.hpp"
 #include "scene/survey.hpp"
 
@@ -38,9 +39,6 @@ constexpr double least_extent = 0.1;  // Of the picture, each way from the middl
 constexpr float firm_point = 3;        // From which noise no longer turns it.
 constexpr float bold_point = 6;        // Beyond which black print would outweigh all else.
 constexpr float curved_stroke = 0.3F;  // Its direction's weight, where a straight one's is 1.
-
-// A rule that is further from both axes of a page belongs to something else.
-constexpr double square_within = 1 * degree;
 
 /// Whether long straight edges have had a vote.
 enum class Rules { ignored, counted };
@@ -159,49 +157,6 @@ double ink_of(const std::vector<EdgePoint>& points) {
     sum += std::min(bold_point, point.strength);
   }
   return sum;
-}
-
-bool is_square_to(const Segment& rule, double angle) {
-  return std::abs(std::remainder(angle_of(rule.direction) - angle, pi / 2)) < square_within;
-}
-
-/// The bars of a code and the rules of a table belong to the print that they are square to.
-void add_rules(const Overview& overview, double angle, double rule_length,
-               std::vector<EdgePoint>& points) {
-  for (const EdgePoint& point : overview.edges.points) {
-    const Segment* rule = overview.edges.run_of(point, rule_length);
-    if (rule && is_square_to(*rule, angle) &&
-        !is_on_frame(rule->from(), rule->to(), overview.fine.patch.size)) {
-      points.push_back(point);
-    }
-  }
-}
-
-/// The share of the long straight edges that follow neither axis.
-double stray_share(const std::vector<Segment>& segments, double angle, double rule_length) {
-  double stray = 0;
-  double all = rule_length;  // As if one rule agreed, so that a lone scratch proves little.
-  for (const Segment& segment : segments) {
-    if (segment.length > rule_length) {
-      stray += is_square_to(segment, angle) ? 0 : segment.length;
-      all += segment.length;
-    }
-  }
-  return stray / all;
-}
-
-/// 1 if the rules at `angle` lie on one line, as a horizon does, and less the further they spread.
-double loneliness_of_rules(const std::vector<Segment>& segments, double angle, double rule_length) {
-  double least = HUGE_VAL;
-  double most = -HUGE_VAL;
-  for (const Segment& segment : segments) {
-    if (segment.length > rule_length &&
-        std::abs(cross(unit_at(angle), segment.direction)) < square_within) {
-      least = std::min(least, cross(unit_at(angle), segment.middle));
-      most = std::max(most, cross(unit_at(angle), segment.middle));
-    }
-  }
-  return 1 / (1 + std::max(0.0, most - least) / rule_length);
 }
 
 template <class Item, class Place>

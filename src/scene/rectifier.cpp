@@ -165,9 +165,9 @@ Fit Rectifier::finish(const Call& call, Task& task, Pyramid& pyramid, Fit fit,
       refine(survey_.pyramid(), level);
     }
   }
-  for (int level = &pyramid == &requested_ ? pyramid.levels() - 1 : 0; level >= 0; --level) {
-    effort.starts_near =
-        fit.samples.width > survey_.pyramid().plain().samples.width && level < pyramid.levels() - 1;
+  const int coarsest = &pyramid == &requested_ ? pyramid.levels() - 1 : 0;
+  for (int level = coarsest; level >= 0; --level) {
+    effort.starts_near = level < coarsest;
     refine(pyramid, level);
   }
   return fit;

@@ -130,8 +130,8 @@ Attempt Search::attempt_with(OuterLoop& loop, Task& task, const Pose& start, int
                              Effort effort) {
   Fit fit{start, Status::converged, 0, 0, {}};
   for (int level = first_level; level >= survey_.working_level(); --level) {
-    fit = loop.refine(task, thinned(survey_.pyramid().detail(level), working_side), fit, freedom_of(survey_.model()),
-                      effort);
+    fit = loop.refine(task, thinned(survey_.pyramid().detail(level), working_side), fit,
+                      freedom_of(survey_.model()), effort);
     fit.pose = smallest_turn(fit.pose, task_.window);
     if (fit.status == Status::cancelled) {
       return {fit, {}};

@@ -65,8 +65,8 @@ class Survey {
 
   /// The patch at `pose`, unblurred and with any speckles, at the size that `size_near` gives.
   HostPatch close_up(const Pose& pose, Size samples);
-  /// The same at the survey's size, with any speckles only muted, which spares thin strokes. It goes
-  /// on for `border` samples beyond each side.
+  /// The same at the survey's size, with any speckles only muted, which spares thin strokes. It
+  /// goes on for `border` samples beyond each side.
   HostPatch through_speckles(const Pose& pose, int border = 0);
 
  private:

@@ -29,10 +29,13 @@ Effort effort_for(const Evidence& evidence, bool holds_an_axis) {
   if (!evidence.is_promising()) {
     return cursory;
   }
-  if (holds_an_axis) {
+  constexpr double plain_print = 10;  // A significance that the strokes of fur or cloud lack.
+  const int firm = evidence.sharper_axis();
+  const bool is_clear = evidence.axes[firm].is_clearly_sharp();
+  if (holds_an_axis && (is_clear || evidence.axes[1 - firm].significance > plain_print)) {
     return patient;
   }
-  return evidence.axes[evidence.sharper_axis()].is_clearly_sharp() ? thorough : moderate;
+  return is_clear ? thorough : moderate;
 }
 
 /// Where coarse or jagged edges have misled a lead, the window's own edges give a pose

@@ -118,13 +118,19 @@ Freedom follow_strokes(Survey& survey, Pose& pose, int axis, double& significanc
 
   // A distortion within its witness's margin of error is not made.
   double margin = significance > some_significance ? AxisEvidence{significance, 0}.margin() : pi;
-  if (significance < clear_strokes && (survey.noise() > 0 || survey.has_speckles())) {
-    if (const auto streaks = widest_streaks(survey, plainest, axis);
-        streaks && streaks->significance > significance) {
-      pose = turned_to({axis * pi / 2 + streaks->turn, 0}, plainest, axis, survey);
-      significance = streaks->significance;
-      margin = streaks->margin;
-    }
+  const bool are_faint = significance < clear_strokes;
+  const bool asks_streaks = are_faint ? survey.has_speckles() || survey.noise() > 0
+                                      : survey.has_speckles() && pose.taper[axis] == 0;
+  if (const auto streaks = asks_streaks ? widest_streaks(survey, plainest, axis) : std::nullopt;
+      streaks && (are_faint ? streaks->significance > significance : streaks->margin < margin)) {
+    const Pose along = turned_to({axis * pi / 2 + streaks->turn, 0}, plainest, axis, survey);
+    // Speckles pull strokes to the pixels' grid, and letters' bowls tilt streaks: half of each
+    // error is less than the whole of one.
+    const double by_strokes = pose.turn[axis] - along.turn[axis];
+    pose = along;
+    pose.turn[axis] += are_faint ? 0 : by_strokes / 2;
+    significance = streaks->significance;
+    margin = streaks->margin;
   }
   if (std::abs(pose.taper[axis]) * turn_per_taper(survey.window(), axis) <
       std::min(margin, reading.evenly_spaced ? spacing_margin : pi)) {

@@ -172,7 +172,8 @@ class Finder {
       y[i] = static_cast<float>(row) + (offset - along_x);
       const auto along_edge = [&](float step) {
         const auto within = [](float at, int last) {
-          const auto nearest = static_cast<int>(at + 0.5F);
+          const float from_corner = at + 0.5F;  // Of the first pixel.
+          const auto nearest = static_cast<int>(from_corner);
           return nearest < 1 ? 1 : nearest > last ? last : nearest;
         };
         return slopes_.index(within(x[i] - step * normal_y[i], right),

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "base/geometry.hpp"
+#include "base/wide_vectors.hpp"
 #include "scene/correlation.hpp"
 #include "scene/edges.hpp"
 #include "scene/statistics.hpp"
@@ -95,7 +96,8 @@ class RowCorrelation {
  public:
   RowCorrelation(const HostPatch& slopes, int lag, double energy) : reach_(lag + 2) {
     for (int shift = -reach_; shift <= reach_; ++shift) {
-      values_.push_back(mean_product(slopes, shift, lag) / energy);
+      values_.push_back(with_wide_vectors([&] { return mean_product(slopes, shift, lag); }) /
+                        energy);
     }
   }
 

@@ -3,12 +3,11 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstdint>
-#include <cstring>
-#include <limits>
+#include <numeric>
 
 #include "base/wide_vectors.hpp"
 #include "scene/statistics.hpp"
+#include "scene/table.hpp"
 
 namespace tilt::detail {
 namespace {
@@ -45,8 +44,8 @@ float least_slope(const HostPatch& patch) {
   return std::clamp(above_median * quantile(std::move(sample), 0.5), faintest_slope, surest_slope);
 }
 
-/// The slopes and normals of the last few rows, which stay in the first cache. Slopes are 0 along
-/// the border, and beside a missing pixel.
+/// The gradients of the last few rows, which stay in the cache, and the squares of their sizes.
+/// Those are 0 along the border, and beside a missing pixel.
 class Slopes {
  public:
   static constexpr int reach = static_cast<int>(straight_reach) + 1;  // Rows each way.
@@ -56,23 +55,22 @@ class Slopes {
 
   void add_row(int y) {
     const float* level = patch_.row(y);
-    float* slope = values_.data() + index(0, y);
+    float* square = values_.data() + index(0, y);
     const int pitch = pitch_;
 #pragma omp simd
     for (int x = 1; x < pitch - 1; ++x) {
       const Gradient g = gradient_at(level + x, pitch);
-      const float size = std::sqrt(g.x * g.x + g.y * g.y);
-      const float scale = 1 / (size + std::numeric_limits<float>::min());
-      slope[x] = size > 0 ? size : 0;
-      slope[x + pitch] = scale * g.x;
-      slope[x + 2 * pitch] = scale * g.y;
+      const float size = g.x * g.x + g.y * g.y;
+      square[x] = size > 0 ? size : 0;
+      square[x + pitch] = g.x;
+      square[x + 2 * pitch] = g.y;
     }
   }
 
   int index(int x, int y) const { return (y & (rows - 1)) * 3 * pitch_ + x; }
-  const float* sizes() const { return values_.data(); }
-  const float* normals_x() const { return values_.data() + pitch_; }
-  const float* normals_y() const { return values_.data() + 2 * pitch_; }
+  const float* squares() const { return values_.data(); }
+  const float* along_x() const { return values_.data() + pitch_; }
+  const float* along_y() const { return values_.data() + 2 * pitch_; }
 
  private:
   static constexpr int rows = 16;
@@ -87,10 +85,12 @@ class Slopes {
 class Finder {
  public:
   explicit Finder(const HostPatch& patch)
-      : size_(patch.size), least_(least_slope(patch)), slopes_(patch) {
-    const std::size_t usual_points = patch.values.size() / 4;  // A busy picture has that many.
-    found_.points.reserve(usual_points);
-    found_.pixels.reserve(usual_points);
+      : size_(patch.size),
+        least_(least_slope(patch)),
+        slopes_(patch),
+        found_{{}, PixelIndex(patch.values.size()), {}} {
+    found_.points.reserve(patch.values.size() / 4);  // A busy picture has that many.
+    std::iota(columns_.fields()[0], columns_.fields()[0] + columns_.size(), 1.0F * margin);
   }
 
   EdgePoints find() && {
@@ -99,10 +99,9 @@ class Finder {
         slopes_.add_row(ahead);
       }
       if (const int y = ahead - Slopes::reach; y >= margin) {
-        mark_crests(y);
-        const int count = list_crests();
-        for (int first = 0; first < count; first += batch) {
-          add_points(y, &columns_[first], std::min(batch, count - first));
+        find_crests(y);
+        for (int first = 0; first < crests_.size(); first += batch) {
+          add_points(y, crests_.fields()[0] + first, std::min(batch, crests_.size() - first));
         }
       }
     }
@@ -110,66 +109,55 @@ class Finder {
   }
 
  private:
-  using Word = std::uint64_t;
   static constexpr int batch = 64;
 
-  void mark_crests(int y) {
-    const int row = slopes_.index(0, y);
-    const float* slope = slopes_.sizes() + row;
-    const float* above = slopes_.sizes() + slopes_.index(0, y - 1);
-    const float* below = slopes_.sizes() + slopes_.index(0, y + 1);
-    const float* normal_x = slopes_.normals_x() + row;
-    const float* normal_y = slopes_.normals_y() + row;
-    std::uint8_t* marks = is_crest_.data();
-    const float least = least_;
-    const int end = size_.width - margin;
+  void find_crests(int y) {
+    const int row = slopes_.index(margin, y);
+    const float* slope = slopes_.squares() + row;
+    const float* above = slopes_.squares() + slopes_.index(margin, y - 1);
+    const float* below = slopes_.squares() + slopes_.index(margin, y + 1);
+    const float* along_x = slopes_.along_x() + row;
+    const float* along_y = slopes_.along_y() + row;
+    int* marks = is_crest_.data();
+    const float least = least_ * least_;
+    const int count = columns_.size();
 #pragma omp simd
-    for (int x = margin; x < end; ++x) {
-      const int in_row = (slope[x] > slope[x - 1]) & (slope[x] >= slope[x + 1]);
-      const int in_column = (slope[x] > above[x]) & (slope[x] >= below[x]);
-      const int along_x = std::abs(normal_x[x]) > std::abs(normal_y[x]) ? 1 : 0;
-      marks[x] = (slope[x] > least) & ((along_x & in_row) | (~along_x & in_column));
+    for (int x = 0; x < count; ++x) {
+      const bool is_steep = std::abs(along_x[x]) > std::abs(along_y[x]);
+      const float left = slope[x - 1], right = slope[x + 1], up = above[x], down = below[x];
+      const float before = is_steep ? left : up;
+      const float after = is_steep ? right : down;
+      marks[x] = (slope[x] > least) & (slope[x] > before) & (slope[x] >= after);
     }
+    crests_.clear();
+    crests_.add_marked(columns_, marks, count);
   }
 
-  int list_crests() {
-    int* columns = columns_.data();
-    int count = 0;
-    for (int first = 0; first < size_.width; first += sizeof(Word)) {
-      Word marks = 0;
-      std::memcpy(&marks, &is_crest_[first], sizeof(Word));
-      if (marks != 0) {
-        for (int x = first; x < first + static_cast<int>(sizeof(Word)); ++x) {
-          columns[count] = x;
-          count += is_crest_[x];
-        }
-      }
-    }
-    return count;
-  }
-
-  void add_points(int row, const int* columns, int count) {
+  void add_points(int row, const float* columns, int count) {
     std::array<float, batch> normal_x, normal_y, slope, before, after, x, y;
     std::array<int, batch> ahead, behind;
     const int here = slopes_.index(0, row);
     const int above = slopes_.index(0, row - 1) - here;
     const int below = slopes_.index(0, row + 1) - here;
     for (int i = 0; i < count; ++i) {
-      const int at = here + columns[i];
-      normal_x[i] = slopes_.normals_x()[at];
-      normal_y[i] = slopes_.normals_y()[at];
-      const int along_x = std::abs(normal_x[i]) > std::abs(normal_y[i]) ? 1 : 0;
-      slope[i] = slopes_.sizes()[at];
-      before[i] = slopes_.sizes()[at + above - along_x * (above + 1)];
-      after[i] = slopes_.sizes()[at + below - along_x * (below - 1)];
+      const int at = here + static_cast<int>(columns[i]);
+      normal_x[i] = slopes_.along_x()[at];
+      normal_y[i] = slopes_.along_y()[at];
+      const int is_steep = std::abs(normal_x[i]) > std::abs(normal_y[i]) ? 1 : 0;
+      before[i] = slopes_.squares()[at + above - is_steep * (above + 1)];
+      after[i] = slopes_.squares()[at + below - is_steep * (below - 1)];
+      slope[i] = slopes_.squares()[at];
     }
     const int right = size_.width - 2;
     const int bottom = size_.height - 2;
     for (int i = 0; i < count; ++i) {
-      const float offset = peak_offset(before[i], slope[i], after[i]);
+      slope[i] = std::sqrt(slope[i]);
+      const float offset = peak_offset(std::sqrt(before[i]), slope[i], std::sqrt(after[i]));
       const float along_x = std::abs(normal_x[i]) > std::abs(normal_y[i]) ? offset : 0;
-      x[i] = static_cast<float>(columns[i]) + along_x;
+      x[i] = columns[i] + along_x;
       y[i] = static_cast<float>(row) + (offset - along_x);
+      normal_x[i] /= slope[i];
+      normal_y[i] /= slope[i];
       const auto along_edge = [&](float step) {
         const auto within = [](float at, int last) {
           const float from_corner = at + 0.5F;  // Of the first pixel.
@@ -182,31 +170,40 @@ class Finder {
       ahead[i] = along_edge(straight_reach);
       behind[i] = along_edge(-straight_reach);
     }
-    std::array<int, batch> straight;
-    int straight_count = 0;
+    std::array<int, batch> pixels, is_straight;
+    const float *along_x = slopes_.along_x(), *along_y = slopes_.along_y();
+    const int first_pixel = row * size_.width;
+#pragma omp simd
     for (int i = 0; i < count; ++i) {
       const auto faces_alike = [&](int at) {
-        return slopes_.normals_x()[at] * normal_x[i] + slopes_.normals_y()[at] * normal_y[i] >
-               facing_cosine;
+        const float facing = along_x[at] * normal_x[i] + along_y[at] * normal_y[i];
+        const float aside = along_x[at] * normal_y[i] - along_y[at] * normal_x[i];
+        return facing * facing_tangent > std::abs(aside);
       };
-      straight[straight_count] = static_cast<int>(found_.points.size()) + i;
-      straight_count += faces_alike(ahead[i]) & faces_alike(behind[i]);
+      is_straight[i] = faces_alike(ahead[i]) & faces_alike(behind[i]);
+      pixels[i] = first_pixel + static_cast<int>(columns[i]);
     }
-    found_.straight.insert(found_.straight.end(), straight.begin(),
-                           straight.begin() + straight_count);
-    const float per_least = 1 / least_;
+    found_.pixels.add(pixels.data(), count);
+    int straight = 0;
     for (int i = 0; i < count; ++i) {
-      EdgePoint& point = found_.points.emplace_back();
-      point = {x[i], y[i], normal_x[i], normal_y[i], slope[i] * per_least};
-      found_.pixels.push_back(row * size_.width + columns[i]);
+      pixels[straight] = pixels[i];
+      straight += is_straight[i];
+    }
+    found_.straight.insert(found_.straight.end(), pixels.begin(), pixels.begin() + straight);
+    const float per_least = 1 / least_;
+    found_.points.resize(found_.points.size() + count);
+    EdgePoint* points = &found_.points.back() + 1 - count;
+    for (int i = 0; i < count; ++i) {
+      points[i] = {x[i], y[i], normal_x[i], normal_y[i], slope[i] * per_least};
     }
   }
 
   Size size_;
   float least_;
   Slopes slopes_;
-  std::vector<std::uint8_t> is_crest_ = std::vector<std::uint8_t>(size_.width + sizeof(Word));
-  std::vector<int> columns_ = std::vector<int>(size_.width);  // Of a row's crests.
+  Table<1> columns_{std::max(0, size_.width - 2 * margin)};  // Those that may have a crest.
+  Unfilled<int> is_crest_ = Unfilled<int>(columns_.size());
+  Table<1> crests_;  // The columns of a row's.
   EdgePoints found_;
 };
 

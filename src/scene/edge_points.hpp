@@ -3,11 +3,12 @@
 #include <vector>
 
 #include "rectify/pyramid.hpp"
+#include "scene/pixel_index.hpp"
 
 namespace tilt::detail {
 
 /// Between the normals of one straight edge: 23°, which noise seldom turns a true edge by.
-inline constexpr float facing_cosine = 0.92F;
+inline constexpr float facing_tangent = 0.426F;
 
 /// Where the level changes fastest on the way across an edge.
 struct EdgePoint {
@@ -21,8 +22,8 @@ struct EdgePoint {
 
 struct EdgePoints {
   std::vector<EdgePoint> points;
-  std::vector<int> pixels;  ///< For each point, the index of its pixel.
-  /// The points whose edge runs straight on both ways. Most others lie on curves or in texture.
+  PixelIndex pixels;  ///< Gives each point's pixel its place in `points`.
+  /// The pixels whose edge runs straight on both ways. Most others lie on curves or in texture.
   std::vector<int> straight;
 };
 

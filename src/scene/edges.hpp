@@ -6,6 +6,7 @@
 #include "base/wide_vectors.hpp"
 #include "rectify/pose.hpp"
 #include "rectify/pyramid.hpp"
+#include "scene/table.hpp"
 
 namespace tilt::detail {
 
@@ -19,7 +20,6 @@ struct Edgel {
   float slope = 0;   ///< Of the grey level across it, per sample.
 };
 
-/// Kept field by field, so that loops over them vectorise.
 class Edgels {
  public:
   /// A loop that is to vectorise reads through this. GCC would otherwise fetch each field's address
@@ -31,67 +31,55 @@ class Edgels {
     Edgel operator[](int i) const { return {x[i], y[i], dx[i], dy[i], weight[i], slope[i]}; }
   };
 
+  Edgels() = default;
+  /// From the fields of `Edgel`, in their order.
+  explicit Edgels(Table<6> table) : table_(std::move(table)) {}
+
   View view() const {
-    return {x_.data(), y_.data(), dx_.data(), dy_.data(), weight_.data(), slope_.data(), size()};
+    const auto [x, y, dx, dy, weight, slope] = table_.fields();
+    return {x, y, dx, dy, weight, slope, size()};
   }
-  int size() const { return static_cast<int>(x_.size()); }
+  int size() const { return table_.size(); }
   Edgel operator[](int i) const { return view()[i]; }
-  void scale_weight(int i, float factor) { weight_[i] *= factor; }
+  float* weights() { return table_.fields()[4]; }
 
-  void reserve(std::size_t count) {
-    for (std::vector<float>* field : {&x_, &y_, &dx_, &dy_, &weight_, &slope_}) {
-      field->reserve(count);
-    }
-  }
+  void add(const Edgel& e) { table_.add({e.x, e.y, e.dx, e.dy, e.weight, e.slope}); }
 
-  void add(const Edgel& edgel) {
-    x_.push_back(edgel.x);
-    y_.push_back(edgel.y);
-    dx_.push_back(edgel.dx);
-    dy_.push_back(edgel.dy);
-    weight_.push_back(edgel.weight);
-    slope_.push_back(edgel.slope);
-  }
-
-  /// Those that `keep` accepts, about a new origin.
+  /// Adds those of `others` that `keep` accepts.
   template <class Keep>
-  Edgels subset(const Keep& keep, Point origin = {}) const {
-    // Testing, listing and copying in separate loops leaves no branch to mispredict.
-    std::vector<int> chosen(size());
-    const int all = size();
-    with_wide_vectors([&] {
-      const View edgels = view();
+  void add_some(const Edgels& others, const Keep& keep) {
+    // Testing and copying in separate loops leaves no branch to mispredict.
+    Unfilled<int> chosen(others.size());
+    const int count = with_wide_vectors([&] {
+      const View edgels = others.view();
       const Keep test = keep;
       int* marks = chosen.data();
+      int sum = 0;
+#pragma omp simd reduction(+ : sum)
       for (int i = 0; i < edgels.size; ++i) {
         marks[i] = test(edgels[i]) ? 1 : 0;
+        sum += marks[i];
       }
+      return sum;
     });
-    int count = 0;
-    for (int i = 0; i < all; ++i) {
-      const int step = chosen[i];
-      chosen[count] = i;
-      count += step;
-    }
-    const auto pick = [&](const std::vector<float>& field, double offset) {
-      std::vector<float> picked(count);
-      for (int i = 0; i < count; ++i) {
-        picked[i] = field[chosen[i]] - static_cast<float>(offset);
-      }
-      return picked;
-    };
+    table_.add_marked(others.table_, chosen.data(), count);
+  }
+
+  template <class Keep>
+  Edgels subset(const Keep& keep) const {
     Edgels kept;
-    kept.x_ = pick(x_, origin.x);
-    kept.y_ = pick(y_, origin.y);
-    kept.dx_ = pick(dx_, 0);
-    kept.dy_ = pick(dy_, 0);
-    kept.weight_ = pick(weight_, 0);
-    kept.slope_ = pick(slope_, 0);
+    kept.add_some(*this, keep);
     return kept;
   }
 
+  /// The first, and then one in every `stride`.
+  Edgels thinned(int stride) const;
+
+  /// Measures places from `origin` instead.
+  void move_origin(Point origin);
+
  private:
-  std::vector<float> x_, y_, dx_, dy_, weight_, slope_;
+  Table<6> table_;
 };
 
 /// The blocks of samples that edgels are made from.

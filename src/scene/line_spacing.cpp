@@ -18,6 +18,9 @@ constexpr double least_periodicity = 0.45;  // Uneven stripes stay below it at t
 constexpr double peak_foot = 0.85;          // Of its top.
 constexpr double taper_step = 0.005;        // Moves the middle of 30 lines by a tenth of one.
 constexpr int taper_steps = 60;             // Each way.
+// One step in so many is tried first. Half as many from a peak, it keeps this much of its top.
+constexpr int first_stride = 4;
+constexpr double peak_skirt = 0.7;
 
 using Profile = std::vector<float>;
 
@@ -99,12 +102,24 @@ double periodicity(Profile profile) {
 
 std::optional<double> taper_for_even_spacing(const HostPatch& patch, int axis) {
   const Profile profile = slope_profile(patch, axis);
-  std::vector<double> scores;
-  for (int i = -taper_steps; i <= taper_steps; ++i) {
-    scores.push_back(
-        with_wide_vectors([&] { return periodicity(tapered(profile, i * taper_step)); }));
+  std::vector<double> scores(2 * taper_steps + 1);
+  const auto measure = [&](int i) {
+    scores[i] = with_wide_vectors(
+        [&] { return periodicity(tapered(profile, (i - taper_steps) * taper_step)); });
+  };
+  const auto highest = [&] { return *std::max_element(scores.begin(), scores.end()); };
+  for (int i = 0; i <= 2 * taper_steps; i += first_stride) {
+    measure(i);
   }
-  const double best = *std::max_element(scores.begin(), scores.end());
+  const double promising = peak_skirt * std::max(least_periodicity, highest());
+  for (int i = 0; i < 2 * taper_steps; i += first_stride) {
+    for (int between = 1;
+         between < first_stride && std::max(scores[i], scores[i + first_stride]) > promising;
+         ++between) {
+      measure(i + between);
+    }
+  }
+  const double best = highest();
   if (best < least_periodicity) {
     return std::nullopt;
   }

@@ -86,9 +86,8 @@ std::vector<float> line_prominence(const Edgels& edgels, double radius) {
 }
 
 void demote_bold_lines(const std::vector<float>& prominence, Edgels& edgels) {
-  for (int i = 0; i < edgels.size(); ++i) {
-    edgels.scale_weight(i, 1 / std::max(1.0F, prominence[i] * prominence[i]));
-  }
+  std::transform(prominence.begin(), prominence.end(), edgels.weights(), edgels.weights(),
+                 [](float bold, float weight) { return weight / std::max(1.0F, bold * bold); });
 }
 
 float slope_of_lines(const std::vector<float>& prominence, const Edgels& edgels) {

@@ -50,14 +50,6 @@ Sketch in_units_of(float contrast, Sketch sketch) {
 
 }  // namespace
 
-bool is_on_frame(Point from, Point to, Size picture) {
-  constexpr double frame_width = 0.035;  // Of the picture: a mount, a scanner's lid or a letterbox.
-  const auto hugs = [&](double a, double b, int extent) {
-    return std::max(a, b) < frame_width * extent || std::min(a, b) > (1 - frame_width) * extent;
-  };
-  return hugs(from.x, to.x, picture.width) || hugs(from.y, to.y, picture.height);
-}
-
 std::optional<Overview> make_overview(Pyramid& pyramid, const Source& source, const Window& region,
                                       Sketches wanted) {
   const Size size = reduced(region, reduction_for(region, fine_side));

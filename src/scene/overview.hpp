@@ -16,9 +16,21 @@ struct Sketch {
   std::vector<Segment> segments{};  ///< Only of a coarse one.
 };
 
+/// Whether two places on an axis of a picture are both at one of its ends.
+template <class T>
+bool runs_along_rim(T a, T b, int extent) {
+  constexpr T frame_width = 0.035;  // Of the picture: a mount, a scanner's lid or a letterbox.
+  const T near = frame_width * static_cast<T>(extent);
+  const T far = static_cast<T>(extent) - near;
+  return ((a < near) & (b < near)) | ((a > far) & (b > far));
+}
+
 /// Whether the line between two points of a picture runs along one of its sides. Such an edge is
 /// the picture's own frame, and says nothing of what it shows.
-bool is_on_frame(Point from, Point to, Size picture);
+inline bool is_on_frame(Point from, Point to, Size picture) {
+  return runs_along_rim(from.x, to.x, picture.width) ||
+         runs_along_rim(from.y, to.y, picture.height);
+}
 
 struct Overview {
   Window region;  ///< Of the image.

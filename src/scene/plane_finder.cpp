@@ -24,23 +24,18 @@ constexpr double same_plane = 8 * degree;  // A tile's own vote is this rough.
 Edgels edgels_of_image(Pyramid& pyramid, const Source& source) {
   const Window& image = source.region;
   pyramid.build(source, image, size_near(image, voting_side), 2, Pyramid::Plain::spent);
-  const double reach = frame_run * std::sqrt(area_of(image));
+  const auto reach = static_cast<float>(frame_run * std::sqrt(area_of(image)));
+  const Size size{image.width, image.height};
   Edgels edgels;
   for (int index = 0; index < pyramid.levels(); ++index) {
     const Level& level = pyramid.smooth(index);
-    const Edgels centred =
+    Edgels found =
         find_edgels(pyramid.download(level, patch_transform({}, image, level.samples)), image);
-    const Point centre = centre_of(image);
-    for (int i = 0; i < centred.size(); ++i) {
-      Edgel edgel = centred[i];
-      edgel.x += static_cast<float>(centre.x);
-      edgel.y += static_cast<float>(centre.y);
-      const Point at{edgel.x, edgel.y};
-      const Point along = reach * Point{edgel.dx, edgel.dy};
-      if (!is_on_frame(at - along, at + along, {image.width, image.height})) {
-        edgels.add(edgel);
-      }
-    }
+    found.move_origin(-1 * centre_of(image));
+    edgels.add_some(found, [=](const Edgel& e) {
+      return !runs_along_rim(e.x - reach * e.dx, e.x + reach * e.dx, size.width) &
+             !runs_along_rim(e.y - reach * e.dy, e.y + reach * e.dy, size.height);
+    });
   }
   return edgels;
 }
@@ -59,9 +54,7 @@ std::vector<int> tile_origins(int tile, int extent) {
 PlaneGuess seed_in(const Window& tile, const Edgels& edgels, Model model) {
   PlaneGuess best{tile, {}};
   const Edgels inside = best.edgels_inside(edgels);
-  const int every = 1 + inside.size() / enough_voters;
-  int seen = 0;
-  const Edgels voters = inside.subset([&](const Edgel& /*edgel*/) { return seen++ % every == 0; });
+  const Edgels voters = inside.thinned(1 + inside.size() / enough_voters);
   std::vector<Pencil> pencils = vote_for_pencils(voters, radius_for(tile, model),
                                                  model == Model::euclidean ? 1 : families_per_tile);
   if (!pencils.empty()) {
@@ -89,8 +82,12 @@ std::vector<PlaneGuess> find_seeds(const Edgels& edgels, Size image, Model model
     const int width = std::clamp(side, min_window_side, image.width);
     const int height = std::clamp(side, min_window_side, image.height);
     for (const int y : tile_origins(height, image.height)) {
+      const Edgels in_row =
+          edgels.subset([top = y - 1.0F, bottom = 1.0F * y + height](const Edgel& e) {
+            return (e.y > top) & (e.y < bottom);
+          });
       for (const int x : tile_origins(width, image.width)) {
-        seeds.push_back(seed_in({x, y, width, height}, edgels, model));
+        seeds.push_back(seed_in({x, y, width, height}, in_row, model));
       }
     }
   }

@@ -29,22 +29,25 @@ struct Cells {
 };
 
 constexpr int grid = 64;
+constexpr int middle = grid / 2;
 using Grid = std::array<std::array<float, grid>, grid>;
 
 /// Sums over 5 × 5 cells.
-Grid smoothed(Grid cells) {
-  for (int pass = 0; pass < 2; ++pass) {
-    Grid transposed{};
-    for (int row = 0; row < grid; ++row) {
-      for (int column = 0; column < grid; ++column) {
-        for (int near = std::max(0, row - 2); near <= std::min(grid - 1, row + 2); ++near) {
-          transposed[column][row] += cells[near][column];
-        }
+Grid smoothed(const Grid& cells) {
+  constexpr int reach = 2;
+  Grid sums{};
+  for (int row = 0; row < grid; ++row) {
+    std::array<float, grid + 2 * reach> down{};
+    for (int near = std::max(0, row - reach); near <= std::min(grid - 1, row + reach); ++near) {
+      for (int x = 0; x < grid; ++x) {
+        down[reach + x] += cells[near][x];
       }
     }
-    cells = transposed;
+    for (int x = 0; x < grid; ++x) {
+      sums[row][x] = std::accumulate(&down[x], &down[x] + 2 * reach + 1, 0.0F);
+    }
   }
-  return cells;
+  return sums;
 }
 
 /// The mean over the middle third each way, where the guess lies.
@@ -57,32 +60,49 @@ float mean_of_middle(const Grid& cells) {
   return sum / ((grid - 2 * third) * (grid - 2 * third));
 }
 
+/// Sums of cells from the grid's middle outwards, by columns and then by rows, less one each.
+using Quadrant = std::array<std::array<float, middle>, middle>;
+
+Quadrant sums_outwards(const Grid& gain, bool leftwards, bool upwards) {
+  Quadrant sums{};
+  for (int x = 0; x < middle; ++x) {
+    float column = 0;
+    for (int y = 0; y < middle; ++y) {
+      column +=
+          gain[upwards ? middle - 1 - y : middle + y][leftwards ? middle - 1 - x : middle + x];
+      sums[x][y] = column + (x > 0 ? sums[x - 1][y] : 0);
+    }
+  }
+  return sums;
+}
+
 /// The rectangle with the largest sum among those that hold the grid's middle.
 Cells richest_rectangle(const Grid& gain) {
-  constexpr int middle = grid / 2;
+  const std::array above{sums_outwards(gain, true, true), sums_outwards(gain, false, true)};
+  const std::array below{sums_outwards(gain, true, false), sums_outwards(gain, false, false)};
   Cells best{middle - 1, middle - 1, middle + 1, middle + 1};
   float most = 0;
-  for (int top = 0; top < middle; ++top) {
-    std::array<float, grid> columns{};
-    for (int bottom = top + 1; bottom <= grid; ++bottom) {
-      for (int x = 0; x < grid; ++x) {
-        columns[x] += gain[bottom - 1][x];
-      }
-      // The left and right halves can be chosen apart.
-      const auto best_run = [&](int first, int step) {
-        std::pair<float, int> run{columns[first], 1};
-        float sum = 0;
-        for (int length = 1; length <= middle; ++length) {
-          sum += columns[first + (length - 1) * step];
-          run = sum > run.first ? std::pair(sum, length) : run;
+  for (int up = middle - 1; up >= 0; --up) {
+    // The left and right halves can be chosen apart, for every depth at once.
+    std::array<std::array<float, middle>, 2> richest;
+    std::array<std::array<int, middle>, 2> widths{};
+    for (const int side : {0, 1}) {
+      richest[side].fill(-HUGE_VALF);
+      for (int x = 0; x < middle; ++x) {
+#pragma omp simd
+        for (int down = 0; down < middle; ++down) {
+          const float sum = above[side][x][up] + below[side][x][down];
+          const float so_far = richest[side][down];
+          widths[side][down] = std::max(widths[side][down], sum > so_far ? x + 1 : 0);
+          richest[side][down] = sum > so_far ? sum : so_far;
         }
-        return run;
-      };
-      const auto [left_sum, left] = best_run(middle - 1, -1);
-      const auto [right_sum, right] = best_run(middle, 1);
-      if (bottom > middle && left_sum + right_sum > most) {
-        most = left_sum + right_sum;
-        best = {middle - left, top, middle + right, bottom};
+      }
+    }
+    for (int down = 0; down < middle; ++down) {
+      if (const float sum = richest[0][down] + richest[1][down]; sum > most) {
+        most = sum;
+        best = {middle - widths[0][down], middle - 1 - up, middle + widths[1][down],
+                middle + 1 + down};
       }
     }
   }
@@ -99,13 +119,31 @@ double coverage(const Grid& gain, const Cells& cells) {
   return count / ((cells.right - cells.left) * (cells.bottom - cells.top));
 }
 
-double row_times(const Transform& t, int row, Point at) {
-  return t[row][0] * at.x + t[row][1] * at.y + t[row][2];
-}
+/// A transform for loops over edgels.
+class InFloat {
+ public:
+  explicit InFloat(const Transform& transform) {
+    for (int i = 0; i < 9; ++i) {
+      entries_[i] = static_cast<float>(transform[i / 3][i % 3]);
+    }
+  }
 
-bool in_square(const Transform& to_square, Point at) {
-  return std::max(std::abs(row_times(to_square, 0, at)), std::abs(row_times(to_square, 1, at))) <
-         row_times(to_square, 2, at) / 2;
+  float row_times(int row, float x, float y) const {
+    return entries_[3 * row] * x + entries_[3 * row + 1] * y + entries_[3 * row + 2];
+  }
+
+  /// Whether it maps the point into the unit square about the origin.
+  bool maps_into_square(float x, float y) const {
+    const float half = row_times(2, x, y) / 2;
+    return (std::abs(row_times(0, x, y)) < half) & (std::abs(row_times(1, x, y)) < half);
+  }
+
+ private:
+  std::array<float, 9> entries_{};
+};
+
+InFloat to_square_of(const PlaneGuess& guess) {
+  return InFloat(invert(patch_transform(guess.pose, guess.window, {1, 1})));
 }
 
 /// A grid on the guess's plane, three times its size.
@@ -122,37 +160,44 @@ struct Tally {
 
 Tally tally(const PlaneGuess& guess, const Edgels::View edgels, Model model) {
   const Transform from_grid = grid_to_image(guess);
-  const Transform to_grid = invert(from_grid);
+  const InFloat to_grid(invert(from_grid));
   const std::array axes{Deviation(axis_pencil(from_grid, 0, {})),
                         Deviation(axis_pencil(from_grid, 1, {}))};
   // Beyond twice the guess's distance, too little of the texture is resolved.
-  const double least_nearness = row_times(to_grid, 2, centre_of(guess.window)) / 2;
-  std::array<Grid, 2> along{};
-  Grid all{};
+  const Point centre = centre_of(guess.window);
+  const float least_nearness =
+      to_grid.row_times(2, static_cast<float>(centre.x), static_cast<float>(centre.y)) / 2;
+  // Each cell has a bin for the edgels along no axis, along each, and along both. The last ones
+  // take turns at what is outside.
+  constexpr int kinds = 4;
+  constexpr int spare_bins = 8;
+  std::vector<float> bins(kinds * grid * grid + spare_bins);
   // Placing and adding in separate loops lets the first vectorise.
-  const int count = edgels.size;
-  std::vector<int> cells(count);
-  std::vector<int> agreements(count);
+  Unfilled<int> places(edgels.size);
+  int* bin = places.data();
 #pragma omp simd
-  for (int i = 0; i < count; ++i) {
+  for (int i = 0; i < edgels.size; ++i) {
     const Edgel edgel = edgels[i];
-    const double nearness = row_times(to_grid, 2, {edgel.x, edgel.y});
-    const auto x = static_cast<float>(row_times(to_grid, 0, {edgel.x, edgel.y}) / nearness);
-    const auto y = static_cast<float>(row_times(to_grid, 1, {edgel.x, edgel.y}) / nearness);
-    const bool inside = (static_cast<float>(nearness - least_nearness) > 0) & (x > 0) & (x < grid) &
-                        (y > 0) & (y < grid);
-    cells[i] = static_cast<int>(inside ? y : -1.0F) * grid + static_cast<int>(inside ? x : 0.0F);
-    agreements[i] = (axes[0].within(edgel, agreeing_within) ? 1 : 0) +
-                    (axes[1].within(edgel, agreeing_within) ? 2 : 0);
+    const float nearness = to_grid.row_times(2, edgel.x, edgel.y);
+    const float x = to_grid.row_times(0, edgel.x, edgel.y) / nearness;
+    const float y = to_grid.row_times(1, edgel.x, edgel.y) / nearness;
+    const bool inside = (nearness > least_nearness) & (x > 0) & (x < grid) & (y > 0) & (y < grid);
+    const int cell = static_cast<int>(inside ? y : grid) * grid + static_cast<int>(inside ? x : 0);
+    const int kind = (axes[0].within(edgel, agreeing_within) ? 1 : 0) +
+                     (axes[1].within(edgel, agreeing_within) ? 2 : 0);
+    bin[i] = kinds * cell + (inside ? kind : i % spare_bins);
   }
-  for (int i = 0; i < count; ++i) {
-    if (cells[i] >= 0) {
-      const int row = cells[i] / grid;
-      const int column = cells[i] % grid;
-      const float weight = edgels[i].weight;
-      all[row][column] += weight;
-      along[0][row][column] += weight * static_cast<float>(agreements[i] % 2);
-      along[1][row][column] += weight * static_cast<float>(agreements[i] >> 1);
+  for (int i = 0; i < edgels.size; ++i) {
+    bins[bin[i]] += edgels.weight[i];
+  }
+  std::array<Grid, 2> along;
+  Grid all;
+  for (int row = 0; row < grid; ++row) {
+    for (int column = 0; column < grid; ++column) {
+      const float* own = &bins[std::size_t{kinds} * (row * grid + column)];
+      along[0][row][column] = own[1] + own[3];
+      along[1][row][column] = own[2] + own[3];
+      all[row][column] = own[0] + own[1] + own[2] + own[3];
     }
   }
   // Stripes beside the plane may run along one axis by chance, so it takes both, close together.
@@ -176,13 +221,16 @@ Transform square_to_cells(const Cells& cells) {
 }  // namespace
 
 bool PlaneGuess::covers(Point point) const {
-  return in_square(invert(patch_transform(pose, window, {1, 1})), point);
+  return to_square_of(*this).maps_into_square(static_cast<float>(point.x),
+                                              static_cast<float>(point.y));
 }
 
 Edgels PlaneGuess::edgels_inside(const Edgels& all) const {
-  const Transform to_square = invert(patch_transform(pose, window, {1, 1}));
-  const auto inside = [=](const Edgel& edgel) { return in_square(to_square, {edgel.x, edgel.y}); };
-  return all.subset(inside, centre_of(window));
+  Edgels inside = all.subset([to_square = to_square_of(*this)](const Edgel& edgel) {
+    return to_square.maps_into_square(edgel.x, edgel.y);
+  });
+  inside.move_origin(centre_of(window));
+  return inside;
 }
 
 double regularity(const Pencils& pencils, const Edgels& edgels, Model model) {
@@ -204,7 +252,7 @@ PlaneGuess grow_plane(PlaneGuess guess, const Edgels& edgels, Size image, Model 
         gain[row][column] -= clutter_price * best_share * all[row][column] + room_price * usual;
       }
     }
-    const Cells cells = richest_rectangle(gain);
+    const Cells cells = with_wide_vectors([&cells = gain] { return richest_rectangle(cells); });
     const auto framing = frame_square(compose(grid_to_image(guess), square_to_cells(cells)),
                                       {0, 0, image.width, image.height}, model);
     if (!framing) {

@@ -24,6 +24,7 @@ constexpr double pencil_handicap = 1.3;
 constexpr std::size_t pencil_seeds = 24;  // Most of the tiles of a page.
 constexpr int polish_rounds = 4;          // The weights have settled by then.
 
+/// The share of its pixels at one level near its lightest or darkest.
 double paper_share(const HostPatch& patch, const Window& tile) {
   std::vector<float> levels;
   for (int y = tile.y; y < tile.y + tile.height; y += paper_stride) {
@@ -54,7 +55,7 @@ std::vector<EdgePoint> thinned(const std::vector<EdgePoint>& points) {
   return kept;
 }
 
-void add_votes(int index, Poll& poll) {
+void add_votes(const HostPatch& patch, int index, Poll& poll) {
   const Tile& tile = poll.tiles[index];
   if (tile.points.size() < fewest_points) {
     return;
@@ -63,13 +64,18 @@ void add_votes(int index, Poll& poll) {
   if (headings.empty()) {
     return;
   }
+  const auto [width, height] = patch.size;
+  const auto [columns, rows] = poll.grid;
+  const double paper =
+      paper_share(patch, {index % columns * width / columns, index / columns * height / rows,
+                          width / columns, height / rows});
   const Marks marks(tile.points);
   for (const auto& [angle, clarity] : headings) {
     // Large letters make a wide peak, whose clearest degree may be on its slope.
     auto top = marks.best_angle(angle, heading_error);
     top = top ? top : marks.best_angle(angle, 2 * heading_error);
     poll.votes.push_back(
-        {index, marks.centre(), top.value_or(angle), clarity, clarity * squared(tile.paper)});
+        {index, marks.centre(), top.value_or(angle), clarity, clarity * squared(paper)});
   }
 }
 
@@ -159,10 +165,7 @@ Poll poll_tiles(const Overview& overview) {
   Poll poll{side, {columns, rows}, std::vector<Tile>(std::size_t{1} * columns * rows), {}};
   deal_points(overview, poll, [](const Segment* rule) { return rule == nullptr; });
   for (int i = 0; i < columns * rows; ++i) {
-    poll.tiles[i].paper = paper_share(overview.fine.patch,
-                                      {i % columns * width / columns, i / columns * height / rows,
-                                       width / columns, height / rows});
-    add_votes(i, poll);
+    add_votes(overview.fine.patch, i, poll);
   }
   return poll;
 }
@@ -176,7 +179,7 @@ void count_rules(const Overview& overview, Poll& poll) {
                    poll.votes.end());
   for (int tile = 0; tile < static_cast<int>(added.size()); ++tile) {
     if (added[tile] > 0) {
-      add_votes(tile, poll);
+      add_votes(overview.fine.patch, tile, poll);
     }
   }
 }

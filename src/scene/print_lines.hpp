@@ -14,8 +14,6 @@ namespace tilt::detail {
 /// Positions are in pixels of the fine sketch.
 struct Tile {
   std::vector<EdgePoint> points;
-  /// The share of its pixels at one level near its lightest or darkest.
-  double paper = 0;
 };
 
 struct TileVote {

@@ -11,13 +11,77 @@ namespace tilt::detail {
 namespace {
 
 // A segment takes points that face its way and lie on its line.
-constexpr double line_tolerance = 0.9;    // Pixels: enough for the stairs of a bilevel scan.
-constexpr int longest_gap = 2;            // Pixels: where another edge crosses.
-constexpr std::size_t fewest_points = 8;  // Fewer line up by chance on any curve.
+constexpr float line_tolerance = 0.9F;  // Pixels: enough for the stairs of a bilevel scan.
+constexpr int longest_gap = 2;          // Pixels: where another edge crosses.
+constexpr int fewest_points = 8;        // Fewer line up by chance on any curve.
 // Strong points start segments first: where edges meet, the weak ones face neither way.
 constexpr std::array seed_strengths{6.0F, 2.5F, 1.3F};
 // Until the points spread by more than this Σ(x − x̄)², their normals tell the direction better.
-constexpr double normals_weight = 30;
+constexpr float normals_weight = 30;
+
+void prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+  __builtin_prefetch(address);
+#endif
+}
+
+/// The points of one edge so far, about its seed. u runs along the picture's axis that is nearer to
+/// the edge, which is y if it is steep.
+template <bool steep>
+class Track {
+ public:
+  explicit Track(const EdgePoint& seed) : seed_(local(seed)) {}
+
+  void add(const EdgePoint& point) {
+    const Local p = local(point);
+    const float u = p.u - seed_.u;
+    const float v = p.v - seed_.v;
+    count_ += 1;
+    normal_u_ += p.normal_u;
+    normal_v_ += p.normal_v;
+    u_ += u;
+    v_ += v;
+    uu_ += u * u;
+    uv_ += u * v;
+    const float prior = count_ * normals_weight;
+    slope_ = ((count_ * uv_ - u_ * v_) * normal_v_ - prior * normal_u_) /
+             ((count_ * uu_ - u_ * u_ + prior) * normal_v_);
+    const float share = 1 / count_;
+    mean_u_ = seed_.u + share * u_;
+    mean_v_ = seed_.v + share * v_;
+  }
+
+  /// v on the line through the points.
+  float expected(float u) const { return mean_v_ + slope_ * (u - mean_u_); }
+  float distance_to(const EdgePoint& point) const {
+    return std::abs(local(point).v - expected(local(point).u));
+  }
+
+  bool is_faced_by(const EdgePoint& point) const {
+    const Local p = local(point);
+    return facing_tangent * (normal_u_ * p.normal_u + normal_v_ * p.normal_v) >
+           std::abs(normal_u_ * p.normal_v - normal_v_ * p.normal_u);
+  }
+
+  /// Along the edge, with the lighter side to its left.
+  Point sense() const {
+    return steep ? Point{normal_u_, -normal_v_} : Point{normal_v_, -normal_u_};
+  }
+
+ private:
+  struct Local {
+    float u, v, normal_u, normal_v;
+  };
+
+  static Local local(const EdgePoint& p) {
+    return steep ? Local{p.y, p.x, p.normal_y, p.normal_x}
+                 : Local{p.x, p.y, p.normal_x, p.normal_y};
+  }
+
+  Local seed_;
+  float count_ = 0, normal_u_ = 0, normal_v_ = 0, u_ = 0, v_ = 0, uu_ = 0, uv_ = 0;
+  float slope_ = 0, mean_u_ = 0, mean_v_ = 0;
+};
 
 /// Follows an edge from a point both ways, for as long as it is straight.
 class Tracer {
@@ -25,19 +89,20 @@ class Tracer {
   Tracer(Size size, EdgePoints edges)
       : size_(size),
         tracing_{std::move(edges.points), {}},
-        free_(std::size_t{1} * size.width * size.height, none),
         pixels_(std::move(edges.pixels)),
-        seeds_(std::move(edges.straight)) {
-    for (std::size_t i = 0; i < pixels_.size(); ++i) {
-      free_[pixels_[i]] = static_cast<int>(i);
-    }
-  }
+        seeds_(std::move(edges.straight)) {}
 
   Tracing trace() && {
     for (const float least_strength : seed_strengths) {
+      fetched_ = 0;
       for (const int seed : seeds_) {
-        if (tracing_.points[seed].strength > least_strength && free_[pixels_[seed]] != none) {
-          trace_from(seed);
+        if (!pixels_.is_free(seed)) {
+          continue;
+        }
+        fetch_points_after(pixels_.number_of(seed));
+        if (const EdgePoint& point = point_at(seed); point.strength > least_strength) {
+          std::abs(point.normal_x) > std::abs(point.normal_y) ? trace_from<true>(seed)
+                                                              : trace_from<false>(seed);
         }
       }
     }
@@ -47,73 +112,42 @@ class Tracer {
  private:
   static constexpr int none = -1;
 
-  /// A line v = a + b·u, with u along the image's axis that is nearer to it, about the seed.
-  struct Track {
-    bool steep;
-    Point seed;
-    Point normals{};
-    double count = 0, u = 0, v = 0, uu = 0, uv = 0;
-    double slope = 0;
-    double intercept = 0;  // v at u = 0, in the picture's coordinates.
+  const EdgePoint& point_at(int pixel) const { return tracing_.points[pixels_.number_of(pixel)]; }
 
-    Point local(Point p) const { return steep ? Point{p.y, p.x} : p; }
-
-    void add(const EdgePoint& point) {
-      const Point p = local(Point{point.x, point.y} - seed);
-      normals = normals + Point{point.normal_x, point.normal_y};
-      count += 1;
-      u += p.x;
-      v += p.y;
-      uu += p.x * p.x;
-      uv += p.x * p.y;
-      const Point normal = local(normals);
-      const double prior = count * normals_weight;
-      slope = ((count * uv - u * v) * normal.y - prior * normal.x) /
-              ((count * uu - u * u + prior) * normal.y);
-      const Point mean = local(seed) + (1 / count) * Point{u, v};
-      intercept = mean.y - slope * mean.x;
+  /// Tracks leap from row to row, which no processor foresees, so the rows below are asked for.
+  void fetch_points_after(std::size_t point) {
+    constexpr std::size_t ahead = 3000;  // Fifteen busy rows, in a tenth of the second cache.
+    if (point + ahead > fetched_) {
+      const std::size_t end = std::min(point + ahead + ahead / 3, tracing_.points.size());
+      for (; fetched_ < end; fetched_ += 2) {
+        prefetch(&tracing_.points[fetched_]);
+      }
     }
-
-    bool is_faced_by(const EdgePoint& point) const {
-      const double along = dot(normals, {point.normal_x, point.normal_y});
-      return along * std::abs(along) > squared(facing_cosine) * dot(normals, normals);
-    }
-  };
-
-  std::size_t index(int x, int y) const { return std::size_t{1} * y * size_.width + x; }
-
-  void take(int point, Track& track) {
-    free_[pixels_[point]] = none;
-    chain_.push_back(point);
-    track.add(tracing_.points[point]);
   }
 
-  /// The free point that continues the track best in column `u` of its own coordinates.
-  int next_point(const Track& track, int u) const {
-    const auto expected = [&](double at) { return track.intercept + track.slope * at; };
-    const Point extent = track.local({1.0 * size_.width, 1.0 * size_.height});
-    const double place = expected(u) + 0.5;
-    if (!(u >= 0 && u < extent.x && place >= 1 &&
-          place < extent.y - 1)) {  // No point is so far out.
+  /// The free pixel that continues the track best in column `u` of its own coordinates.
+  template <bool steep>
+  int next_pixel(const Track<steep>& track, int u) const {
+    const Size extent = steep ? Size{size_.height, size_.width} : size_;
+    const float place = track.expected(static_cast<float>(u)) + 0.5F;
+    if (!(u >= 0 && u < extent.width && place >= 1 &&
+          place < static_cast<float>(extent.height - 1))) {  // No point is so far out.
       return none;
     }
-    const auto middle = static_cast<int>(place);
-    const std::ptrdiff_t step = track.steep ? 1 : size_.width;
-    const int* cell = &free_[track.steep ? index(middle, u) : index(u, middle)];
-    // Mostly there is one at most, but in any of the three cells.
+    const int across = steep ? 1 : size_.width;
+    const int middle = u * (steep ? size_.width : 1) + static_cast<int>(place) * across;
+    // Mostly there is one at most, but in any of the three pixels.
     std::array<int, 3> candidates{};
     int count = 0;
-    for (const int found : {cell[-step], cell[0], cell[step]}) {
-      candidates[count] = found;
-      count += found != none ? 1 : 0;
+    for (const int pixel : {middle - across, middle, middle + across}) {
+      candidates[count] = pixel;
+      count += pixels_.is_free(pixel) ? 1 : 0;
     }
     int best = none;
-    double nearest = line_tolerance;
+    float nearest = line_tolerance;
     for (int i = 0; i < count; ++i) {
-      const EdgePoint& point = tracing_.points[candidates[i]];
-      const Point at = track.local({point.x, point.y});
-      const double off = std::abs(at.y - expected(at.x));
-      if ((off < nearest) & track.is_faced_by(point)) {
+      const EdgePoint& point = point_at(candidates[i]);
+      if (const float off = track.distance_to(point); (off < nearest) & track.is_faced_by(point)) {
         nearest = off;
         best = candidates[i];
       }
@@ -121,51 +155,56 @@ class Tracer {
     return best;
   }
 
+  template <bool steep>
   void trace_from(int seed) {
-    const EdgePoint first = tracing_.points[seed];
-    Track track{std::abs(first.normal_x) > std::abs(first.normal_y), {first.x, first.y}};
-    chain_.clear();
-    take(seed, track);
-    const int start = track.steep ? pixels_[seed] / size_.width : pixels_[seed] % size_.width;
+    Track<steep> track(point_at(seed));
+    int size = 0;
+    const auto take = [&](int pixel) {
+      pixels_.take(pixel);
+      chain_[size] = pixels_.number_of(pixel);
+      track.add(tracing_.points[chain_[size++]]);
+    };
+    take(seed);
+    const int start = steep ? seed / size_.width : seed % size_.width;
     for (const int step : {1, -1}) {
       for (int u = start + step, gap = 0; gap <= longest_gap; u += step) {
-        const int next = next_point(track, u);
+        const int next = next_pixel(track, u);
         gap = next == none ? gap + 1 : 0;
         if (next != none) {
-          take(next, track);
+          take(next);
         }
       }
     }
-    if (chain_.size() >= fewest_points) {
-      add_segment({track.normals.y, -track.normals.x});
+    if (size >= fewest_points) {
+      add_segment(size, track.sense());
     }
   }
 
-  void add_segment(Point sense) {
-    const auto position = [&](int i) { return Point{tracing_.points[i].x, tracing_.points[i].y}; };
+  void add_segment(int size, Point sense) {
+    const auto position = [&](int i) {
+      return Point{tracing_.points[chain_[i]].x, tracing_.points[chain_[i]].y};
+    };
     LineFit fit;
-    for (const int point : chain_) {
-      fit.add(position(point));
+    for (int i = 0; i < size; ++i) {
+      fit.add(position(i));
     }
     const Segment line = fit.line(sense);
     double from = 0;
     double to = 0;
-    for (const int point : chain_) {
-      from = std::min(from, line.along(position(point)));
-      to = std::max(to, line.along(position(point)));
+    for (int i = 0; i < size; ++i) {
+      from = std::min(from, line.along(position(i)));
+      to = std::max(to, line.along(position(i)));
+      tracing_.points[chain_[i]].segment = static_cast<int>(tracing_.segments.size());
     }
     tracing_.segments.push_back({line.at((from + to) / 2), line.direction, to - from});
-    for (const int point : chain_) {
-      tracing_.points[point].segment = static_cast<int>(tracing_.segments.size()) - 1;
-    }
   }
 
   Size size_;
   Tracing tracing_;
-  std::vector<int> free_;    // For each pixel, its point, until a track takes that.
-  std::vector<int> pixels_;  // For each point, its pixel.
+  PixelIndex pixels_;  // A pixel is free until a track takes it.
+  std::size_t fetched_ = 0;
   std::vector<int> seeds_;
-  std::vector<int> chain_;
+  std::vector<int> chain_ = std::vector<int>(std::max(size_.width, size_.height));
 };
 
 }  // namespace
@@ -181,7 +220,11 @@ void LineFit::add(Point point, double weight) {
 Segment LineFit::line(Point sense) const {
   const Point mean = (1 / weight_) * sum_;
   const double stretch = (xx_ - mean.x * sum_.x) - (yy_ - mean.y * sum_.y);
-  const Point direction = unit_at(std::atan2(2 * (xy_ - mean.x * sum_.y), stretch) / 2);
+  const double shear = 2 * (xy_ - mean.x * sum_.y);
+  // Half the angle of (stretch, shear), in the form that does not cancel.
+  const double longer = std::sqrt(squared(stretch) + squared(shear)) + std::abs(stretch) + 1e-100;
+  const Point way = stretch >= 0 ? Point{longer, shear} : Point{shear, longer};
+  const Point direction = (1 / std::sqrt(dot(way, way))) * way;
   return {mean, (dot(direction, sense) < 0 ? -1 : 1) * direction, 0};
 }
 

@@ -4,8 +4,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/wide_vectors.hpp"
 #include "scene/statistics.hpp"
 #include "scene/street_camera.hpp"
+#include "scene/table.hpp"
 
 namespace tilt::detail {
 namespace {
@@ -50,18 +52,38 @@ struct Spot {
   double weight = 0;
 };
 
+/// Σ length · `bump`(distance, reach), over posts with the fields x, y, length and 1/reach².
+float length_near(Point at, const Table<4>& posts) {
+  const auto fields = posts.fields();
+  const float *x = fields[0], *y = fields[1], *length = fields[2], *narrowness = fields[3];
+  const int count = posts.size();
+  float sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (int i = 0; i < count; ++i) {
+    const float across = x[i] - static_cast<float>(at.x);
+    const float down = y[i] - static_cast<float>(at.y);
+    const float fall = 1 - (across * across + down * down) * narrowness[i];
+    const float weight = length[i] * fall * fall;
+    sum += fall > 0 ? weight : 0;
+  }
+  return sum;
+}
+
 /// Points along the horizontals, weighted by the verticals around them.
 std::vector<Spot> wall_spots(const std::vector<Stroke>& horizontals,
                              const std::vector<Stroke>& verticals) {
+  Table<4> posts;
+  for (const Stroke& vertical : verticals) {
+    const auto [middle, direction, length] = vertical.segment;
+    posts.add({static_cast<float>(middle.x), static_cast<float>(middle.y),
+               static_cast<float>(length),
+               static_cast<float>(1 / squared(neighbourhood + length / 2))});
+  }
   std::vector<Spot> spots;
   for (const Stroke& stroke : horizontals) {
     for (const double along : {-near_ends, near_ends}) {
       const Point at = stroke.segment.at(along * stroke.segment.length);
-      double near = 0;
-      for (const Stroke& vertical : verticals) {
-        near += vertical.segment.length * bump(length_of(vertical.segment.middle - at),
-                                               neighbourhood + vertical.segment.length / 2);
-      }
+      const double near = with_wide_vectors([&] { return length_near(at, posts); });
       spots.push_back({{at.x, at.y, 1},
                        stroke.segment.length / 2 * (near + lone_horizontal * neighbourhood) /
                            (near + neighbourhood)});

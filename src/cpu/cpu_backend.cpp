@@ -28,11 +28,18 @@ class CpuBackend final : public Backend<T> {
   void begin(const Iterate<T>& x, double mu, bool project_multiplier) override {
     status_ = {};
     status_.mu = status_.last_mu = mu;
-    if (project_multiplier) {
-      set_coefficients(run(passes_.project_multiplier, x));
-    }
-    set_coefficients(run(project_multiplier ? passes_.subtract_fit : passes_.project_residual, x));
-    run(passes_.write_target, x);
+    // Y is dealt with beside the other matrices, while a stretch of B is in the cache.
+    const Ref<T> basis = x.basis.columns(0, project_multiplier ? x.basis.cols : 0);
+    const Sums found = sum_over(x, [&](Stretch rows, Sums& sums) {
+      passes_.project_residual(x, {}, status_, rows, sums);
+      passes_.add_dots(basis, rows, x.multiplier.data + rows.first, sums.of_multiplier.data());
+    });
+    set_coefficients(found);
+    sum_over(x, [&](Stretch rows, Sums& sums) {
+      passes_.subtract_columns(basis, found.of_multiplier.data(), rows,
+                               x.multiplier.data + rows.first);
+      passes_.write_target(x, {}, status_, rows, sums);
+    });
   }
 
   void update_low_rank(const Iterate<T>& x, const StepRule& rule) override {
@@ -223,14 +230,18 @@ class CpuBackend final : public Backend<T> {
   }
 
   Sums run(typename Passes<T>::Pass pass, const Iterate<T>& x, const StepRule& rule = {}) {
+    return sum_over(x, [&](Stretch rows, Sums& sums) { pass(x, rule, status_, rows, sums); });
+  }
+
+  template <class Visit>
+  Sums sum_over(const Iterate<T>& x, const Visit& visit) {
     shares_.assign(count_shares(x.data.size()), Sums{});
-    for_each_stretch(x.data.size(), [&](int share, Stretch stretch) {
-      pass(x, rule, status_, stretch, shares_[share]);
-    });
+    for_each_stretch(x.data.size(), [&](int share, Stretch rows) { visit(rows, shares_[share]); });
     Sums total;
     for (const Sums& share : shares_) {
       for (int j = 0; j < x.basis.cols; ++j) {
         total.projection[j] += share.projection[j];
+        total.of_multiplier[j] += share.of_multiplier[j];
       }
       total.first += share.first;
       total.second += share.second;

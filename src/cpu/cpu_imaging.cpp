@@ -46,11 +46,11 @@ void CpuImaging::reduce(const ImageView& image, Channel channel, int factor, Pla
 // A lone thread goes band by band, so that the first pass's rows stay in the cache for the second.
 void CpuImaging::blur(Plane in, double sigma, Plane scratch, Plane out) {
   constexpr int band_pixels = 1 << 15;
-  const std::vector<float> taps = gaussian_taps(sigma);
-  const int radius = static_cast<int>(taps.size()) - 1;
+  const BlurTaps taps(sigma);
+  const int radius = taps.radius();
   const int band =
       workers_.threads() > 1 ? in.cols : std::max(8 * radius, band_pixels / in.rows) + 1;
-  const double cost = 2.0 * taps.size();
+  const double cost = 2.0 * (radius + 1);
   int top = 0;  // `scratch` has the rows from here to `bottom`.
   int bottom = 0;
   for (int first = 0; first < in.cols; first += band) {

@@ -137,11 +137,6 @@ struct Slice {
     add_columns(D, basis, status.coefficients, 1, stretch, out.data());
   }
 
-  /// sums.projection += Bᵀ·values.
-  void project(const T* values, Sums& sums) const {
-    add_dots(basis, stretch, values, sums.projection.data());
-  }
-
   Ref<T> basis;
   Stretch stretch;
   int size;
@@ -218,18 +213,8 @@ void project_residual(const Iterate<T>& x, const StepRule& /*rule*/, const Inner
 }
 
 template <class T>
-void project_multiplier(const Iterate<T>& x, const StepRule& /*rule*/,
-                        const InnerStatus& /*status*/, Stretch stretch, Sums& sums) {
-  const Slice<T> s(x, stretch);
-  s.project(s.Y, sums);
-}
-
-template <class T>
-void subtract_fit(const Iterate<T>& x, const StepRule& rule, const InnerStatus& status,
-                  Stretch stretch, Sums& sums) {
-  T* multiplier = x.multiplier.data + stretch.first;
-  add_columns(multiplier, x.basis, status.coefficients, -1, stretch, multiplier);
-  project_residual(x, rule, status, stretch, sums);
+void subtract_columns(Ref<T> a, const double* coefficients, Stretch rows, T* values) {
+  add_columns(values, a, coefficients, -1, rows, values);
 }
 
 template <class T>
@@ -335,10 +320,10 @@ void combine(Ref<T> a, const double* mix, Stretch rows, Ref<T> out) {
 }
 
 template <class T>
-constexpr Passes<T> table{
-    project_residual<T>, project_multiplier<T>, subtract_fit<T>,      write_target<T>,
-    update_low_rank<T>,  update_sparse<T>,      update_multiplier<T>, gap_terms<T>,
-    sum_of_squares<T>,   add_gram<T>,           combine<T>,           add_dots<T>};
+constexpr Passes<T> table{project_residual<T>, write_target<T>,      update_low_rank<T>,
+                          update_sparse<T>,    update_multiplier<T>, gap_terms<T>,
+                          sum_of_squares<T>,   add_gram<T>,          combine<T>,
+                          add_dots<T>,         subtract_columns<T>};
 
 }  // namespace
 

@@ -39,6 +39,7 @@ inline std::vector<double> gram_of_parts(const std::vector<double>& parts, int n
 /// What a pass adds up.
 struct Sums {
   std::array<double, max_parameters> projection{};
+  std::array<double, max_parameters> of_multiplier{};  ///< BᵀY.
   double first = 0;
   double second = 0;
   double largest = 0;
@@ -49,9 +50,7 @@ template <class T>
 struct Passes {
   using Pass = void (*)(const Iterate<T>&, const StepRule&, const InnerStatus&, Stretch, Sums&);
 
-  Pass project_residual;    ///< projection = Bᵀ(A + E − D).
-  Pass project_multiplier;  ///< projection = BᵀY.
-  Pass subtract_fit;        ///< Y −= Bc, and then `project_residual`.
+  Pass project_residual;  ///< projection = Bᵀ(A + E − D).
   Pass write_target;
   Pass update_low_rank;    ///< projection; first = ‖ΔA‖².
   Pass update_sparse;      ///< projection; first = ‖ΔE‖²; second = ‖W ∘ E‖₁.
@@ -64,6 +63,8 @@ struct Passes {
   void (*combine)(Ref<T> a, const double* mix, Stretch rows, Ref<T> out);
   /// sums[j] += ⟨column j of `a`, values⟩, over one stretch of `a`.
   void (*add_dots)(Ref<T> a, Stretch rows, const T* values, double* sums);
+  /// values −= a·coefficients, over one stretch of `a`.
+  void (*subtract_columns)(Ref<T> a, const double* coefficients, Stretch rows, T* values);
 };
 
 /// The versions for the best instruction set of this CPU.

@@ -185,6 +185,7 @@ struct Stencil {
   const float* taps;
   int from;
   int to;
+  float scale;  // One over the sum of those taps.
 };
 
 /// For one vector of pixels, some of whose neighbours may be missing.
@@ -210,10 +211,6 @@ void blur_run(const Stencil s, int size, float* out) {
   constexpr int chains = 4;
   for (int i = 0; size < lanes && i < size; ++i) {
     blur_with_care(hn::CappedTag<float, 1>(), s, i, out);
-  }
-  float weight = 0;
-  for (int k = s.from; k <= s.to; ++k) {
-    weight += s.taps[std::abs(k)];
   }
   const int paired = std::min(-s.from, s.to);
   for (int first = 0; size >= lanes && first < size; first += chains * lanes) {
@@ -243,7 +240,7 @@ void blur_run(const Stencil s, int size, float* out) {
     // With the rare case in a loop of its own, the sums stay in registers.
     auto all = hn::Zero(d);
     for (int c = 0; c < chains; ++c) {
-      const auto mean = hn::Div(hn::Add(sums[c], others[c]), hn::Set(d, weight));
+      const auto mean = hn::Mul(hn::Add(sums[c], others[c]), hn::Set(d, s.scale));
       hn::StoreU(mean, d, out + at[c]);
       all = hn::Add(all, mean);
     }
@@ -256,53 +253,83 @@ void blur_run(const Stencil s, int size, float* out) {
   }
 }
 
-/// Of a row that was blurred with zeros beyond its ends: leaves those out of the means.
-void restore_ends(const std::vector<float>& taps, int size, float* out) {
-  const float whole = 2 * std::accumulate(taps.begin(), taps.end(), 0.0F) - taps[0];
-  float beyond = 0;
-  for (auto i = static_cast<int>(taps.size()) - 2; i >= 0; --i) {
-    beyond += taps[i + 1];
-    out[i] *= whole / (whole - beyond);
-    out[size - 1 - i] *= whole / (whole - beyond);
+bool has_gap(const float* row, int size) {
+  const hn::ScalableTag<float> d;
+  constexpr int lanes = HWY_LANES(float);
+  if (size < lanes) {
+    return std::any_of(row, row + size, [](float value) { return std::isnan(value); });
   }
+  auto gaps = hn::IsNaN(hn::LoadU(d, row + size - lanes));
+  for (int i = 0; i < size - lanes; i += lanes) {
+    gaps = hn::Or(gaps, hn::IsNaN(hn::LoadU(d, row + i)));
+  }
+  return !hn::AllFalse(d, gaps);
 }
 
-void blur_along_x(Plane in, const std::vector<float>& taps, int y, Plane out) {
-  const int radius = static_cast<int>(taps.size()) - 1;
+void blur_along_x(Plane in, const BlurTaps& blur, int y, Plane out) {
+  const int radius = blur.radius();
   const float* row = in.columns(y, 1).data;
-  int gaps = 0;
-#pragma omp simd reduction(+ : gaps)
-  for (int i = 0; i < in.rows; ++i) {
-    gaps += std::isnan(row[i]) ? 1 : 0;
-  }
+  float* result = out.columns(y, 1).data;
   // A padded copy spares the loop any test of bounds, and zeros spare it the care for gaps.
-  const bool is_plain = gaps == 0 && in.rows > 2 * radius;
+  const bool is_plain = in.rows > 2 * radius && !has_gap(row, in.rows);
   std::array<float, Means::max_size + 2 * max_blur_radius> padded;
+  float* middle = padded.data() + max_blur_radius;
   for (int first = 0; first < in.rows; first += Means::max_size) {
     const int size = std::min(Means::max_size, in.rows - first);
     const int from = std::max(0, first - radius);
     const int to = std::min(in.rows, first + size + radius);
-    std::fill_n(padded.begin(), radius, is_plain ? 0 : missing);
-    std::fill_n(padded.begin() + radius + size, radius, is_plain ? 0 : missing);
-    std::copy(row + from, row + to, padded.begin() + (from - first + radius));
-    blur_run({padded.data() + radius, 1, taps.data(), -radius, radius}, size,
-             out.columns(y, 1).data + first);
+    std::fill_n(padded.begin(), max_blur_radius, is_plain ? 0 : missing);
+    std::fill_n(middle + size, max_blur_radius, is_plain ? 0 : missing);
+    std::copy(row + from, row + to, middle + (from - first));
+    blur_run({middle, 1, blur.taps.data(), -radius, radius, blur.scales.back()}, size,
+             result + first);
   }
-  if (is_plain) {
-    restore_ends(taps, in.rows, out.columns(y, 1).data);
+  const float whole = 1 / blur.scales.back();
+  for (int i = 0; is_plain && i < radius; ++i) {  // Leaves the zeros out of the means.
+    result[i] *= whole * blur.scales[i];
+    result[in.rows - 1 - i] *= whole * blur.scales[i];
   }
 }
 
-void blur_along_y(Plane in, const std::vector<float>& taps, int y, Plane out) {
-  const int radius = static_cast<int>(taps.size()) - 1;
-  blur_run({in.columns(y, 1).data, in.rows, taps.data(), -std::min(radius, y),
-            std::min(radius, in.cols - 1 - y)},
-           in.rows, out.columns(y, 1).data);
+void blur_along_y(Plane in, const BlurTaps& blur, int y, Plane out) {
+  const int above = std::min(blur.radius(), y);
+  const int below = std::min(blur.radius(), in.cols - 1 - y);
+  const float scale =
+      1 / (1 / blur.scales[above] + (1 / blur.scales[below] - 1 / blur.scales.back()));
+  blur_run({in.columns(y, 1).data, in.rows, blur.taps.data(), -above, below, scale}, in.rows,
+           out.columns(y, 1).data);
 }
+
+/// Each indexed pixel with the next, from its row and from the one below.
+HWY_INLINE void fetch_pairs(const float* pixels, std::ptrdiff_t pitch, const std::int32_t* index,
+                            int count, float* upper, float* lower) {
+#if HWY_TARGET == HWY_SCALAR
+  for (std::ptrdiff_t i = 0; i < count; ++i) {
+    std::copy_n(pixels + index[i], 2, upper + 2 * i);
+    std::copy_n(pixels + pitch + index[i], 2, lower + 2 * i);
+  }
+#else
+  const hn::Full128<float> d;
+  const hn::Full64<float> pair;
+#pragma GCC unroll 2
+  for (std::ptrdiff_t i = 0; i < count; i += 2) {
+    const auto both = [&](const float* row) HWY_ATTR {
+      return hn::Combine(d, hn::LoadU(pair, row + index[i + 1]), hn::LoadU(pair, row + index[i]));
+    };
+    const auto above = both(pixels);
+    const auto below = both(pixels + pitch);
+    hn::Store(above, d, upper + 2 * i);
+    hn::Store(below, d, lower + 2 * i);
+  }
+#endif
+}
+
+// Of samples at a time. Its arrays lie at odd distances, which the first cache does not confuse.
+constexpr int longest_run = 304;
 
 /// In three loops, because fetching pairs of pixels one by one beats the gather instructions.
 void sample_run(Plane in, const Transform& t, int v, int first, int size, float* out) {
-  constexpr int most = Means::max_size;
+  constexpr int most = longest_run;
   constexpr int lanes = HWY_LANES(float);
   const auto right = static_cast<float>(in.rows - 1);
   const auto bottom = static_cast<float>(in.cols - 1);
@@ -346,12 +373,7 @@ void sample_run(Plane in, const Transform& t, int v, int first, int size, float*
                                                   : locate(std::true_type());
   HWY_ALIGN float upper[2 * most];
   HWY_ALIGN float lower[2 * most];
-  const float* next_row = in.data + in.rows;
-#pragma GCC unroll 4
-  for (int i = 0; i < padded; ++i) {
-    std::memcpy(&upper[2 * i], in.data + index[i], 2 * sizeof(float));
-    std::memcpy(&lower[2 * i], next_row + index[i], 2 * sizeof(float));
-  }
+  fetch_pairs(in.data, in.rows, index, padded, upper, lower);
   const hn::ScalableTag<float> d;
   const auto blend = [&](const float* pairs, int i) HWY_ATTR {
     hn::Vec<decltype(d)> left;
@@ -394,8 +416,8 @@ int sample_shifted(Plane in, const Transform& t, int v, int size, float* out) {
 void sample(Plane in, const Transform& transform, int y, Plane out) {
   float* row = out.columns(y, 1).data;
   for (int first = sample_shifted(in, transform, y, out.rows, row); first < out.rows;
-       first += Means::max_size) {
-    sample_run(in, transform, y, first, std::min(Means::max_size, out.rows - first), row + first);
+       first += longest_run) {
+    sample_run(in, transform, y, first, std::min(longest_run, out.rows - first), row + first);
   }
 }
 
@@ -426,6 +448,14 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace tilt::detail {
+
+BlurTaps::BlurTaps(double sigma) : taps(gaussian_taps(sigma)) {
+  double inside = std::accumulate(taps.begin() + 1, taps.end(), 0.0);
+  for (const float tap : taps) {
+    inside += tap;
+    scales.push_back(static_cast<float>(1 / inside));
+  }
+}
 
 const PixelPasses& pixel_passes() { return *TILT_BEST_VERSION(pixel_table)(); }
 

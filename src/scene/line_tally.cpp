@@ -21,9 +21,9 @@ constexpr int edgels_for_median = 512;
 
 /// Half a turn on, the same line has the opposite offset.
 int cell(int angle, int offset) {
-  offset = std::clamp(offset, 0, offsets - 1);
-  return angle >= 0 && angle < angles ? angle * offsets + offset
-                                      : (angle + angles) % angles * offsets + offsets - 1 - offset;
+  const int within = offset < 0 ? 0 : offset < offsets ? offset : offsets - 1;
+  const int turns = (angle < 0 ? 1 : 0) - (angle < angles ? 0 : 1);
+  return (angle + turns * angles) * offsets + (turns == 0 ? within : offsets - 1 - within);
 }
 
 template <class Visit>
@@ -37,52 +37,63 @@ void for_each_neighbour(int middle, int reach, const Visit& visit) {
 
 /// Over 3 × 3 cells.
 Tally summed_around(const Tally& votes) {
-  Tally across;
-  for (int angle = 0; angle < angles; ++angle) {
+  std::array<float, (angles + 2) * offsets> across;  // With the angle before and the one after.
+  for (int angle = -1; angle <= angles; ++angle) {
+    std::array<float, offsets + 2> row;
     for (int offset = 0; offset < offsets; ++offset) {
-      across[cell(angle, offset)] = votes[cell(angle, offset - 1)] + votes[cell(angle, offset)] +
-                                    votes[cell(angle, offset + 1)];
+      row[1 + offset] = votes[cell(angle, offset)];
+    }
+    row.front() = row[1];
+    row.back() = row[offsets];
+    for (int offset = 0; offset < offsets; ++offset) {
+      across[(angle + 1) * offsets + offset] = row[offset] + row[offset + 1] + row[offset + 2];
     }
   }
   Tally sums;
-  for (int angle = 0; angle < angles; ++angle) {
-    for (int offset = 0; offset < offsets; ++offset) {
-      sums[cell(angle, offset)] = across[cell(angle - 1, offset)] + across[cell(angle, offset)] +
-                                  across[cell(angle + 1, offset)];
-    }
+  for (int i = 0; i < angles * offsets; ++i) {
+    sums[i] = across[i] + across[i + offsets] + across[i + 2 * offsets];
   }
   return sums;
 }
 
 /// The weight of the heaviest line after the stray ones.
 float usual_line(Tally lines) {
-  const float heaviest = *std::max_element(lines.begin(), lines.end());
+  const float heaviest = highest_of(lines);
   for (int taken = 0; taken < stray_lines; ++taken) {
-    const auto top = static_cast<int>(std::max_element(lines.begin(), lines.end()) - lines.begin());
-    for_each_neighbour(top, line_reach, [&](int near) { lines[near] = 0; });
+    const auto top = std::find(lines.begin(), lines.end(), highest_of(lines)) - lines.begin();
+    for_each_neighbour(static_cast<int>(top), line_reach, [&](int near) { lines[near] = 0; });
   }
-  return std::max(*std::max_element(lines.begin(), lines.end()), heaviest / most_prominence);
+  return std::max(highest_of(lines), heaviest / most_prominence);
+}
+
+std::vector<float> prominence_of(const Edgels::View edgels, float radius) {
+  Unfilled<int> places(edgels.size);
+  int* cells = places.data();
+#pragma omp simd
+  for (int i = 0; i < edgels.size; ++i) {
+    const Edgel edgel = edgels[i];
+    const float offset = (edgel.dx * edgel.y - edgel.dy * edgel.x) / radius;
+    const float angle = degrees_of(edgel.dx, std::abs(edgel.dy));
+    cells[i] = cell(static_cast<int>(angle * (angles / 180.0F)),
+                    static_cast<int>((offset + 1) * offsets / 2));
+  }
+  Tally votes{};
+  for (int i = 0; i < edgels.size; ++i) {
+    votes[cells[i]] += edgels.weight[i];
+  }
+  const Tally lines = summed_around(votes);
+  const float usual = usual_line(lines);
+  std::vector<float> prominence(edgels.size);
+  std::transform(places.begin(), places.end(), prominence.begin(),
+                 [&](int i) { return lines[i] / usual; });
+  return prominence;
 }
 
 }  // namespace
 
 std::vector<float> line_prominence(const Edgels& edgels, double radius) {
-  std::vector<int> cells(edgels.size());
-  Tally votes{};
-  for (int i = 0; i < edgels.size(); ++i) {
-    const Edgel edgel = edgels[i];
-    const double offset = (edgel.dx * edgel.y - edgel.dy * edgel.x) / radius;
-    const float angle = degrees_of(edgel.dx, std::abs(edgel.dy));
-    cells[i] = cell(static_cast<int>(angle * (angles / 180.0F)),
-                    static_cast<int>((offset + 1) * offsets / 2));
-    votes[cells[i]] += edgel.weight;
-  }
-  const Tally lines = summed_around(votes);
-  const float usual = usual_line(lines);
-  std::vector<float> prominence(cells.size());
-  std::transform(cells.begin(), cells.end(), prominence.begin(),
-                 [&](int i) { return lines[i] / usual; });
-  return prominence;
+  return with_wide_vectors(
+      [&] { return prominence_of(edgels.view(), static_cast<float>(radius)); });
 }
 
 void demote_bold_lines(const std::vector<float>& prominence, Edgels& edgels) {

@@ -72,15 +72,12 @@ class Ballot {
       }
       const float plainness = 1 - convergence_cost * std::abs(row - most_steps);
       std::array<float, bins> totals;
-      float highest = -1;
-#pragma omp simd reduction(max : highest)
       for (int i = 0; i < bins; ++i) {
         const float* f = &folded[i + 3];  // Summed under a bump about as wide as a line's votes.
         totals[i] =
             plainness * (4 * f[0] + 3.5F * (f[-1] + f[1]) + 2 * (f[-2] + f[2]) + f[-3] + f[3]);
-        highest = totals[i] > highest ? totals[i] : highest;
       }
-      if (highest > most) {
+      if (const float highest = highest_of(totals); highest > most) {
         most = highest;
         best = {(std::find(totals.begin(), totals.end(), highest) - totals.begin()) * degree,
                 (row - most_steps) * static_cast<double>(unit_)};

@@ -127,29 +127,44 @@ void polish(const std::vector<TileVote>& votes, Agreement& lines) {
   }
 }
 
-/// Deals out the edge points that `is_wanted` accepts. Returns how many each tile was given.
+/// Deals out the edge points that `is_wanted` accepts, given the rule that they are part of, if
+/// any. Returns how many each tile was given.
 template <class Test>
 std::vector<std::size_t> deal_points(const Overview& overview, Poll& poll, const Test& is_wanted) {
-  const std::vector<EdgePoint>& points = overview.edges.points;
+  const auto& [points, segments] = overview.edges;
+  std::vector<char> is_dealt{is_wanted(nullptr)};  // By segment, from the points with none.
+  for (const Segment& segment : segments) {
+    is_dealt.push_back(is_wanted(segment.length >= poll.rule_length() ? &segment : nullptr));
+  }
   const auto [width, height] = overview.fine.patch.size;
   const Point per_pixel{1.0 * poll.grid.width / width, 1.0 * poll.grid.height / height};
-  const double rule_length = poll.rule_length();
-  std::vector<int> tile_of(points.size(), -1);
+  const auto tile_of = [&, columns = poll.grid.width](const EdgePoint& point) {
+    const int tile =
+        static_cast<int>(point.y * per_pixel.y) * columns + static_cast<int>(point.x * per_pixel.x);
+    return (tile + 1) * is_dealt[point.segment + 1] - 1;
+  };
+  // Neighbours mostly share a tile, so they go in runs.
+  struct Run {
+    int tile, first, last;
+  };
+  std::vector<Run> runs;
   std::vector<std::size_t> counts(poll.tiles.size());
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    if (is_wanted(overview.edges.run_of(points[i], rule_length))) {
-      tile_of[i] = static_cast<int>(points[i].y * per_pixel.y) * poll.grid.width +
-                   static_cast<int>(points[i].x * per_pixel.x);
-      ++counts[tile_of[i]];
+  for (int first = 0, last = 0, size = static_cast<int>(points.size()); first < size;
+       first = last) {
+    const int tile = tile_of(points[first]);
+    while (++last < size && tile_of(points[last]) == tile) {
+    }
+    if (tile >= 0) {
+      runs.push_back({tile, first, last});
+      counts[tile] += last - first;
     }
   }
   for (std::size_t tile = 0; tile < counts.size(); ++tile) {
     poll.tiles[tile].points.reserve(poll.tiles[tile].points.size() + counts[tile]);
   }
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    if (tile_of[i] >= 0) {
-      poll.tiles[tile_of[i]].points.push_back(points[i]);
-    }
+  for (const auto& [tile, first, last] : runs) {
+    std::vector<EdgePoint>& own = poll.tiles[tile].points;
+    own.insert(own.end(), points.begin() + first, points.begin() + last);
   }
   return counts;
 }

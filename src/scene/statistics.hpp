@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -29,6 +30,17 @@ inline float degrees_of(float x, float y) {
   return std::copysign(x < 0 ? 180 - quadrant : quadrant, y);
 }
 
+/// Unlike the library's search, it vectorises.
+template <std::size_t Size>
+float highest_of(const std::array<float, Size>& values) {
+  float highest = values.front();
+#pragma omp simd reduction(max : highest)
+  for (std::size_t i = 0; i < Size; ++i) {
+    highest = values[i] > highest ? values[i] : highest;
+  }
+  return highest;
+}
+
 /// The value with this share of the others below it; 0 if there are none.
 template <class T>
 T quantile(std::vector<T> values, double share) {
@@ -50,15 +62,25 @@ class Distribution {
 
   /// The value with this share of the weight below it; 0 if there is no weight.
   double quantile(double share) {
-    std::sort(entries_.begin(), entries_.end());
-    double below = 0;
-    for (const auto& [value, weight] : entries_) {
-      below += weight;
-      if (below > share * total_) {
-        return value;
+    // Halving the entries in turn is cheaper than sorting them.
+    auto first = entries_.begin();
+    auto last = entries_.end();
+    double wanted = share * total_;
+    while (first != last) {
+      const auto middle = first + (last - first) / 2;
+      std::nth_element(first, middle, last, [](auto a, auto b) { return a.first < b.first; });
+      const double below = std::accumulate(
+          first, middle, 0.0, [](double sum, auto entry) { return sum + entry.second; });
+      if (below > wanted) {
+        last = middle;
+      } else if (below + middle->second > wanted) {
+        return middle->first;
+      } else {
+        wanted -= below + middle->second;
+        first = middle + 1;
       }
     }
-    return 0;
+    return last != entries_.end() ? last->first : 0;  // But for rounding, the loop has found it.
   }
 
  private:

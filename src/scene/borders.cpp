@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "backend/mesh.hpp"
 #include "base/wide_vectors.hpp"
 #include "scene/statistics.hpp"
 
@@ -74,23 +75,30 @@ class Strip {
   HostPatch levels_;
 };
 
-/// The highest step near the line at each whole position in [−reach, reach].
-std::vector<float> steps_along(const HostPatch& patch, const Segment& line, int reach) {
-  // Most of that range lies outside the picture.
-  const Point half{patch.size.width / 2.0, patch.size.height / 2.0};
-  const auto middle = static_cast<int>(std::lround(line.along(half)));
-  const auto extent =
-      static_cast<int>(std::abs(line.direction.x) * half.x + std::abs(line.direction.y) * half.y) +
-      1;
-  const Strip strip(patch, {line.at(middle), line.direction}, slack + step_reach, extent + 1);
-  const int first = std::max(-extent, -reach - middle);
-  const int last = std::min(extent, reach - middle);
-  std::vector<float> steps(2 * reach + 1);
+/// Whole positions on a line.
+struct Span {
+  int middle = 0;
+  int reach = 0;  // Each way.
+};
+
+/// Those that may lie in the picture.
+Span span_within(Size picture, const Segment& line) {
+  const Point half{picture.width / 2.0, picture.height / 2.0};
+  const double extent = std::abs(line.direction.x) * half.x + std::abs(line.direction.y) * half.y;
+  return {static_cast<int>(std::lround(line.along(half))), static_cast<int>(extent) + 1};
+}
+
+/// The highest step near the line at each position of the span.
+std::vector<float> steps_along(const HostPatch& patch, const Segment& line, Span span) {
+  const Strip strip(patch, {line.at(span.middle), line.direction}, slack + step_reach,
+                    span.reach + 1);
+  std::vector<float> steps(2 * span.reach + 1);
   for (int offset = -slack; offset <= slack; ++offset) {
     with_wide_vectors([&] {
       const Section origin = strip.at(0);
-      float* highest = steps.data() + reach + middle;
-      const int end = last + 1;
+      float* highest = steps.data() + span.reach;
+      const int first = -span.reach;
+      const int end = span.reach + 1;
 #pragma omp simd
       for (int place = first; place < end; ++place) {
         const Section here = origin.moved(place);
@@ -108,9 +116,9 @@ std::vector<float> steps_along(const HostPatch& patch, const Segment& line, int 
   return steps;
 }
 
-double signed_boldness(float step) { return step / (std::abs(step) + fair_step); }
+float signed_boldness(float step) { return step / (std::abs(step) + fair_step); }
 
-double boldness(float step) { return std::abs(signed_boldness(step)); }
+float boldness(float step) { return std::abs(signed_boldness(step)); }
 
 struct Piece {
   Segment segment;
@@ -132,10 +140,16 @@ void keep_best(std::vector<Piece>& pieces, std::size_t heaviest, std::size_t hig
 float step_of(const HostPatch& patch, const Segment& segment) {
   constexpr int half = 2;
   constexpr int probes = 2 * half + 1;
-  const Strip strip(patch, segment, step_reach, half, segment.length / probes);
   float step = 0;
   for (int place = -half; place <= half; ++place) {
-    step += strip.at(place).step(0) / probes;
+    std::array<float, 2 * step_reach + 1> levels{};
+    for (const int offset : {-step_reach, -1, 1, step_reach}) {
+      const Point at = segment.at(place * segment.length / probes) + offset * segment.normal();
+      levels[step_reach + offset] =
+          level_at(patch.values.data(), patch.size.width, patch.size.height,
+                   static_cast<float>(at.x), static_cast<float>(at.y));
+    }
+    step += Section{&levels[step_reach], 1}.step(0) / probes;
   }
   return step;
 }
@@ -201,27 +215,40 @@ struct Step {
 std::vector<Crest> crests_along(const Step& kind, const Segment& side) {
   const float sign = kind.sign;
   constexpr int reach = 2 * slack;
-  std::vector<Crest> crests;
   const int half = static_cast<int>(side.length / 2);
+  const int count = 2 * half + 1;
   const Strip strip(*kind.patch, side, reach + step_reach, half);
-  for (int along = -half; along <= half; ++along) {
-    const Section section = strip.at(along);
-    Crest best;
-    double most = 0;
-    for (int offset = -reach; offset <= reach; ++offset) {
-      const auto slope = [&](int at) { return sign * section.slope(offset + at); };
-      const double step = sign * section.step(offset);
-      const double merit = step * bump(1.0 * offset, 2.0 * reach);
-      if ((slope(0) >= slope(-1)) & (slope(0) >= slope(1)) & (step > faintest_step) &
-          (merit > most)) {
-        most = merit;
-        best = {
-            side.at(along) + (offset + peak_offset(slope(-1), slope(0), slope(1))) * side.normal(),
-            step};
+  std::vector<float> merits(count);
+  std::vector<float> offsets(count, -reach);
+  for (int offset = -reach; offset <= reach; ++offset) {
+    with_wide_vectors([&] {
+      const Section first = strip.at(-half);
+      const auto here = static_cast<float>(offset);
+      const float nearness = bump(here, 2.0F * reach);
+      float *most = merits.data(), *best = offsets.data();
+#pragma omp simd
+      for (int i = 0; i < count; ++i) {
+        const Section section = first.moved(i);
+        const float slope = sign * section.slope(offset);
+        const float step = sign * section.step(offset);
+        const float so_far = most[i], where = best[i];
+        const bool is_better = (slope >= sign * section.slope(offset - 1)) &
+                               (slope >= sign * section.slope(offset + 1)) &
+                               (step > faintest_step) & (step * nearness > so_far);
+        most[i] = is_better ? step * nearness : so_far;
+        best[i] = is_better ? here : where;
       }
-    }
-    if (most > 0) {
-      crests.push_back(best);
+    });
+  }
+  std::vector<Crest> crests;
+  crests.reserve(count);
+  for (int i = 0; i < count; ++i) {
+    if (merits[i] > 0) {
+      const Section section = strip.at(i - half);
+      const auto offset = static_cast<int>(offsets[i]);
+      const auto slope = [&](int at) { return sign * section.slope(offset + at); };
+      const double beside = offsets[i] + peak_offset(slope(-1), slope(0), slope(1));
+      crests.push_back({side.at(i - half) + beside * side.normal(), sign * section.step(offset)});
     }
   }
   return crests;
@@ -280,35 +307,25 @@ Segment follow(const Step& step, const Segment& side, double sense) {
 
 }  // namespace
 
-Border::Border(const Segment& line, const std::vector<Sketch>& sketches)
-    : line_(line),
-      reach_(static_cast<int>(
-          std::hypot(sketches[0].patch.size.width, sketches[0].patch.size.height))),
-      sums_(1) {
-  const std::vector<float> grey = steps_along(sketches.front().patch, line, reach_);
+Border::Border(const Segment& line, const std::vector<Sketch>& sketches) : line_(line) {
+  const Span span = span_within(sketches.front().patch.size, line);
+  first_ = span.middle - span.reach;
+  const std::vector<float> grey = steps_along(sketches.front().patch, line, span);
   const std::vector<float> warmth = sketches.size() > 1
-                                        ? steps_along(sketches.back().patch, line, reach_)
+                                        ? steps_along(sketches.back().patch, line, span)
                                         : std::vector<float>(grey.size());
-  sums_.reserve(grey.size() + 1);
+  sums_.resize(grey.size() + 1);
+  Stretch sum;
   for (std::size_t i = 0; i < grey.size(); ++i) {
-    const float step = std::max(std::abs(grey[i]), std::abs(warmth[i]));
-    Stretch sum = sums_.back();
-    if (step > faintest_step) {
-      sum = {sum.seen + boldness(step), sum.found + 1, sum.rise + signed_boldness(grey[i]),
-             sum.swing + boldness(grey[i]), sum.warming + signed_boldness(warmth[i])};
-    }
-    sums_.push_back(sum);
+    const float rise = signed_boldness(grey[i]);
+    const float warming = signed_boldness(warmth[i]);
+    const auto found =
+        static_cast<float>(std::max(std::abs(grey[i]), std::abs(warmth[i])) > faintest_step);
+    sum = {sum.seen + found * std::max(std::abs(rise), std::abs(warming)), sum.found + found,
+           sum.rise + found * rise, sum.swing + found * std::abs(rise),
+           sum.warming + found * warming};
+    sums_[i + 1] = sum;
   }
-}
-
-Border::Stretch Border::between(double from, double to) const {
-  const auto up_to = [&](double along) {
-    return sums_[static_cast<std::size_t>(std::clamp(along + reach_, 0.0, 2.0 * reach_))];
-  };
-  const Stretch first = up_to(std::min(from, to));
-  const Stretch last = up_to(std::max(from, to));
-  return {last.seen - first.seen, last.found - first.found, last.rise - first.rise,
-          last.swing - first.swing, last.warming - first.warming};
 }
 
 std::vector<Border> find_borders(const std::vector<Sketch>& sketches) {

@@ -3,6 +3,7 @@
 // Long straight steps from one level to another, which may be the sides of a sheet. Lines of print
 // and the grain of wood are ridges, with the same level on both sides, and count for little.
 
+#include <algorithm>
 #include <vector>
 
 #include "scene/overview.hpp"
@@ -18,18 +19,27 @@ class Border {
 
   /// Sums over the pixels between two positions along the line.
   struct Stretch {
-    double seen = 0;     ///< Each counts from 0, where there is no step, to 1 for a bold one.
-    double found = 0;    ///< Each counts 1 if there is a step at all.
-    double rise = 0;     ///< As `seen`, but negative where it is darker on the side of the normal.
-    double swing = 0;    ///< The same, with every step counted as a rise.
-    double warming = 0;  ///< As `rise`, in the sketch of colour.
+    float seen = 0;     ///< Each counts from 0, where there is no step, to 1 for a bold one.
+    float found = 0;    ///< Each counts 1 if there is a step at all.
+    float rise = 0;     ///< As `seen`, but negative where it is darker on the side of the normal.
+    float swing = 0;    ///< The same, with every step counted as a rise.
+    float warming = 0;  ///< As `rise`, in the sketch of colour.
   };
-  Stretch between(double from, double to) const;
+  Stretch between(double from, double to) const {
+    const Stretch& first = up_to(std::min(from, to));
+    const Stretch& last = up_to(std::max(from, to));
+    return {last.seen - first.seen, last.found - first.found, last.rise - first.rise,
+            last.swing - first.swing, last.warming - first.warming};
+  }
 
  private:
+  const Stretch& up_to(double along) const {
+    return sums_[static_cast<int>(std::clamp(along - first_, 0.0, sums_.size() - 1.0))];
+  }
+
   Segment line_;
-  int reach_;
-  std::vector<Stretch> sums_;  // From −reach.
+  int first_;  // The position that the sums start from.
+  std::vector<Stretch> sums_;
 };
 
 /// The boldest first.

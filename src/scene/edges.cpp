@@ -16,6 +16,19 @@ constexpr float least_weight = 0.03F;       // Lighter edgels cost time and chan
 constexpr float relative_rounding = 1e-5F;  // What blurring in float leaves of a constant.
 constexpr int blocks_for_quartile = 512;
 
+/// The least and the greatest, of those that are not NaN.
+std::pair<float, float> range_of(const std::vector<float>& values) {
+  float least = std::numeric_limits<float>::max();
+  float most = -least;
+#pragma omp simd reduction(min : least) reduction(max : most)
+  for (std::size_t i = 0; i < values.size(); ++i) {  // NOLINT(modernize-loop-convert)
+    const float value = values[i];
+    least = value < least ? value : least;
+    most = value > most ? value : most;
+  }
+  return {least, most};
+}
+
 /// Structure tensors for each column of a band of rows. The anisotropy (along, across) is a vector
 /// at twice the edge's angle.
 using Tensors = Table<3>;
@@ -175,14 +188,7 @@ void Edgels::move_origin(Point origin) {
 }
 
 float contrast_of(const HostPatch& patch) {
-  float least = std::numeric_limits<float>::max();
-  float most = -least;
-#pragma omp simd reduction(min : least) reduction(max : most)
-  for (std::size_t i = 0; i < patch.values.size(); ++i) {  // NOLINT(modernize-loop-convert)
-    const float value = patch.values[i];                   // NaN fails both tests.
-    least = value < least ? value : least;
-    most = value > most ? value : most;
-  }
+  const auto [least, most] = with_wide_vectors([&] { return range_of(patch.values); });
   const float rounding = relative_rounding * std::max(std::abs(least), std::abs(most));
   return most - least > rounding ? most - least : 0;
 }

@@ -22,19 +22,25 @@ constexpr double least_energy = 150;   // That of about two strokes, which line 
 constexpr double least_slope = 1.15;
 constexpr int distinct = 25;  // Degrees. Nearer headings are slopes of one peak.
 
+// Loops here are short, so they run on into padding, which costs less than a loop for the rest.
+constexpr int lanes = 8;
+static_assert(lanes >= detail_span);
+
+int in_whole_vectors(int count) { return (count + lanes - 1) & -lanes; }
+
 int wrapped(int value, int period) { return (value % period + period) % period; }
 
 }  // namespace
 
 Marks::Marks(const std::vector<EdgePoint>& points)
-    : x_(points.size()), y_(points.size()), weight_(points.size()) {
+    : x_(points.size() + lanes), y_(x_.size()), weight_(x_.size()) {
   std::vector<int> facing(points.size());
   for (std::size_t i = 0; i < points.size(); ++i) {  // Side by side for now, so as to vectorise.
     x_[i] = points[i].normal_x;
     y_[i] = points[i].normal_y;
   }
   with_wide_vectors([&] {
-    std::transform(x_.begin(), x_.end(), y_.begin(), facing.begin(), [](float x, float y) {
+    std::transform(x_.begin(), x_.end() - lanes, y_.begin(), facing.begin(), [](float x, float y) {
       const auto turned = static_cast<int>(degrees_of(x, y) + (degrees + 0.5F));
       return turned < degrees ? turned : turned - degrees;
     });
@@ -53,7 +59,7 @@ Marks::Marks(const std::vector<EdgePoint>& points)
     radius_ = std::max(radius_, x_[at] * x_[at] + y_[at] * y_[at]);
   }
   radius_ = std::sqrt(radius_) + detail_span;
-  profile_.resize(2 * static_cast<std::size_t>(radius_) + 3);
+  profile_.resize(in_whole_vectors(2 * static_cast<int>(radius_) + 3) + lanes);
   shares_.resize(profile_.size() + 1);
 }
 
@@ -64,7 +70,7 @@ double Marks::energy(Point normal, int facing) const {
   const float radius = radius_;
   const auto add = [&, x = static_cast<float>(normal.x), y = static_cast<float>(normal.y)](int from,
                                                                                            int to) {
-    constexpr int batch = 128;
+    constexpr int batch = 512;
     std::array<int, batch> bins;
     std::array<Shares, batch> parts;
     for (; from < to; from += batch) {
@@ -72,8 +78,9 @@ double Marks::energy(Point normal, int facing) const {
       const float* xs = &x_[from];
       const float* ys = &y_[from];
       const float* weights = &weight_[from];
+      const int padded = in_whole_vectors(count);
 #pragma omp simd
-      for (int i = 0; i < count; ++i) {
+      for (int i = 0; i < padded; ++i) {
         const float at = x * xs[i] + y * ys[i] + radius;
         bins[i] = static_cast<int>(at);
         const auto whole = static_cast<int>(unit * weights[i]);
@@ -81,6 +88,7 @@ double Marks::energy(Point normal, int facing) const {
         parts[i] = Shares{static_cast<std::uint32_t>(next)} << 32U |
                    static_cast<std::uint32_t>(whole - next);
       }
+#pragma GCC unroll 4
       for (int i = 0; i < count; ++i) {
         sums[bins[i] + 1] += parts[i];
       }
@@ -100,7 +108,7 @@ double Marks::energy(Point normal, int facing) const {
         static_cast<float>(static_cast<std::int32_t>((sums[i] >> 32U) + sums[i + 1])) / unit;
   }
   float sum = 0;
-  const int count = static_cast<int>(profile_.size()) - detail_span;
+  const int count = in_whole_vectors(static_cast<int>(profile_.size()) - lanes);
 #pragma omp simd reduction(+ : sum)
   for (int i = 0; i < count; ++i) {
     const float detail = detail_of(profile + i);

@@ -42,9 +42,10 @@ Sketch sketch_of(Pyramid& pyramid, Level level, const Window& region) {
 }
 
 Sketch in_units_of(float contrast, Sketch sketch) {
-  for (float& value : sketch.patch.values) {
-    value /= contrast;
-  }
+  with_wide_vectors([&, unit = contrast] {
+    std::transform(sketch.patch.values.begin(), sketch.patch.values.end(),
+                   sketch.patch.values.begin(), [=](float value) { return value / unit; });
+  });
   return sketch;
 }
 

@@ -221,9 +221,8 @@ double Agreement::fan() const {
 }
 
 Agreement count_votes(const std::vector<TileVote>& votes) {
-  std::vector<TileVote> seeds = votes;
-  sort_best_first(seeds, [](const TileVote& vote) { return vote.weight; });
-  seeds.resize(std::min(seeds.size(), pencil_seeds));
+  const std::vector<TileVote> seeds =
+      best_of(votes, pencil_seeds, [](const TileVote& vote) { return vote.weight; });
   Agreement best;
   for (std::size_t i = 0; i < seeds.size(); ++i) {
     for (std::size_t j = i; j < seeds.size(); ++j) {

@@ -57,6 +57,6 @@ struct Agreement {
 Agreement count_votes(const std::vector<TileVote>& votes);
 
 /// The angle from `b` to `a`, for directions that are the same after half a turn.
-inline double turn_between(double a, double b) { return std::remainder(a - b, pi); }
+inline double turn_between(double a, double b) { return a - b - pi * std::rint((a - b) / pi); }
 
 }  // namespace tilt::detail

@@ -183,8 +183,9 @@ double agreement_within(const Quad& outline, const Overview& overview) {
     const Point at = map_point(to_square, segment.middle);
     if (std::max(std::abs(at.x - 0.5), std::abs(at.y - 0.5)) < inner_half) {
       const auto follows = [&](int axis) {
-        const Point way = unit_at(axis_pencil(from_square, axis, segment.middle).angle);
-        return std::abs(cross(way, segment.direction)) < along_within;
+        const Point way = Point{from_square[0][axis], from_square[1][axis]} -
+                          from_square[2][axis] * segment.middle;
+        return std::abs(cross(way, segment.direction)) < along_within * length_of(way);
       };
       along += follows(0) || follows(1) ? segment.length : 0;
       all += segment.length;
@@ -240,16 +241,17 @@ std::optional<Lead> find_sheet(const Overview& overview, Model model) {
   }
   const auto best_by = [&](const auto& score) {
     const auto less = [&](const Candidate& a, const Candidate& b) { return score(a) < score(b); };
-    return lead_from(*std::max_element(candidates.begin(), candidates.end(), less), overview,
-                     model);
+    return std::max_element(candidates.begin(), candidates.end(), less);
   };
   // The sheet goes before a figure on it, but a clean sheet before the doubtful edge of its desk.
-  auto large =
+  const auto largest =
       best_by([](const Candidate& c) { return c.quality * std::sqrt(area_of(c.corners)); });
-  if (large && large->evidence.is_reliable()) {
+  const auto cleanest = best_by([](const Candidate& c) { return c.quality; });
+  auto large = lead_from(*largest, overview, model);
+  if (cleanest == largest || (large && large->evidence.is_reliable())) {
     return large;
   }
-  auto clean = best_by([](const Candidate& c) { return c.quality; });
+  auto clean = lead_from(*cleanest, overview, model);
   const bool is_likelier =
       clean && (!large || clean->evidence.probability() > large->evidence.probability());
   return is_likelier ? clean : large;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <iterator>
 #include <numeric>
 #include <optional>
 #include <utility>
@@ -117,6 +118,22 @@ template <class T, class Score>
 void sort_best_first(std::vector<T>& items, const Score& score) {
   std::stable_sort(items.begin(), items.end(),
                    [&](const T& a, const T& b) { return score(a) > score(b); });
+}
+
+/// The first `count` of that order, for less than the cost of sorting all.
+template <class T, class Score>
+std::vector<T> best_of(const std::vector<T>& items, std::size_t count, const Score& score) {
+  std::vector<std::pair<double, std::size_t>> ranks(items.size());
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    ranks[i] = {-score(items[i]), i};
+  }
+  const auto end = ranks.begin() + static_cast<std::ptrdiff_t>(std::min(count, ranks.size()));
+  std::nth_element(ranks.begin(), end, ranks.end());
+  std::sort(ranks.begin(), end);
+  std::vector<T> best;
+  std::transform(ranks.begin(), end, std::back_inserter(best),
+                 [&](const auto& rank) { return items[rank.second]; });
+  return best;
 }
 
 }  // namespace tilt::detail

@@ -34,7 +34,7 @@ std::vector<Stroke> strokes_of(const Overview& overview, const Transform& to_uni
         !is_on_frame(segment.from(), segment.to(), overview.fine.patch.size)) {
       strokes.push_back({{map_point(to_units, segment.middle), segment.direction,
                           to_units[0][0] * segment.length},
-                         std::hypot(building_precision, end_precision / segment.length)});
+                         length_of({building_precision, end_precision / segment.length})});
     }
   }
   return strokes;

@@ -59,23 +59,22 @@ Vanishing point_of(const State& state, int family) {
 }
 
 double zenith_prior(const Vanishing& point) {
-  return bump(std::atan2(std::abs(point.x()), std::abs(point.y())), roll_spread) *
-         (std::abs(point.x()) < std::tan(most_roll) * std::abs(point.y()) &&
-                  std::abs(point.z()) < std::sin(most_pitch)
-              ? 1
-              : 0);
+  const bool is_upright = std::abs(point.x()) < std::tan(most_roll) * std::abs(point.y()) &&
+                          std::abs(point.z()) < std::sin(most_pitch);
+  return is_upright ? bump(std::atan(point.x() / point.y()), roll_spread) : 0;
 }
 
 /// High if some plausible lens puts the point on the horizon.
 double horizon_prior(const Vanishing& point, const Vanishing& zenith, double zoom_spread) {
   const double per_zoom = 2 * point.z() * zenith.z();
-  const double misfit = point.dot(zenith) / std::hypot(rise_spread, per_zoom * zoom_spread);
+  const double misfit = point.dot(zenith) / length_of({rise_spread, per_zoom * zoom_spread});
   return bump(misfit, outlying);
 }
 
 template <class Keep>
 std::vector<Stroke> only(const std::vector<Stroke>& strokes, const Keep& keep) {
   std::vector<Stroke> kept;
+  kept.reserve(strokes.size());
   std::copy_if(strokes.begin(), strokes.end(), std::back_inserter(kept), keep);
   return kept;
 }

@@ -11,7 +11,6 @@
 namespace tilt::detail {
 namespace {
 
-constexpr double inlier_width = 3;          // Uncertainties.
 constexpr double chance_turn = 7 * degree;  // Clear of the peak of all but the shortest strokes.
 // The longest strokes propose points, more judge them, and all polish the best few. Every wall has
 // two among the proposers, and the cost is the square of their number times that of the judges.
@@ -28,14 +27,13 @@ Eigen::Vector3d line_of(const Segment& segment) {
 /// `support_for` in single precision and field by field, for judging hundreds of points.
 class Judges {
  public:
-  explicit Judges(const std::vector<Stroke>& strokes)
-      : count_(std::min(strokes.size(), judging_strokes)) {
+  explicit Judges(const std::vector<Stroke>& strokes) : count_(strokes.size()) {
     for (std::size_t i = 0; i < count_; ++i) {
-      const auto& [segment, uncertainty] = strokes[i];
+      const Segment& segment = strokes[i].segment;
       x_[i] = static_cast<float>(segment.middle.x);
       y_[i] = static_cast<float>(segment.middle.y);
-      dx_[i] = static_cast<float>(segment.direction.x / (inlier_width * uncertainty));
-      dy_[i] = static_cast<float>(segment.direction.y / (inlier_width * uncertainty));
+      dx_[i] = static_cast<float>(segment.direction.x / strokes[i].tolerance());
+      dy_[i] = static_cast<float>(segment.direction.y / strokes[i].tolerance());
       length_[i] = static_cast<float>(segment.length);
     }
   }
@@ -78,17 +76,6 @@ Vanishing polished(Vanishing point, const std::vector<Stroke>& strokes) {
 
 }  // namespace
 
-bool Stroke::may_aim_at(const Vanishing& point, double slack) const {
-  const Point towards = Point{point.x(), point.y()} - point.z() * segment.middle;
-  return squared(cross(segment.direction, towards)) <=
-         squared(slack + inlier_width * uncertainty) * dot(towards, towards);
-}
-
-double Stroke::aim(const Vanishing& point, double aside) const {
-  return may_aim_at(point, std::abs(aside)) ? bump(miss(point) - aside, inlier_width * uncertainty)
-                                            : 0;
-}
-
 double support_for(const Vanishing& point, const std::vector<Stroke>& strokes) {
   double sum = 0;
   for (const Stroke& stroke : strokes) {
@@ -100,8 +87,9 @@ double support_for(const Vanishing& point, const std::vector<Stroke>& strokes) {
 double chance_support(const Vanishing& point, const std::vector<Stroke>& strokes) {
   double sum = 0;
   for (const Stroke& stroke : strokes) {
+    const double miss = stroke.miss(point);
     for (const double turns : {-2, -1, 1, 2}) {
-      sum += stroke.segment.length * stroke.aim(point, turns * chance_turn) / 4;
+      sum += stroke.segment.length * bump(miss - turns * chance_turn, stroke.tolerance()) / 4;
     }
   }
   return sum;
@@ -121,8 +109,8 @@ Eigen::Matrix3d misses_near(const Vanishing& point, const std::vector<Stroke>& s
 
 std::optional<Vanishing> best_vanishing(const std::vector<Stroke>& strokes,
                                         const std::function<double(const Vanishing&)>& prior) {
-  std::vector<Stroke> longest = strokes;
-  sort_best_first(longest, [](const Stroke& stroke) { return stroke.segment.length; });
+  const std::vector<Stroke> longest =
+      best_of(strokes, judging_strokes, [](const Stroke& stroke) { return stroke.segment.length; });
   const Judges judges(longest);
 
   std::vector<std::pair<double, Vanishing>> crossings;
@@ -136,8 +124,8 @@ std::optional<Vanishing> best_vanishing(const std::vector<Stroke>& strokes,
       }
     }
   }
-  sort_best_first(crossings, [](const auto& crossing) { return crossing.first; });
-  crossings.resize(std::min(crossings.size(), polished_points));
+  crossings =
+      best_of(crossings, polished_points, [](const auto& crossing) { return crossing.first; });
 
   std::optional<Vanishing> best;
   double most = 0;

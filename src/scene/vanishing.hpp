@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "scene/segments.hpp"
+#include "scene/statistics.hpp"
 
 namespace tilt::detail {
 
@@ -29,10 +30,20 @@ struct Stroke {
                : 1;
   }
 
-  /// 1 if it aims straight at the point, and 0 if it misses by well over its uncertainty.
-  double aim(const Vanishing& point, double aside = 0) const;
+  /// The largest miss with which it still counts for a point.
+  double tolerance() const { return 3 * uncertainty; }
+
   /// If turned by up to `slack`. Most strokes miss by far, which shows without a root.
-  bool may_aim_at(const Vanishing& point, double slack) const;
+  bool may_aim_at(const Vanishing& point, double slack = 0) const {
+    const Point towards = Point{point.x(), point.y()} - point.z() * segment.middle;
+    return squared(cross(segment.direction, towards)) <=
+           squared(slack + tolerance()) * dot(towards, towards);
+  }
+
+  /// From 1, if it aims straight at the point, to 0 at its tolerance.
+  double aim(const Vanishing& point) const {
+    return may_aim_at(point) ? bump(miss(point), tolerance()) : 0;
+  }
 };
 
 /// The length of the strokes that aim at the point.

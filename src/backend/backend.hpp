@@ -99,7 +99,8 @@ class Backend {
   // Shrinkage of singular values, from an SVD or as factors LRᵀ.
 
   /// out = u·diag(`column_scale`). Sets `nuclear_norm` and `rank`; zeroes `svd_residual2`.
-  virtual void shrink_columns(Ref<T> u, Ref<T> sigma, Scaling scaling, Ref<T> out) = 0;
+  /// Returns a number of columns, at least 1, beyond which `out` is zero.
+  virtual int shrink_columns(Ref<T> u, Ref<T> sigma, Scaling scaling, Ref<T> out) = 0;
 
   /// x ← x·(G + I/μ)⁻¹, given G's lower triangle. Spoils `gram`.
   virtual void divide_by_ridge(Ref<T> x, Ref<T> gram) = 0;

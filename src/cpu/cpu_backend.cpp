@@ -93,15 +93,18 @@ class CpuBackend final : public Backend<T> {
 
   void divide(Ref<T> x, Ref<T> system) override { note(dense_.divide(x, system)); }
 
-  void shrink_columns(Ref<T> u, Ref<T> sigma, Scaling scaling, Ref<T> out) override {
+  int shrink_columns(Ref<T> u, Ref<T> sigma, Scaling scaling, Ref<T> out) override {
     status_.nuclear_norm = status_.svd_residual2 = 0;
     status_.rank = 0;
+    int live = 1;
     for (int j = 0; j < u.cols; ++j) {
       const T kept = shrink(sigma.data[j], static_cast<T>(1 / status_.mu));
       add_scaled(column_scale(kept, sigma.data[j], scaling), u.columns(j, 1), 0, out.columns(j, 1));
       status_.nuclear_norm += std::abs(kept);
       status_.rank += kept != 0 ? 1 : 0;
+      live = kept != 0 ? j + 1 : live;
     }
+    return live;
   }
 
   void divide_by_ridge(Ref<T> x, Ref<T> gram) override {

@@ -105,8 +105,9 @@ class CudaBackend final : public detail::Backend<T> {
     call([=](Dense<T>& dense) { dense.divide(x, system); });
   }
 
-  void shrink_columns(Ref<T> u, Ref<T> sigma, detail::Scaling scaling, Ref<T> out) override {
+  int shrink_columns(Ref<T> u, Ref<T> sigma, detail::Scaling scaling, Ref<T> out) override {
     add(kernels::ShrinkColumns<T>{u, sigma, out, scaling}, u.size());
+    return u.cols;  // To know better would cost a wait.
   }
 
   void divide_by_ridge(Ref<T> x, Ref<T> gram) override {

@@ -40,8 +40,9 @@ bool SvdShrinker<T>::shrink(Ref<T> target, const InnerStatus& last, Ref<T> out) 
   } else {
     backend_.svd(target, svd_.u, svd_.sigma, svd_.v);
   }
-  backend_.shrink_columns(svd_.u, svd_.sigma, Scaling::kept, scaled_);
-  backend_.multiply(1, scaled_, Op::plain, svd_.v, Op::transposed, 0, out);
+  const int live = backend_.shrink_columns(svd_.u, svd_.sigma, Scaling::kept, scaled_);
+  backend_.multiply(1, scaled_.columns(0, live), Op::plain, svd_.v.columns(0, live), Op::transposed,
+                    0, out);
   if (warm) {
     warm_.measure_residual(target, svd_);
   }

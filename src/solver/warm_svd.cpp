@@ -1,6 +1,16 @@
 #include "solver/warm_svd.hpp"
 
+#include <cmath>
+#include <vector>
+
 namespace tilt::detail {
+namespace {
+
+// Even for a residual of rank one, so many leave its norm's estimate a deviation of an eighth.
+constexpr int probe_count = 32;
+constexpr int probed_from = 8 * probe_count;  // Columns. Three thin products then cost under half.
+
+}  // namespace
 
 template <class T>
 void WarmSvd<T>::prepare(int rows, int cols) {
@@ -14,6 +24,12 @@ void WarmSvd<T>::prepare(int rows, int cols) {
   terms_.weights = weights_.shape(cols, 1).data;
   terms_.change = change_.shape(cols, cols).data;
   terms_.bend = bend_.shape(cols, cols).data;
+  probes_ = cols >= probed_from ? probe_space_.shape(probe_count, rows) : Ref<T>{};
+  std::vector<T> signs(probes_.size());
+  for (std::uint32_t i = 0; i < signs.size(); ++i) {
+    signs[i] = static_cast<T>(std::copysign(1 / std::sqrt(probe_count), noise(i)));
+  }
+  memory_.upload(signs, probes_);
 }
 
 template <class T>
@@ -55,9 +71,20 @@ void WarmSvd<T>::move(const Svd<T>& svd) {
 
 template <class T>
 void WarmSvd<T>::measure_residual(Ref<T> target, const Svd<T>& svd) {
-  // V is square and orthogonal, so ‖M − UΣVᵀ‖ = ‖MV − UΣ‖.
-  backend_.multiply(1, target, Op::plain, svd.v, Op::plain, 0, product_);
-  backend_.measure_svd_residual(product_, svd.u, svd.sigma);
+  // V is square and orthogonal, so ‖M − UΣVᵀ‖ = ‖MV − UΣ‖ ≈ ‖GMV − GUΣ‖.
+  Ref<T> u = svd.u;
+  Ref<T> rotated = product_;
+  if (!probes_.empty()) {
+    const int n = terms_.n;
+    const Ref<T> space = product_.reshaped(probe_count, 3 * n);
+    backend_.multiply(1, probes_, Op::plain, target, Op::plain, 0, space.columns(0, n));
+    backend_.multiply(1, probes_, Op::plain, svd.u, Op::plain, 0, space.columns(n, n));
+    target = space.columns(0, n);
+    u = space.columns(n, n);
+    rotated = space.columns(2 * n, n);
+  }
+  backend_.multiply(1, target, Op::plain, svd.v, Op::plain, 0, rotated);
+  backend_.measure_svd_residual(rotated, u, svd.sigma);
 }
 
 template class WarmSvd<float>;

@@ -30,7 +30,7 @@ class WarmSvd {
   CayleyTerms<T> plan(Ref<T> target, SvdStep kind, const Svd<T>& svd);
   void move(const Svd<T>& svd);
 
-  /// Sets the status's `svd_residual2`.
+  /// Sets the status's `svd_residual2`: for a large matrix, to an estimate within a few percent.
   void measure_residual(Ref<T> target, const Svd<T>& svd);
 
  private:
@@ -39,8 +39,9 @@ class WarmSvd {
   Backend<T>& backend_;
   MemorySpace& memory_;
   Buffer<T> tall_{memory_}, rotated_{memory_}, outside_{memory_}, left_{memory_}, right_{memory_},
-      weights_{memory_}, change_{memory_}, bend_{memory_};
+      weights_{memory_}, change_{memory_}, bend_{memory_}, probe_space_{memory_};
   Ref<T> product_;
+  Ref<T> probes_;  // G, with rows of random signs whose GᵀG is the identity on average.
   CayleyTerms<T> terms_;
 };
 

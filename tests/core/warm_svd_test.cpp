@@ -90,6 +90,24 @@ INSTANTIATE_TEST_SUITE_P(SquareAndTall, WarmSvdTest,
                                   std::to_string(std::get<0>(test.param));
                          });
 
+TEST(WarmSvd, EstimatesTheResidualOfALargeMatrix) {
+  constexpr int m = 300;
+  constexpr int n = 256;
+  const Dense previous = gaussian(m, n, 1);
+  const auto [U, sigma, V] = svd(previous);
+  OnCpu cpu;
+  detail::WarmSvd<double> warm(cpu.backend(), cpu.context().memory());
+  warm.prepare(m, n);
+  for (const int rank : {1, 8, n}) {
+    const Dense error = gaussian(m, rank, 2) * gaussian(rank, n, 3);
+    warm.measure_residual(cpu.put(previous + error), {cpu.put(U), cpu.put(sigma), cpu.put(V)});
+    // Three deviations of the norm of 32 probes for each dimension.
+    EXPECT_NEAR(std::sqrt(cpu.backend().read_status().svd_residual2) / norm(error), 1,
+                3 / std::sqrt(2.0 * 32 * rank) + 0.01)
+        << rank;
+  }
+}
+
 TEST(WarmSvd, TheGradientStepIsThePapers) {
   const Dense previous = gaussian(6, 6, 1);
   const Dense M = previous + 0.1 * gaussian(6, 6, 2);

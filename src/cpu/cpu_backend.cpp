@@ -11,6 +11,9 @@
 namespace tilt::detail {
 namespace {
 
+/// Passes take turns, so that each begins with what the last has left in the cache.
+enum class Way { forwards, backwards };
+
 template <class T>
 class CpuBackend final : public Backend<T> {
  public:
@@ -30,12 +33,12 @@ class CpuBackend final : public Backend<T> {
     status_.mu = status_.last_mu = mu;
     // Y is dealt with beside the other matrices, while a stretch of B is in the cache.
     const Ref<T> basis = x.basis.columns(0, project_multiplier ? x.basis.cols : 0);
-    const Sums found = sum_over(x, [&](Stretch rows, Sums& sums) {
+    const Sums found = sum_over(x, Way::backwards, [&](Stretch rows, Sums& sums) {
       passes_.project_residual(x, {}, status_, rows, sums);
       passes_.add_dots(basis, rows, x.multiplier.data + rows.first, sums.of_multiplier.data());
     });
     set_coefficients(found);
-    sum_over(x, [&](Stretch rows, Sums& sums) {
+    sum_over(x, Way::forwards, [&](Stretch rows, Sums& sums) {
       passes_.subtract_columns(basis, found.of_multiplier.data(), rows,
                                x.multiplier.data + rows.first);
       passes_.write_target(x, {}, status_, rows, sums);
@@ -43,7 +46,7 @@ class CpuBackend final : public Backend<T> {
   }
 
   void update_low_rank(const Iterate<T>& x, const StepRule& rule) override {
-    const Sums sums = run(passes_.update_low_rank, x, rule);
+    const Sums sums = run(passes_.update_low_rank, x, Way::backwards, rule);
     status_.low_rank_change2 = sums.first;
     if (rule.refit) {
       set_coefficients(sums);
@@ -51,7 +54,7 @@ class CpuBackend final : public Backend<T> {
   }
 
   void update_sparse(const Iterate<T>& x, const StepRule& rule) override {
-    const Sums sums = run(passes_.update_sparse, x, rule);
+    const Sums sums = run(passes_.update_sparse, x, Way::forwards, rule);
     status_.sparse_change2 = sums.first;
     status_.sparse_norm = sums.second;
     set_coefficients(sums);
@@ -59,13 +62,13 @@ class CpuBackend final : public Backend<T> {
   }
 
   void update_multiplier(const Iterate<T>& x) override {
-    const Sums sums = run(passes_.update_multiplier, x);
+    const Sums sums = run(passes_.update_multiplier, x, Way::backwards);
     status_.residual2 = sums.first;
     status_.target_change2 = sums.second;
   }
 
   void measure_gap_terms(const Iterate<T>& x) override {
-    const Sums sums = run(passes_.gap_terms, x);
+    const Sums sums = run(passes_.gap_terms, x, Way::forwards);
     status_.misfit_norm = sums.first;
     status_.dual_value = -sums.second;
     status_.multiplier_max = sums.largest;
@@ -222,24 +225,30 @@ class CpuBackend final : public Backend<T> {
   }
 
   template <class Visit>
-  void for_each_stretch(std::size_t size, const Visit& visit) {
-    workers_.for_each(count_shares(size), [&](int share) {
-      const std::size_t end = std::min(size, (share + 1) * share_size);
-      for (std::size_t first = share * share_size; first < end; first += Stretch::max_size) {
-        const std::size_t count = std::min<std::size_t>(Stretch::max_size, end - first);
-        visit(share, Stretch{first, static_cast<int>(count)});
+  void for_each_stretch(std::size_t size, const Visit& visit, Way way = Way::forwards) {
+    const auto in_turn = [=](int i, int count) { return way == Way::forwards ? i : count - 1 - i; };
+    const int shares = count_shares(size);
+    workers_.for_each(shares, [&](int turn) {
+      const int share = in_turn(turn, shares);
+      const std::size_t start = share * share_size;
+      const auto length = static_cast<int>(std::min(size - start, share_size));
+      const int stretches = (length + Stretch::max_size - 1) / Stretch::max_size;
+      for (int i = 0; i < stretches; ++i) {
+        const int first = in_turn(i, stretches) * Stretch::max_size;
+        visit(share, Stretch{start + first, std::min(Stretch::max_size, length - first)});
       }
     });
   }
 
-  Sums run(typename Passes<T>::Pass pass, const Iterate<T>& x, const StepRule& rule = {}) {
-    return sum_over(x, [&](Stretch rows, Sums& sums) { pass(x, rule, status_, rows, sums); });
+  Sums run(typename Passes<T>::Pass pass, const Iterate<T>& x, Way way, const StepRule& rule = {}) {
+    return sum_over(x, way, [&](Stretch rows, Sums& sums) { pass(x, rule, status_, rows, sums); });
   }
 
   template <class Visit>
-  Sums sum_over(const Iterate<T>& x, const Visit& visit) {
+  Sums sum_over(const Iterate<T>& x, Way way, const Visit& visit) {
     shares_.assign(count_shares(x.data.size()), Sums{});
-    for_each_stretch(x.data.size(), [&](int share, Stretch rows) { visit(rows, shares_[share]); });
+    for_each_stretch(
+        x.data.size(), [&](int share, Stretch rows) { visit(rows, shares_[share]); }, way);
     Sums total;
     for (const Sums& share : shares_) {
       for (int j = 0; j < x.basis.cols; ++j) {

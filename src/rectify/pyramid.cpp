@@ -57,24 +57,31 @@ Transform reduction(int factor) {
   return scale_and_shift({1.0 / factor, 1.0 / factor}, {offset, offset});
 }
 
-/// The part of a level's plane that holds a patch's corners, with room to move and to blur.
-Window surroundings(const Quad& corners, const Level& level) {
+/// What of `bounds` lies within `margin` of the box around some corners.
+Window box_around(const Quad& corners, double margin, const Window& bounds) {
+  const auto [left, right] = std::minmax({corners[0].x, corners[1].x, corners[2].x, corners[3].x});
+  const auto [top, bottom] = std::minmax({corners[0].y, corners[1].y, corners[2].y, corners[3].y});
+  const auto clip = [](double value, int first, int size) {
+    return static_cast<int>(std::clamp<double>(value, first, first + size));
+  };
+  const int x = clip(left - margin, bounds.x, bounds.width);
+  const int y = clip(top - margin, bounds.y, bounds.height);
+  return {x, y, clip(right + margin, bounds.x, bounds.width) - x,
+          clip(bottom + margin, bounds.y, bounds.height) - y};
+}
+
+/// For a patch to move in and be blurred, in its samples.
+double margin_for(Size samples) {
   constexpr double room_to_move = 0.04;  // Of the patch's side: a turn of 5°.
-  const double margin =
-      room_to_move * std::max(level.samples.width, level.samples.height) + 3 * background_sigma;
-  const Point last{1.0 * level.plane.rows, 1.0 * level.plane.cols};
-  Point from = last;
-  Point to;
-  for (const Point corner : corners) {
-    const Point at = map_point(level.from_image, corner);
-    from = {std::min(from.x, std::max(0.0, at.x - margin)),
-            std::min(from.y, std::max(0.0, at.y - margin))};
-    to = {std::max(to.x, std::min(last.x, at.x + margin)),
-          std::max(to.y, std::min(last.y, at.y + margin))};
+  return room_to_move * std::max(samples.width, samples.height) + 3 * background_sigma;
+}
+
+/// The part of a level's plane that a patch with these corners needs.
+Window surroundings(Quad corners, const Level& level) {
+  for (Point& corner : corners) {
+    corner = map_point(level.from_image, corner);
   }
-  const auto left = static_cast<int>(from.x);
-  const auto top = static_cast<int>(from.y);
-  return {left, top, static_cast<int>(to.x) - left, static_cast<int>(to.y) - top};
+  return box_around(corners, margin_for(level.samples), {0, 0, level.plane.rows, level.plane.cols});
 }
 
 }  // namespace
@@ -115,6 +122,13 @@ Window reach_of(const Window& window, const Window& bounds) {
   const int top = clip(centre.y - radius, bounds.y, bounds.height);
   return {left, top, clip(centre.x + radius, bounds.x, bounds.width) - left,
           clip(centre.y + radius, bounds.y, bounds.height) - top};
+}
+
+Source source_around(const Source& source, const Window& window, const Quad& corners,
+                     Size coarsest) {
+  const double margin = margin_for(coarsest) * std::max(window.width, window.height) /
+                        std::max(coarsest.width, coarsest.height);
+  return part_of(source, hull_of(window, box_around(corners, margin, source.region)));
 }
 
 Size scaled_size(const Window& window, double factor) {

@@ -28,6 +28,11 @@ Source part_of(const Source& source, const Window& part);
 /// The pixels that a window may come to cover as it turns and leans, within `bounds`.
 Window reach_of(const Window& window, const Window& bounds);
 
+/// What it takes to refine a pose of the window with these corners, on levels from a size of
+/// `coarsest` up. That is about half of the window's reach.
+Source source_around(const Source& source, const Window& window, const Quad& corners,
+                     Size coarsest);
+
 /// The window's size, scaled by `factor` but never up, nor below the least side.
 Size scaled_size(const Window& window, double factor);
 

@@ -118,7 +118,7 @@ Answer answer_from(const Call& call, const Task& task, const Survey& survey, Pyr
   }
   if (options.keep_parts && !cancelled) {
     // Speckles that the survey took out belong in the sparse part.
-    pyramid.build(call.source, task.window, pyramid.plain().samples, 0);
+    pyramid.build(call.source, task.window, solved_size_for(task.window, options), 0);
     call.loop.decompose(task, pyramid.plain(), PlanarWarp(task.window, fit.pose, {}), result);
   }
   return {std::move(result), verdict.evidence};
@@ -140,38 +140,41 @@ Size solved_size_for(const Window& window, const Options& options) {
   return size;
 }
 
-Pyramid& Rectifier::look_at(const Call& call, const Window& window, Model model,
-                            Speckles speckles) {
-  const Size finest = solved_size_for(window, call.options);
-  survey_.look_at(call.source, window, model, speckles);
+Pyramid& Rectifier::finest_for(Size samples) {
   const Size surveyed = survey_.pyramid().plain().samples;
-  if (finest.width == surveyed.width && finest.height == surveyed.height) {
-    return survey_.pyramid();
-  }
-  const int levels =
-      static_cast<int>(std::log2(finest.width / (least_refinement * surveyed.width))) + 1;
-  requested_.build(call.source, window, finest, std::max(1, levels));
-  requested_.limit_detail(0, survey_.pyramid().detail_limit(0));
-  return requested_;
+  return samples.width == surveyed.width && samples.height == surveyed.height ? survey_.pyramid()
+                                                                              : requested_;
 }
 
-Fit Rectifier::finish(const Call& call, Task& task, Pyramid& pyramid, Fit fit,
-                      const Freedom& freedom, Effort effort) {
+Fit Rectifier::finish(const Call& call, Task& task, Fit fit, const Freedom& freedom,
+                      Effort effort) {
   const auto refine = [&](Pyramid& levels, int level) {
     if (fit.status != Status::cancelled) {
       fit = refine_on(call, task, levels, level, fit, freedom, effort);
     }
   };
-  const int finest_width = pyramid.plain().samples.width;
+  const Window& window = task.window;
+  const Size samples = solved_size_for(window, call.options);
+  Pyramid& surveyed = survey_.pyramid();
   for (int level = survey_.working_level() - 1; level >= 0; --level) {
-    if (survey_.pyramid().smooth(level).samples.width < finest_width) {
-      refine(survey_.pyramid(), level);
+    if (surveyed.smooth(level).samples.width < samples.width) {
+      refine(surveyed, level);
     }
   }
-  const int coarsest = &pyramid == &requested_ ? pyramid.levels() - 1 : 0;
-  for (int level = coarsest; level >= 0; --level) {
-    effort.starts_near = level < coarsest;
-    refine(pyramid, level);
+  Pyramid& finest = finest_for(samples);
+  int levels = 1;
+  if (&finest == &requested_ && fit.status != Status::cancelled) {
+    const double finer = samples.width / (least_refinement * surveyed.plain().samples.width);
+    levels = std::max(1, static_cast<int>(std::log2(finer)) + 1);
+    const Size coarsest{samples.width >> (levels - 1), samples.height >> (levels - 1)};
+    requested_.build(source_around(call.source, window, corners_of(fit.pose, window), coarsest),
+                     window, samples, levels, Pyramid::Plain::spent);
+    requested_.limit_detail(0, surveyed.detail_limit(0));
+    levels = requested_.levels();
+  }
+  for (int level = levels - 1; level >= 0; --level) {
+    effort.starts_near = level < levels - 1;
+    refine(finest, level);
   }
   return fit;
 }
@@ -198,10 +201,11 @@ Answer Rectifier::search_with(const Call& call, Task& task, const std::optional<
                               Speckles speckles) {
   const Options& options = call.options;
   const Window& window = task.window;
-  Pyramid& pyramid = look_at(call, window, options.model, speckles);
+  const Size samples = solved_size_for(window, options);
+  survey_.look_at(call.source, window, options.model, speckles);
+  Pyramid& pyramid = finest_for(samples);
   if (survey_.is_flat()) {
-    return answer_from(call, task, survey_, pyramid,
-                       {{}, Status::no_texture, 0, 0, pyramid.plain().samples}, {});
+    return answer_from(call, task, survey_, pyramid, {{}, Status::no_texture, 0, 0, samples}, {});
   }
   Search search(call.loop, survey_, task);
   auto [fit, evidence] = first_attempt(search, survey_, hint, options);
@@ -210,7 +214,7 @@ Answer Rectifier::search_with(const Call& call, Task& task, const std::optional<
   const Freedom freedom =
       as_given ? freedom_of(options.model) : settle_weak_axis(survey_, fit.pose, evidence);
   const bool holds_an_axis = freedom.size() < freedom_of(options.model).size();
-  fit = finish(call, task, pyramid, fit, freedom, effort_for(evidence, holds_an_axis));
+  fit = finish(call, task, fit, freedom, effort_for(evidence, holds_an_axis));
   if (fit.status == Status::cancelled || fit.status == Status::no_texture) {
     return answer_from(call, task, survey_, pyramid, fit, {});
   }
@@ -226,15 +230,17 @@ Answer Rectifier::search_with(const Call& call, Task& task, const std::optional<
 }
 
 Answer Rectifier::follow(const Call& call, const Lead& lead) {
-  Pyramid& pyramid = look_at(call, lead.window, lead.model, Speckles::kept);
+  const Size samples = solved_size_for(lead.window, call.options);
+  survey_.look_at(call.source, lead.window, lead.model, Speckles::kept);
+  Pyramid& pyramid = finest_for(samples);
   if (const auto better = lead.outline ? std::nullopt : overruling(survey_, lead)) {
     return search(call, lead.window, better);
   }
   Task task{lead.window, call.options};
   const bool is_wall = lead.evidence.subject == "street";
   const Fit start{is_wall ? with_even_courses(survey_, lead.pose) : lead.pose, Status::converged, 0,
-                  0, pyramid.plain().samples};
-  Fit fit = finish(call, task, pyramid, start, freedom_of(lead.model), cursory);
+                  0, samples};
+  Fit fit = finish(call, task, start, freedom_of(lead.model), cursory);
 
   // An axis that leaves its margin has slipped, for want of a hold, and is held where it began.
   const auto has_slipped = [&](int axis) {

@@ -34,13 +34,12 @@ class Rectifier {
   Answer follow(const Call& call, const Lead& lead);
 
  private:
-  /// Surveys the window, and returns the pyramid with its finest level.
-  Pyramid& look_at(const Call& call, const Window& window, Model model, Speckles speckles);
+  /// The survey's pyramid if it has this size, or else the one that `finish` builds.
+  Pyramid& finest_for(Size samples);
   Answer search_with(const Call& call, Task& task, const std::optional<Pose>& hint,
                      Speckles speckles);
   /// Solves on each level that is finer than the survey's working one.
-  Fit finish(const Call& call, Task& task, Pyramid& pyramid, Fit fit, const Freedom& freedom,
-             Effort effort);
+  Fit finish(const Call& call, Task& task, Fit fit, const Freedom& freedom, Effort effort);
 
   Survey survey_;
   Pyramid requested_;  // At a resolution other than the survey's.

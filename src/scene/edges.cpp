@@ -82,7 +82,7 @@ void sum_blocks(const float* columns, int width, int stride, int count, float* s
 }
 
 /// Blocks with a direction, before they are weighed against each other.
-using Oriented = Table<6>;
+using Oriented = Table<Edgels::fields>;
 enum OrientedField { place_x, place_y, along_sum, across_sum, anisotropy_sum, energy_sum };
 
 Oriented find_oriented(const HostPatch& patch, const Window& window, const Blocks& blocks,
@@ -166,8 +166,8 @@ Edgels weighed(Oriented oriented, const Blocks& blocks, double contrast) {
 }  // namespace
 
 Edgels Edgels::thinned(int stride) const {
-  Table<6> kept((size() + stride - 1) / stride);
-  for (int field = 0; field < 6; ++field) {
+  Table<fields> kept((size() + stride - 1) / stride);
+  for (int field = 0; field < fields; ++field) {
     const float* from = table_.fields()[field];
     float* to = kept.fields()[field];
     for (std::ptrdiff_t i = 0; i < kept.size(); ++i) {

@@ -31,9 +31,11 @@ class Edgels {
     Edgel operator[](int i) const { return {x[i], y[i], dx[i], dy[i], weight[i], slope[i]}; }
   };
 
+  /// Those of `Edgel`, in their order.
+  static constexpr int fields = 6;
+
   Edgels() = default;
-  /// From the fields of `Edgel`, in their order.
-  explicit Edgels(Table<6> table) : table_(std::move(table)) {}
+  explicit Edgels(Table<fields> table) : table_(std::move(table)) {}
 
   View view() const {
     const auto [x, y, dx, dy, weight, slope] = table_.fields();
@@ -79,7 +81,7 @@ class Edgels {
   void move_origin(Point origin);
 
  private:
-  Table<6> table_;
+  Table<fields> table_;
 };
 
 /// The blocks of samples that edgels are made from.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "scene/edges.hpp"
 #include "scene/segments.hpp"
 
 namespace tilt::detail {
@@ -32,10 +33,34 @@ TEST(Edges, AStraightOneIsOneSegmentToAFractionOfAPixel) {
   }
 }
 
+TEST(Edges, ALongOneStaysOneSegment) {
+  const Segment line{{10000, 20}, unit_at(0.001)};
+  const Tracing traced = trace_edges(step_across(line, {20000, 40}));
+  ASSERT_EQ(traced.segments.size(), 1);
+  EXPECT_GT(traced.segments[0].length, 19990);
+  EXPECT_NEAR(cross(traced.segments[0].direction, line.direction), 0, 1e-5);
+}
+
+TEST(Edges, EdgelsFollowOneInBlocksOfAnyShape) {
+  const Size size{61, 47};
+  const Segment line{{30, 23}, unit_at(1)};
+  const HostPatch patch = step_across(line, size);
+  for (const Blocks& blocks : {Blocks{}, Blocks{{1, 3}, {1, 1}, true}, Blocks{{3, 1}, {1, 1}, true},
+                               Blocks{{4, 2}, {2, 3}}}) {
+    const Edgels edgels = find_edgels(patch, {0, 0, size.width, size.height}, blocks);
+    EXPECT_GT(edgels.size(), 20);
+    for (int i = 0; i < edgels.size(); ++i) {
+      EXPECT_LT(std::abs(line.beside(line.middle + Point{edgels[i].x, edgels[i].y})), 5);
+      EXPECT_GT(dot(line.direction, {edgels[i].dx, edgels[i].dy}), std::cos(3 * degree));
+    }
+  }
+}
+
 TEST(Edges, MissingPixelsMakeNone) {
   HostPatch patch{{40, 40}, std::vector<float>(1600, 0.5F)};
   std::fill_n(patch.values.begin() + 410, 500, NAN);
   EXPECT_TRUE(trace_edges(patch).points.empty());
+  EXPECT_EQ(find_edgels(patch, {0, 0, 40, 40}).size(), 0);
 }
 
 }  // namespace

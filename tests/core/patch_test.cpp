@@ -132,6 +132,27 @@ TEST(Pyramid, TheDetailAroundAPatchIsThatOfTheWholePlane) {
                          [](float a, float b) { return std::abs(a - b) < 0.01; }));
 }
 
+TEST(Pyramid, TheSourceAroundAPoseLeavesItRoomToMove) {
+  const Image image = scenes::photograph(scenes::clouds(9), identity_transform, {700, 700}).image;
+  const Window window{200, 220, 300, 260};
+  const Size samples{300, 260};
+  OnCpu cpu;
+  const auto whole = detail::import_region(cpu.context().imaging(), image, {0, 0, 700, 700});
+  const auto part = detail::source_around(
+      whole, window, corners_of(Pose{{0.3, 0.25}, {0.05, 0}}, window), samples);
+  EXPECT_LT(detail::area_of(part.region),
+            0.7 * detail::area_of(detail::reach_of(window, whole.region)));
+  const Transform moved = detail::patch_transform({{0.34, 0.28}, {0.06, 0}}, window, samples);
+  const auto detail_from = [&](const detail::Source& source) {
+    detail::Pyramid pyramid(cpu.context());
+    pyramid.build(source, window, samples, 1);
+    return pyramid.download(pyramid.detail(0), moved).values;
+  };
+  const std::vector<float> found = detail_from(part);
+  EXPECT_TRUE(std::equal(found.begin(), found.end(), detail_from(whole).begin(),
+                         [](float a, float b) { return std::abs(a - b) < 0.01; }));
+}
+
 TEST(Pose, HoldsCentreAreaAndEdgeRatio) {
   std::mt19937 random(1);
   std::uniform_real_distribution<double> within(-0.35, 0.35);

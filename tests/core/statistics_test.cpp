@@ -23,5 +23,37 @@ TEST(Statistics, TheQuickAngleIsWithinAThousandthOfADegree) {
   EXPECT_EQ(degrees_of(0, 0), 0);
 }
 
+TEST(Statistics, AWeightedQuantileHasItsShareBelowIt) {
+  std::mt19937 random(3);
+  for (int size = 1; size < 60; ++size) {
+    Distribution distribution;
+    std::vector<double> repeated;  // Each value as often as its weight.
+    for (int i = 0; i < size; ++i) {
+      const auto value = static_cast<double>(random() % 20);
+      const std::size_t weight = random() % 4;
+      distribution.add(value, static_cast<double>(weight));
+      repeated.insert(repeated.end(), weight, value);
+    }
+    std::sort(repeated.begin(), repeated.end());
+    for (const double share : {0.0, 0.25, 0.5, 0.875}) {
+      const auto place = static_cast<std::size_t>(share * static_cast<double>(repeated.size()));
+      EXPECT_EQ(distribution.quantile(share), repeated.empty() ? 0 : repeated[place]) << size;
+    }
+  }
+}
+
+TEST(Statistics, TheBestFewAreTheFirstOfAllInOrder) {
+  std::mt19937 random(4);
+  std::vector<int> items(50);
+  std::generate(items.begin(), items.end(), [&] { return random() % 100; });
+  const auto tens = [](int item) { return std::floor(item / 10.0); };
+  std::vector<int> sorted = items;
+  sort_best_first(sorted, tens);
+  for (const std::size_t count : {80, 50, 13, 1, 0}) {
+    sorted.resize(std::min(count, sorted.size()));
+    EXPECT_EQ(best_of(items, count, tens), sorted) << count;
+  }
+}
+
 }  // namespace
 }  // namespace tilt::detail

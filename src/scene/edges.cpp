@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <type_traits>
 
 #include "scene/statistics.hpp"
@@ -15,19 +14,6 @@ constexpr float least_anisotropy = 1e-4F;   // Above the rounding of a flat bloc
 constexpr float least_weight = 0.03F;       // Lighter edgels cost time and change no vote.
 constexpr float relative_rounding = 1e-5F;  // What blurring in float leaves of a constant.
 constexpr int blocks_for_quartile = 512;
-
-/// The least and the greatest, of those that are not NaN.
-std::pair<float, float> range_of(const std::vector<float>& values) {
-  float least = std::numeric_limits<float>::max();
-  float most = -least;
-#pragma omp simd reduction(min : least) reduction(max : most)
-  for (std::size_t i = 0; i < values.size(); ++i) {  // NOLINT(modernize-loop-convert)
-    const float value = values[i];
-    least = value < least ? value : least;
-    most = value > most ? value : most;
-  }
-  return {least, most};
-}
 
 /// Structure tensors for each column of a band of rows. The anisotropy (along, across) is a vector
 /// at twice the edge's angle.
@@ -188,7 +174,7 @@ void Edgels::move_origin(Point origin) {
 }
 
 float contrast_of(const HostPatch& patch) {
-  const auto [least, most] = with_wide_vectors([&] { return range_of(patch.values); });
+  const auto [least, most] = range_of(patch.values.data(), patch.values.size());
   const float rounding = relative_rounding * std::max(std::abs(least), std::abs(most));
   return most - least > rounding ? most - least : 0;
 }

@@ -57,7 +57,6 @@ class Edgels {
       const Keep test = keep;
       int* marks = chosen.data();
       int sum = 0;
-#pragma omp simd reduction(+ : sum)
       for (int i = 0; i < edgels.size; ++i) {
         marks[i] = test(edgels[i]) ? 1 : 0;
         sum += marks[i];

@@ -58,12 +58,13 @@ Tally summed_around(const Tally& votes) {
 
 /// The weight of the heaviest line after the stray ones.
 float usual_line(Tally lines) {
-  const float heaviest = highest_of(lines);
+  const auto highest = [&] { return range_of(lines.data(), lines.size()).most; };
+  const float heaviest = highest();
   for (int taken = 0; taken < stray_lines; ++taken) {
-    const auto top = std::find(lines.begin(), lines.end(), highest_of(lines)) - lines.begin();
+    const auto top = std::find(lines.begin(), lines.end(), highest()) - lines.begin();
     for_each_neighbour(static_cast<int>(top), line_reach, [&](int near) { lines[near] = 0; });
   }
-  return std::max(highest_of(lines), heaviest / most_prominence);
+  return std::max(highest(), heaviest / most_prominence);
 }
 
 std::vector<float> prominence_of(const Edgels::View edgels, float radius) {

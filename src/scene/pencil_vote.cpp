@@ -77,7 +77,7 @@ class Ballot {
         totals[i] =
             plainness * (4 * f[0] + 3.5F * (f[-1] + f[1]) + 2 * (f[-2] + f[2]) + f[-3] + f[3]);
       }
-      if (const float highest = highest_of(totals); highest > most) {
+      if (const float highest = range_of(totals.data(), bins).most; highest > most) {
         most = highest;
         best = {(std::find(totals.begin(), totals.end(), highest) - totals.begin()) * degree,
                 (row - most_steps) * static_cast<double>(unit_)};

@@ -37,8 +37,8 @@ double paper_share(const HostPatch& patch, const Window& tile) {
   if (levels.empty()) {
     return 0;
   }
-  const auto [darkest, lightest] = std::minmax_element(levels.begin(), levels.end());
-  const double band = paper_band * (*lightest - *darkest);
+  const auto [darkest, lightest] = range_of(levels.data(), levels.size());
+  const double band = paper_band * (lightest - darkest);
   const auto share_near = [&](float level) {
     const auto near = [&](float other) { return std::abs(other - level) <= band; };
     return 1.0 * std::count_if(levels.begin(), levels.end(), near) / levels.size();

@@ -31,16 +31,13 @@ inline float degrees_of(float x, float y) {
   return std::copysign(x < 0 ? 180 - quadrant : quadrant, y);
 }
 
-/// Unlike the library's search, it vectorises.
-template <std::size_t Size>
-float highest_of(const std::array<float, Size>& values) {
-  float highest = values.front();
-#pragma omp simd reduction(max : highest)
-  for (std::size_t i = 0; i < Size; ++i) {
-    highest = values[i] > highest ? values[i] : highest;
-  }
-  return highest;
-}
+struct Range {
+  float least;
+  float most;
+};
+
+/// Of those values that are not NaN. Unlike the library's search, it vectorises.
+Range range_of(const float* values, std::size_t count);
 
 /// The value with this share of the others below it; 0 if there are none.
 template <class T>

@@ -319,11 +319,14 @@ Border::Border(const Segment& line, const std::vector<Sketch>& sketches) : line_
   for (std::size_t i = 0; i < grey.size(); ++i) {
     const float rise = signed_boldness(grey[i]);
     const float warming = signed_boldness(warmth[i]);
-    const auto found =
-        static_cast<float>(std::max(std::abs(grey[i]), std::abs(warmth[i])) > faintest_step);
-    sum = {sum.seen + found * std::max(std::abs(rise), std::abs(warming)), sum.found + found,
-           sum.rise + found * rise, sum.swing + found * std::abs(rise),
-           sum.warming + found * warming};
+    const float height = std::max(std::abs(grey[i]), std::abs(warmth[i]));
+    const auto found = static_cast<float>(height > faintest_step);
+    sum = {sum.seen + found * std::max(std::abs(rise), std::abs(warming)),
+           sum.found + found,
+           sum.rise + found * rise,
+           sum.swing + found * std::abs(rise),
+           sum.warming + found * warming,
+           sum.height + found * height};
     sums_[i + 1] = sum;
   }
 }

@@ -24,12 +24,13 @@ class Border {
     float rise = 0;     ///< As `seen`, but negative where it is darker on the side of the normal.
     float swing = 0;    ///< The same, with every step counted as a rise.
     float warming = 0;  ///< As `rise`, in the sketch of colour.
+    float height = 0;   ///< Each counts its step's own height.
   };
   Stretch between(double from, double to) const {
     const Stretch& first = up_to(std::min(from, to));
     const Stretch& last = up_to(std::max(from, to));
-    return {last.seen - first.seen, last.found - first.found, last.rise - first.rise,
-            last.swing - first.swing, last.warming - first.warming};
+    return {last.seen - first.seen,   last.found - first.found,     last.rise - first.rise,
+            last.swing - first.swing, last.warming - first.warming, last.height - first.height};
   }
 
  private:

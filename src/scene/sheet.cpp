@@ -22,6 +22,8 @@ constexpr double most_reversed = 0.5;     // With more, the sides are lines of a
 // looked at beyond each, after a gap that clears the other side's step.
 constexpr double beyond_corner = 0.15;
 constexpr double corner_gap = 4;
+// Of the side's step. A joint runs on about as boldly, whereas a desk's grain is far fainter.
+constexpr double least_continuation = 0.5;
 
 constexpr double edge_precision = 0.3;  // Pixels of the coarse sketch.
 
@@ -114,8 +116,11 @@ Candidate weigh(const Sides& sides, const Quad& corners, Size picture) {
     sheet.warmer += sense * side.warming;
     const double gap = sense * corner_gap;
     const double more = beyond_corner * (to - from);
-    sheet.overrun += border.between(to + gap, to + gap + more).seen +
-                     border.between(from - gap, from - gap - more).seen;
+    const double like_side = least_continuation * side.height / side.found;
+    for (const Border::Stretch& beyond : {border.between(to + gap, to + gap + more),
+                                          border.between(from - gap, from - gap - more)}) {
+      sheet.overrun += std::min<double>(beyond.seen, beyond.height / like_side);
+    }
     perimeter += length;
   }
   sheet.overrun /= 2 * beyond_corner * perimeter;

@@ -58,6 +58,26 @@ TEST(Sheet, IsPreferredToTheDeskAndGivesItsOutline) {
   }
 }
 
+// Streaks seem to continue the sheet's sides, and with those sides they could pass for a wall.
+TEST(Sheet, ASmallOneIsPreferredToStreakyGrain) {
+  const Texture grain = clouds(2.5);
+  std::mt19937 random(5);
+  std::uniform_real_distribution<double> angle(-30, 30);
+  for (int trial = 0; trial < 2; ++trial) {
+    const std::array angles{angle(random), angle(random), angle(random)};
+    Scene scene = photograph(framed(framed(print(30), {200, 290}, plain(200)), sheet, plain(0)),
+                             camera(angles[0], angles[1], angles[2], 1200), {1200, 1000});
+    for (int y = 0; y < scene.image.height(); ++y) {
+      for (int x = 0; x < scene.image.width(); ++x) {
+        std::uint8_t& level = scene.image.row(y)[x];
+        const double wood = 60 + 0.25 * grain((0.96 * x - 0.28 * y) / 25, 0.28 * x + 0.96 * y);
+        level = std::max(level, static_cast<std::uint8_t>(wood));
+      }
+    }
+    expect_outline(scene, rectify(scene.image));
+  }
+}
+
 TEST(Sheet, ABlankOneIsFoundByItsOutlineAlone) {
   const Scene scene = on_desk(plain(230), camera(-20, 30, 10, 800));
   const Result result = rectify(scene.image);

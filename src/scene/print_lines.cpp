@@ -152,7 +152,9 @@ std::vector<std::size_t> deal_points(const Overview& overview, Poll& poll, const
   for (int first = 0, last = 0, size = static_cast<int>(points.size()); first < size;
        first = last) {
     const int tile = tile_of(points[first]);
-    while (++last < size && tile_of(points[last]) == tile) {
+    last = first + 1;
+    while (last < size && tile_of(points[last]) == tile) {
+      ++last;
     }
     if (tile >= 0) {
       runs.push_back({tile, first, last});

@@ -54,12 +54,12 @@ struct Section {
   }
 };
 
-/// Sections that reach so far each way, at the places `spacing`·[−half, half] on a line. They are
+/// Sections that reach so far each way, at the whole places in [−half, half] on a line. They are
 /// NaN outside the patch.
 class Strip {
  public:
-  Strip(const HostPatch& patch, const Segment& line, int reach, int half, double spacing = 1) {
-    const Point along = spacing * line.direction;
+  Strip(const HostPatch& patch, const Segment& line, int reach, int half) {
+    const Point along = line.direction;
     const Point across = line.normal();
     const Point origin = line.middle - half * along - reach * across;
     const Transform to_patch{
@@ -219,7 +219,7 @@ std::vector<Crest> crests_along(const Step& kind, const Segment& side) {
   const int count = 2 * half + 1;
   const Strip strip(*kind.patch, side, reach + step_reach, half);
   std::vector<float> merits(count);
-  std::vector<float> offsets(count, -reach);
+  std::vector<float> offsets(count);
   for (int offset = -reach; offset <= reach; ++offset) {
     with_wide_vectors([&] {
       const Section first = strip.at(-half);

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "backend/projection.hpp"
 #include "scene/lead.hpp"
 
 namespace tilt::detail {
@@ -119,31 +120,14 @@ double coverage(const Grid& gain, const Cells& cells) {
   return count / ((cells.right - cells.left) * (cells.bottom - cells.top));
 }
 
-/// A transform for loops over edgels.
-class InFloat {
- public:
-  explicit InFloat(const Transform& transform) {
-    for (int i = 0; i < 9; ++i) {
-      entries_[i] = static_cast<float>(transform[i / 3][i % 3]);
-    }
-  }
+/// From the image to the unit square about the origin.
+Projection<float> to_square_of(const PlaneGuess& guess) {
+  return Projection<float>(invert(patch_transform(guess.pose, guess.window, {1, 1})));
+}
 
-  float row_times(int row, float x, float y) const {
-    return entries_[3 * row] * x + entries_[3 * row + 1] * y + entries_[3 * row + 2];
-  }
-
-  /// Whether it maps the point into the unit square about the origin.
-  bool maps_into_square(float x, float y) const {
-    const float half = row_times(2, x, y) / 2;
-    return (std::abs(row_times(0, x, y)) < half) & (std::abs(row_times(1, x, y)) < half);
-  }
-
- private:
-  std::array<float, 9> entries_{};
-};
-
-InFloat to_square_of(const PlaneGuess& guess) {
-  return InFloat(invert(patch_transform(guess.pose, guess.window, {1, 1})));
+bool in_square(const Projection<float>& to_square, float x, float y) {
+  const float half = to_square.row(2, x, y) / 2;
+  return (std::abs(to_square.row(0, x, y)) < half) & (std::abs(to_square.row(1, x, y)) < half);
 }
 
 /// A grid on the guess's plane, three times its size.
@@ -160,13 +144,13 @@ struct Tally {
 
 Tally tally(const PlaneGuess& guess, const Edgels::View edgels, Model model) {
   const Transform from_grid = grid_to_image(guess);
-  const InFloat to_grid(invert(from_grid));
+  const Projection<float> to_grid(invert(from_grid));
   const std::array axes{Deviation(axis_pencil(from_grid, 0, {})),
                         Deviation(axis_pencil(from_grid, 1, {}))};
   // Beyond twice the guess's distance, too little of the texture is resolved.
   const Point centre = centre_of(guess.window);
   const float least_nearness =
-      to_grid.row_times(2, static_cast<float>(centre.x), static_cast<float>(centre.y)) / 2;
+      to_grid.row(2, static_cast<float>(centre.x), static_cast<float>(centre.y)) / 2;
   // Each cell has a bin for the edgels along no axis, along each, and along both. The last ones
   // take turns at what is outside.
   constexpr int kinds = 4;
@@ -178,9 +162,9 @@ Tally tally(const PlaneGuess& guess, const Edgels::View edgels, Model model) {
 #pragma omp simd
   for (int i = 0; i < edgels.size; ++i) {
     const Edgel edgel = edgels[i];
-    const float nearness = to_grid.row_times(2, edgel.x, edgel.y);
-    const float x = to_grid.row_times(0, edgel.x, edgel.y) / nearness;
-    const float y = to_grid.row_times(1, edgel.x, edgel.y) / nearness;
+    const float nearness = to_grid.row(2, edgel.x, edgel.y);
+    const float x = to_grid.row(0, edgel.x, edgel.y) / nearness;
+    const float y = to_grid.row(1, edgel.x, edgel.y) / nearness;
     const bool inside = (nearness > least_nearness) & (x > 0) & (x < grid) & (y > 0) & (y < grid);
     const int cell = static_cast<int>(inside ? y : grid) * grid + static_cast<int>(inside ? x : 0);
     const int kind = (axes[0].within(edgel, agreeing_within) ? 1 : 0) +
@@ -221,13 +205,12 @@ Transform square_to_cells(const Cells& cells) {
 }  // namespace
 
 bool PlaneGuess::covers(Point point) const {
-  return to_square_of(*this).maps_into_square(static_cast<float>(point.x),
-                                              static_cast<float>(point.y));
+  return in_square(to_square_of(*this), static_cast<float>(point.x), static_cast<float>(point.y));
 }
 
 Edgels PlaneGuess::edgels_inside(const Edgels& all) const {
   Edgels inside = all.subset([to_square = to_square_of(*this)](const Edgel& edgel) {
-    return to_square.maps_into_square(edgel.x, edgel.y);
+    return in_square(to_square, edgel.x, edgel.y);
   });
   inside.move_origin(centre_of(window));
   return inside;

@@ -27,7 +27,8 @@ Eigen::Vector3d line_of(const Segment& segment) {
 /// `support_for` in single precision and field by field, for judging hundreds of points.
 class Judges {
  public:
-  explicit Judges(const std::vector<Stroke>& strokes) : count_(strokes.size()) {
+  explicit Judges(const std::vector<Stroke>& strokes)
+      : count_(std::min(strokes.size(), judging_strokes)) {
     for (std::size_t i = 0; i < count_; ++i) {
       const Segment& segment = strokes[i].segment;
       x_[i] = static_cast<float>(segment.middle.x);

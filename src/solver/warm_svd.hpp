@@ -30,7 +30,7 @@ class WarmSvd {
   CayleyTerms<T> plan(Ref<T> target, SvdStep kind, const Svd<T>& svd);
   void move(const Svd<T>& svd);
 
-  /// Sets the status's `svd_residual2`: for a large matrix, to an estimate within a few percent.
+  /// Sets the status's `svd_residual2`: for a large matrix, to an estimate.
   void measure_residual(Ref<T> target, const Svd<T>& svd);
 
  private:

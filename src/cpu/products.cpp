@@ -32,6 +32,8 @@ constexpr int tile_cols = HWY_ARCH_ARM_A64 || (HWY_ARCH_X86 && HWY_TARGET <= HWY
 // first.
 constexpr int block_depth = 256;
 constexpr int block_bytes_across = 768;
+// An operand that the first cache holds as it lies gains nothing from being packed.
+constexpr std::size_t most_bytes_in_place = 32768;
 
 template <class T>
 T* panel_space(std::size_t size) {
@@ -93,29 +95,52 @@ HWY_INLINE void transpose(const T* from, std::ptrdiff_t from_pitch, int rows, in
   }
 }
 
-/// Rows that `a` lacks are zero.
+/// Some rows of a left operand, with contiguous columns. Where they do not fill the last vector,
+/// that overlaps the one before it.
+template <class T, int vectors>
+struct Panel {
+  static constexpr int height = vectors * lanes<T>;
+
+  Panel(T* first_column, std::ptrdiff_t column_pitch, int rows)
+      : data(first_column),
+        pitch(column_pitch),
+        last(std::clamp(rows, lanes<T>, height) - lanes<T>) {}
+
+  int first_row(int vector) const {
+    return lanes<T> > 1 && vector + 1 == vectors ? last : vector * lanes<T>;
+  }
+
+  T* data;
+  std::ptrdiff_t pitch;
+  int last;
+};
+
+/// Copies the first rows of `a`. Those that it lacks are zero.
 template <int vectors, class T>
-void pack(Strided<T> a, T* HWY_RESTRICT panel) {
+void pack(Strided<T> a, T* HWY_RESTRICT packed) {
   constexpr int height = vectors * lanes<T>;
   const hn::ScalableTag<T> d;
-  if (a.row_step == 1 && a.rows >= height) {
+  if (a.row_step == 1 && a.rows >= lanes<T>) {
+    const Panel<T, vectors> panel(packed, height, a.rows);
     for (int k = 0; k < a.cols; ++k) {
-      for (int i = 0; i < height; i += lanes<T>) {
-        hn::Store(hn::LoadU(d, &a(i, k)), d, panel + k * height + i);
+      hn::Store(hn::Zero(d), d, packed + (k + 1) * height - lanes<T>);
+      for (int v = 0; v < vectors; ++v) {
+        const int i = panel.first_row(v);
+        hn::StoreU(hn::LoadU(d, &a(i, k)), d, packed + k * height + i);
       }
     }
     return;
   }
   if (a.rows < height) {
-    std::fill_n(panel, height * a.cols, T(0));
+    std::fill_n(packed, height * a.cols, T(0));
   }
   const int rows = std::min(a.rows, height);
   if (a.col_step == 1) {
-    return transpose(a.data, a.row_step, a.cols, rows, panel, height);
+    return transpose(a.data, a.row_step, a.cols, rows, packed, height);
   }
   for (int k = 0; k < a.cols; ++k) {
     for (int i = 0; i < rows; ++i) {
-      panel[k * height + i] = a(i, k);
+      packed[k * height + i] = a(i, k);
     }
   }
 }
@@ -125,7 +150,7 @@ struct Tile {
   static constexpr int height = vectors * lanes<T>;
 
   /// panel·b. Columns that `b` lacks repeat its last.
-  HWY_INLINE Tile(const T* panel, Strided<T> b) {
+  HWY_INLINE Tile(const Panel<T, vectors> rows, Strided<T> b) : panel(rows) {
     std::ptrdiff_t offsets[tile_cols];
     for (int j = 0; j < tile_cols; ++j) {
       offsets[j] = std::min(j, b.cols - 1) * b.col_step;
@@ -138,7 +163,7 @@ struct Tile {
       const T* row = b.data + k * b.row_step;
       hn::Vec<decltype(d)> column[vectors];
       for (int v = 0; v < vectors; ++v) {
-        column[v] = hn::Load(d, panel + k * height + v * lanes<T>);
+        column[v] = hn::LoadU(d, panel.data + k * panel.pitch + panel.first_row(v));
       }
       for (int j = 0; j < tile_cols; ++j) {
         const auto factor = hn::Set(d, row[offsets[j]]);
@@ -153,26 +178,27 @@ struct Tile {
   HWY_INLINE void store(T* values, std::ptrdiff_t pitch = height) const {
     for (int j = 0; j < tile_cols; ++j) {
       for (int v = 0; v < vectors; ++v) {
-        hn::StoreU(sums[j][v], d, values + j * pitch + v * lanes<T>);
+        hn::StoreU(sums[j][v], d, values + j * pitch + panel.first_row(v));
       }
     }
   }
 
   static constexpr hn::ScalableTag<T> d{};
+  Panel<T, vectors> panel;
   hn::Vec<hn::ScalableTag<T>> sums[tile_cols][vectors];
 };
 
 /// The first tile of `out`.
 template <int vectors, class T>
-HWY_NOINLINE void multiply_tile(T alpha, const T* panel, const Strided<T>& b, T beta,
-                                const Strided<T>& whole) {
+HWY_NOINLINE void multiply_tile(T alpha, const Panel<T, vectors>& panel, const Strided<T>& b,
+                                T beta, const Strided<T>& whole) {
   constexpr int height = vectors * lanes<T>;
   const hn::ScalableTag<T> d;
   HWY_ALIGN T values[tile_cols * height];
   const Tile<T, vectors> tile(panel, b);
   const Strided<T> out = whole;
   const bool is_plain = alpha == 1 && beta == 0;
-  if (is_plain && out.row_step == 1 && out.rows >= height && out.cols >= tile_cols) {
+  if (is_plain && out.row_step == 1 && out.rows >= lanes<T> && out.cols >= tile_cols) {
     return tile.store(out.data, out.col_step);
   }
   tile.store(values);
@@ -199,14 +225,18 @@ HWY_NOINLINE void multiply_tile(T alpha, const T* panel, const Strided<T>& b, T 
 template <class T>
 void multiply_block(T alpha, Strided<T> a, Strided<T> b, T beta, Strided<T> out, int reach) {
   T* panels = panel_space<T>(std::size_t{1} * (a.rows + lanes<T>)*a.cols);
-  for_each_panel<T>(a.rows, [&](int row, auto vectors) {
+  const bool in_place = a.row_step == 1 && a.rows >= lanes<T> &&
+                        std::abs(a.col_step) * a.cols * sizeof(T) <= most_bytes_in_place;
+  for_each_panel<T>(in_place ? 0 : a.rows, [&](int row, auto vectors) {
     pack<vectors>(a.band(row, a.rows - row), panels + row * a.cols);
   });
   for (int col = 0; col < out.cols; col += tile_cols) {
     const Strided<T> factors = b.part(0, col, b.rows, b.cols - col);
     for_each_panel<T>(a.rows, [&](int row, auto vectors) {
       if (col < row + vectors * lanes<T> + reach) {
-        multiply_tile<vectors>(alpha, panels + row * a.cols, factors, beta,
+        const Panel<T, vectors> panel(in_place ? &a(row, 0) : panels + row * a.cols,
+                                      in_place ? a.col_step : vectors * lanes<T>, a.rows - row);
+        multiply_tile<vectors>(alpha, panel, factors, beta,
                                out.part(row, col, out.rows - row, out.cols - col));
       }
     });
@@ -240,7 +270,8 @@ void divide_panel(T* panel, Strided<T> upper, Diagonal diagonal) {
   const hn::ScalableTag<T> d;
   HWY_ALIGN T known[tile_cols * height];
   for (int col = 0; col < upper.cols; col += tile_cols) {
-    Tile<T, vectors>(panel, upper.part(0, col, col, upper.cols - col)).store(known);
+    Tile<T, vectors>({panel, height, height}, upper.part(0, col, col, upper.cols - col))
+        .store(known);
     for (int j = col; j < std::min(upper.cols, col + tile_cols); ++j) {
       const auto scale = hn::Set(d, diagonal == Diagonal::ones ? 1 : 1 / upper(j, j));
       for (int i = 0; i < height; i += lanes<T>) {

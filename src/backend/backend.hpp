@@ -11,6 +11,7 @@
 #include "backend/memory.hpp"
 #include "backend/mesh.hpp"
 #include "backend/normalisation.hpp"
+#include "backend/patch_form.hpp"
 
 namespace tilt::detail {
 
@@ -35,6 +36,8 @@ struct Iterate {
   Ref<T> low_rank;    ///< A: S, over-relaxed.
   Ref<T> sparse;      ///< E.
   Ref<T> multiplier;  ///< Y.
+  /// If set, it stands for D, W and B, of which only the shapes count.
+  const PatchForm* form = nullptr;
 };
 
 /// Names such as `mu` below are fields of the back end's one `InnerStatus`. A factorisation that
@@ -140,6 +143,13 @@ class Backend {
   /// mn × (1 + p) matrix [D, B]. Of `raw`, only W and I need be left.
   virtual void linearise(Ref<float> bordered, const std::vector<Flow>& flows, Ref<T> raw,
                          Ref<Normalisation> found, Ref<T> out) = 0;
+
+  /// In place of `linearise`, where the passes are quicker with a form than with the matrices.
+  /// Returns false, having done nothing, where they are not.
+  virtual bool find_form(Ref<float> /*bordered*/, const std::vector<Flow>& /*flows*/,
+                         Ref<Normalisation> /*found*/, PatchForm& /*out*/) {
+    return false;
+  }
 
   /// Only `raw`, for up to `max_curved_freedom` flows, each a vector of the mesh, in samples.
   virtual void differentiate_along(Ref<float> bordered, const Mesh& flows, Ref<T> out) = 0;

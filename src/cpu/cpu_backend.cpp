@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "cpu/column_passes.hpp"
 #include "cpu/dense.hpp"
 #include "cpu/linearise.hpp"
 #include "cpu/mesh_rows.hpp"
@@ -23,7 +24,7 @@ class CpuBackend final : public Backend<T> {
 
   void reserve(int rows, int cols, Factorisations needed) override {
     dense_.reserve(rows, cols, needed);
-    shares_.reserve(count_shares(static_cast<std::size_t>(rows) * cols));
+    shares_.reserve(Stretches(static_cast<std::size_t>(rows) * cols).shares());
   }
 
   InnerStatus read_status() override { return status_; }
@@ -31,16 +32,13 @@ class CpuBackend final : public Backend<T> {
   void begin(const Iterate<T>& x, double mu, bool project_multiplier) override {
     status_ = {};
     status_.mu = status_.last_mu = mu;
-    // Y is dealt with beside the other matrices, while a stretch of B is in the cache.
-    const Ref<T> basis = x.basis.columns(0, project_multiplier ? x.basis.cols : 0);
-    const Sums found = sum_over(x, Way::backwards, [&](Stretch rows, Sums& sums) {
-      passes_.project_residual(x, {}, status_, rows, sums);
-      passes_.add_dots(basis, rows, x.multiplier.data + rows.first, sums.of_multiplier.data());
-    });
-    set_coefficients(found);
+    set_coefficients(run(passes_.project_residual, x, Way::forwards));
+    const Sums of_multiplier =
+        project_multiplier ? run(passes_.project_multiplier, x, Way::backwards) : Sums{};
     sum_over(x, Way::forwards, [&](Stretch rows, Sums& sums) {
-      passes_.subtract_columns(basis, found.of_multiplier.data(), rows,
-                               x.multiplier.data + rows.first);
+      if (project_multiplier) {
+        passes_.subtract_from_multiplier(x, of_multiplier.projection.data(), rows);
+      }
       passes_.write_target(x, {}, status_, rows, sums);
     });
   }
@@ -118,8 +116,8 @@ class CpuBackend final : public Backend<T> {
   }
 
   void measure_factors(Ref<T> left, Ref<T> right) override {
-    status_.nuclear_norm = (passes_.sum_of_squares(left.data, left.size()) +
-                            passes_.sum_of_squares(right.data, right.size())) /
+    status_.nuclear_norm = (columns_.sum_of_squares(left.data, left.size()) +
+                            columns_.sum_of_squares(right.data, right.size())) /
                            2;
   }
 
@@ -197,21 +195,36 @@ class CpuBackend final : public Backend<T> {
 
   void linearise(Ref<float> bordered, const std::vector<Flow>& flows, Ref<T> raw,
                  Ref<Normalisation> found, Ref<T> out) override {
-    *found.data = linearise_patch(workers_, bordered, flows, raw, out);
+    PatchForm form;
+    *found.data = find_patch_form<T>(workers_, bordered, flows, form);
+    write_patch(workers_, form, raw, out);
+  }
+
+  bool find_form(Ref<float> bordered, const std::vector<Flow>& flows, Ref<Normalisation> found,
+                 PatchForm& out) override {
+    // Below this, the matrices come from the caches faster than they can be worked out.
+    constexpr std::size_t fewest_samples = std::size_t{400} * 400;
+    if (bordered.size() < fewest_samples) {
+      return false;
+    }
+    *found.data = find_patch_form<T>(workers_, bordered, flows, out);
+    return true;
   }
 
   std::vector<double> exact_gram(Ref<T> a) override {
     const int size = a.cols * a.cols;
-    std::vector<double> parts(static_cast<std::size_t>(count_shares(a.rows)) * size);
-    for_each_stretch(a.rows, [&](int share, Stretch rows) {
-      passes_.add_gram(a, rows, parts.data() + share * size);
+    const Stretches all(a.rows);
+    std::vector<double> parts(static_cast<std::size_t>(all.shares()) * size);
+    for_each_stretch(all, [&](int share, Stretch rows) {
+      columns_.add_gram(a, rows, parts.data() + share * size);
     });
     return gram_of_parts(parts, a.cols);
   }
 
   void combine(Ref<T> a, const std::vector<double>& mix, Ref<T> out) override {
-    for_each_stretch(
-        a.rows, [&](int /*share*/, Stretch rows) { passes_.combine(a, mix.data(), rows, out); });
+    for_each_stretch(Stretches(a.rows), [&](int /*share*/, Stretch rows) {
+      columns_.combine(a, mix.data(), rows, out);
+    });
   }
 
  private:
@@ -225,17 +238,15 @@ class CpuBackend final : public Backend<T> {
   }
 
   template <class Visit>
-  void for_each_stretch(std::size_t size, const Visit& visit, Way way = Way::forwards) {
+  void for_each_stretch(Stretches all, const Visit& visit, Way way = Way::forwards) {
     const auto in_turn = [=](int i, int count) { return way == Way::forwards ? i : count - 1 - i; };
-    const int shares = count_shares(size);
+    const int shares = all.shares();
     workers_.for_each(shares, [&](int turn) {
       const int share = in_turn(turn, shares);
-      const std::size_t start = share * share_size;
-      const auto length = static_cast<int>(std::min(size - start, share_size));
-      const int stretches = (length + Stretch::max_size - 1) / Stretch::max_size;
-      for (int i = 0; i < stretches; ++i) {
-        const int first = in_turn(i, stretches) * Stretch::max_size;
-        visit(share, Stretch{start + first, std::min(Stretch::max_size, length - first)});
+      const int count = all.count_in(share);
+      // Beyond the second cache, the prefetcher gains more from long runs forwards.
+      for (int i = 0; i < count; ++i) {
+        visit(share, all.at(share, shares > 1 ? i : in_turn(i, count)));
       }
     });
   }
@@ -246,14 +257,14 @@ class CpuBackend final : public Backend<T> {
 
   template <class Visit>
   Sums sum_over(const Iterate<T>& x, Way way, const Visit& visit) {
-    shares_.assign(count_shares(x.data.size()), Sums{});
+    const Stretches all(x.data.size(), x.form != nullptr ? x.data.rows : Stretch::max_size);
+    shares_.assign(all.shares(), Sums{});
     for_each_stretch(
-        x.data.size(), [&](int share, Stretch rows) { visit(rows, shares_[share]); }, way);
+        all, [&](int share, Stretch rows) { visit(rows, shares_[share]); }, way);
     Sums total;
     for (const Sums& share : shares_) {
       for (int j = 0; j < x.basis.cols; ++j) {
         total.projection[j] += share.projection[j];
-        total.of_multiplier[j] += share.of_multiplier[j];
       }
       total.first += share.first;
       total.second += share.second;
@@ -271,6 +282,7 @@ class CpuBackend final : public Backend<T> {
   Workers& workers_;
   Dense<T> dense_;
   const Passes<T>& passes_ = passes<T>();
+  const ColumnPasses<T>& columns_ = column_passes<T>();
   std::vector<Sums> shares_;
   InnerStatus status_{};
 };

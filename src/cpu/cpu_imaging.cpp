@@ -5,8 +5,8 @@
 
 #include "backend/formulas.hpp"
 #include "base/checks.hpp"
+#include "cpu/column_passes.hpp"
 #include "cpu/mesh_rows.hpp"
-#include "cpu/passes.hpp"
 
 namespace tilt::detail {
 
@@ -111,7 +111,7 @@ double CpuImaging::concentration(Plane in, int rows, int cols, const Probe& prob
     passes_.read_probe(bordered, probe.of, v, x);
   }
   constexpr double safe_range = 1e20;  // Of sums in float.
-  double norm2 = passes<float>().sum_of_squares(x.data, x.size());
+  double norm2 = column_passes<float>().sum_of_squares(x.data, x.size());
   if (!(norm2 > 1 / safe_range && norm2 < safe_range)) {
     norm2 = backend_.exact_gram(x.reshaped(rows * cols, 1)).front();
   }
@@ -128,7 +128,7 @@ double CpuImaging::concentration(Plane in, int rows, int cols, const Probe& prob
     std::fill_n(gram.columns(j, 1).data, j, 0.0F);
     gram.columns(j, 1).data[j] *= std::sqrt(0.5F);
   }
-  return 2 * passes<float>().sum_of_squares(gram.data, gram.size());
+  return 2 * column_passes<float>().sum_of_squares(gram.data, gram.size());
 }
 
 }  // namespace tilt::detail

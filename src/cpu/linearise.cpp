@@ -6,7 +6,7 @@
 #include <type_traits>
 
 #include "base/geometry.hpp"
-#include "cpu/passes.hpp"
+#include "cpu/column_passes.hpp"
 #include "cpu/patch_passes.hpp"
 
 namespace tilt::detail {
@@ -14,10 +14,12 @@ namespace {
 
 int samples_in(Ref<float> bordered) { return (bordered.rows - 2) * (bordered.cols - 2); }
 
+int count_shares(Ref<float> bordered) { return Stretches(samples_in(bordered)).shares(); }
+
 template <class Visit>
 void for_each_share(Workers& workers, Ref<float> bordered, const Visit& visit) {
   const std::int64_t lines = bordered.cols - 2;
-  const int shares = count_shares(samples_in(bordered));
+  const int shares = count_shares(bordered);
   workers.for_each(shares, [&](int share) {
     visit(share, PatchLines{bordered, static_cast<int>(lines * share / shares),
                             static_cast<int>(lines * (share + 1) / shares)});
@@ -46,7 +48,7 @@ template <class T>
 std::vector<double> gram_of(Workers& workers, Ref<float> bordered,
                             const std::vector<Blend>& columns) {
   const std::size_t size = columns.size() * columns.size();
-  std::vector<double> parts(count_shares(samples_in(bordered)) * size);
+  std::vector<double> parts(count_shares(bordered) * size);
   for_each_share(workers, bordered, [&](int share, PatchLines lines) {
     patch_passes<T>().add_gram(lines, columns, &parts[share * size]);
   });
@@ -79,36 +81,50 @@ void write_weights_and_levels(Workers& workers, Ref<float> bordered, Ref<T> out)
 }
 
 template <class T>
-Normalisation linearise_patch(Workers& workers, Ref<float> bordered, const std::vector<Flow>& flows,
-                              Ref<T> raw, Ref<T> out) {
+Normalisation find_patch_form(Workers& workers, Ref<float> bordered, const std::vector<Flow>& flows,
+                              PatchForm& out) {
+  const int samples = samples_in(bordered);
   const std::vector<Blend> unmixed = raw_columns(flows);
   const auto freedom = static_cast<int>(flows.size());
   Normalisation found{};
   const std::vector<double> gram = gram_of<T>(workers, bordered, unmixed);
-  normalise_on_host(gram, out.rows, freedom, found);
+  normalise_on_host(gram, samples, freedom, found);
   if (std::is_same_v<T, float> && !survives_float(found, gram, freedom)) {
-    normalise_on_host(gram_of<double>(workers, bordered, unmixed), out.rows, freedom, found);
+    normalise_on_host(gram_of<double>(workers, bordered, unmixed), samples, freedom, found);
   }
-  std::vector<Blend> mixed = raw_columns({});
-  std::vector<T*> columns{raw.data, raw.columns(1, 1).data};
-  for (int j = 0; j <= freedom; ++j) {
-    columns.push_back(out.columns(j, 1).data);
-    const double* mix = found.mix[j];
-    Flow& flow = mixed.emplace_back(Blend{mix[0], mix[1]}).flow;
-    for (int k = 0; k < freedom; ++k) {
-      std::transform(flow.g, flow.g + 9, flows[k].g, flow.g,
-                     [&](double sum, double entry) { return sum + mix[2 + k] * entry; });
+  const auto column = [&](int j) {
+    Blend sum;
+    for (int k = 0; k < 2 + freedom; ++k) {
+      sum.add(found.mix[j][k], unmixed[k]);
     }
+    return sum;
+  };
+  out = {bordered, column(0), {}};
+  for (int j = 1; j <= freedom; ++j) {
+    out.basis.push_back(column(j));
   }
-  write(workers, bordered, mixed, columns);
   return found;
+}
+
+template <class T>
+void write_patch(Workers& workers, const PatchForm& form, Ref<T> raw, Ref<T> out) {
+  std::vector<Blend> blends = raw_columns({});
+  blends.push_back(form.data);
+  blends.insert(blends.end(), form.basis.begin(), form.basis.end());
+  std::vector<T*> columns{raw.data, raw.columns(1, 1).data};
+  for (int j = 0; j < out.cols; ++j) {
+    columns.push_back(out.columns(j, 1).data);
+  }
+  write(workers, form.bordered, blends, columns);
 }
 
 template void write_weights_and_levels(Workers&, Ref<float>, Ref<float>);
 template void write_weights_and_levels(Workers&, Ref<float>, Ref<double>);
-template Normalisation linearise_patch(Workers&, Ref<float>, const std::vector<Flow>&, Ref<float>,
-                                       Ref<float>);
-template Normalisation linearise_patch(Workers&, Ref<float>, const std::vector<Flow>&, Ref<double>,
-                                       Ref<double>);
+template Normalisation find_patch_form<float>(Workers&, Ref<float>, const std::vector<Flow>&,
+                                              PatchForm&);
+template Normalisation find_patch_form<double>(Workers&, Ref<float>, const std::vector<Flow>&,
+                                               PatchForm&);
+template void write_patch(Workers&, const PatchForm&, Ref<float>, Ref<float>);
+template void write_patch(Workers&, const PatchForm&, Ref<double>, Ref<double>);
 
 }  // namespace tilt::detail

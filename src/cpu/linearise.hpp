@@ -9,9 +9,13 @@ namespace tilt::detail {
 template <class T>
 void write_weights_and_levels(Workers& workers, Ref<float> bordered, Ref<T> out);
 
-/// See `Backend::linearise`.
+/// See `Backend::find_form`.
 template <class T>
-Normalisation linearise_patch(Workers& workers, Ref<float> bordered, const std::vector<Flow>& flows,
-                              Ref<T> raw, Ref<T> out);
+Normalisation find_patch_form(Workers& workers, Ref<float> bordered, const std::vector<Flow>& flows,
+                              PatchForm& out);
+
+/// [W, I] and [D, B].
+template <class T>
+void write_patch(Workers& workers, const PatchForm& form, Ref<T> raw, Ref<T> out);
 
 }  // namespace tilt::detail

@@ -6,8 +6,8 @@
 #include <array>
 #include <cmath>
 
+#include "cpu/column_passes.hpp"
 #include "cpu/instruction_sets.hpp"
-#include "cpu/passes.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/patch_passes.cpp"
@@ -56,7 +56,7 @@ std::vector<Recipe<T>> recipes_for(const std::vector<Blend>& blends) {
   return recipes;
 }
 
-/// A piece of one line. Where a sample or one of its four neighbours is missing, all is zero.
+/// The `PatchSample`s of a piece of one line.
 struct Run {
   static constexpr int max_size = 256;
 
@@ -65,17 +65,12 @@ struct Run {
     first = from;
     size = std::min(max_size, bordered.rows - 2 - first);
     const float* middle = bordered.columns(v + 1, 1).data + 1 + first;
-    const float* before = middle - bordered.rows;
-    const float* after = middle + bordered.rows;
     for_each_in_vectors(size, [=](int i) HWY_ATTR {
-      const float centre = middle[i];
-      const float along_u = middle[i + 1] / 2 - middle[i - 1] / 2;
-      const float along_v = after[i] / 2 - before[i] / 2;
-      const bool missing = std::isnan(centre) | std::isunordered(along_u, along_v);
-      weight[i] = missing ? 0.0F : 1.0F;
-      level[i] = missing ? 0.0F : centre;
-      du[i] = missing ? 0.0F : along_u;
-      dv[i] = missing ? 0.0F : along_v;
+      const auto [known, centre, along_u, along_v] = sample_at(middle + i, bordered.rows);
+      weight[i] = known;
+      level[i] = centre;
+      du[i] = along_u;
+      dv[i] = along_v;
     });
   }
 
@@ -135,7 +130,7 @@ void add_gram(PatchLines lines, const std::vector<Blend>& blends, double* gram) 
     for (int j = 0; j < count; ++j) {
       T* column = gathered + j * room;
       std::fill(column + size, column + padded, T(0));
-      passes<T>().add_dots({gathered, room, j + 1}, {0, padded}, column, gram + j * count);
+      column_passes<T>().add_dots({gathered, room, j + 1}, {0, padded}, column, gram + j * count);
     }
     size = 0;
   };

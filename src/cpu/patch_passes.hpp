@@ -6,14 +6,6 @@
 
 namespace tilt::detail {
 
-/// A column of a linearised patch, as a sum of W, I and the change of I along a flow. The Jacobian
-/// is linear in the flow, so a mix of its columns needs none of them to be stored.
-struct Blend {
-  double of_weight = 0;
-  double of_level = 0;
-  Flow flow{};
-};
-
 /// Columns [first, last) of a patch that has a border of one sample.
 struct PatchLines {
   Ref<float> bordered;

@@ -77,7 +77,8 @@ class TypedOuterLoop final : public OuterLoop {
     Fit fit{{}, Status::iteration_limit, 0, 0, level.samples};
     int quiet_steps = 0;
     for (int steps = 0; steps < std::min(effort.max_steps, options.max_outer_iterations); ++steps) {
-      const auto problem = sampler_.linearise(level, warp);
+      const auto problem =
+          tracks ? sampler_.linearise_for_tracking(level, warp) : sampler_.linearise(level, warp);
       // Two iterations on a flat patch do no harm, and cost a GPU less than waiting to find out.
       const InnerOutcome outcome =
           tracks || sampler_.normalisation().has_texture ? inner_.solve(problem) : InnerOutcome{};

@@ -45,39 +45,66 @@ Transform bordered_transform(const Level& level, const Transform& from_patch) {
 
 template <class T>
 Linearisation<T> PatchSampler<T>::linearise(const Level& level, const Warp& warp, int freedom) {
-  raw_ = columns_.shape(level.samples.width * level.samples.height, 2 + freedom);
-  const Ref<T> mixed = normalised_.shape(raw_.rows, 1 + freedom);
-  warp.is_planar() ? by_homography(level, warp, mixed) : by_mesh(level, warp, mixed);
-  return {as_matrix(mixed, level.samples), as_matrix(raw_, level.samples),
-          mixed.columns(1, freedom)};
+  const Linearisation<T> problem = make_room(level.samples, freedom);
+  warp.is_planar() ? write(sample(level, warp, freedom)) : by_mesh(level, warp);
+  return problem;
 }
 
 template <class T>
-void PatchSampler<T>::by_homography(const Level& level, const Warp& warp, Ref<T> out) {
+Linearisation<T> PatchSampler<T>::linearise_for_tracking(const Level& level, const Warp& warp) {
+  if (!warp.is_planar()) {
+    return linearise(level, warp);
+  }
+  const Sampled patch = sample(level, warp, warp.freedom());
+  if (context_.backend<T>().find_form(patch.bordered, patch.flows, patch.found, form_)) {
+    context_.memory().request(patch.found, requested_);
+    const Ref<T> shape = as_matrix(Ref<T>{}, level.samples);
+    return {shape, shape, {nullptr, static_cast<int>(shape.size()), warp.freedom()}, &form_};
+  }
+  const Linearisation<T> problem = make_room(level.samples, warp.freedom());
+  write(patch);
+  return problem;
+}
+
+template <class T>
+Linearisation<T> PatchSampler<T>::make_room(Size samples, int freedom) {
+  raw_ = columns_.shape(samples.width * samples.height, 2 + freedom);
+  mixed_ = normalised_.shape(raw_.rows, 1 + freedom);
+  return {as_matrix(mixed_, samples), as_matrix(raw_, samples), mixed_.columns(1, freedom)};
+}
+
+template <class T>
+typename PatchSampler<T>::Sampled PatchSampler<T>::sample(const Level& level, const Warp& warp,
+                                                          int freedom) {
   const Transform from_patch = warp.curve(level.samples).to_image;
   const Transform back = invert(matrix_transform(from_patch, level.samples));
-  std::vector<Flow> flows(out.cols - 1);
-  for (int direction = 0; direction < out.cols - 1; ++direction) {
-    flows[direction] = flow_along(direction, warp, back, level.samples);
-  }
   const Ref<T> shape = as_matrix(Ref<T>{}, level.samples);
-  const Plane bordered = bordered_.shape(shape.rows + 2, shape.cols + 2);
-  const Ref<Normalisation> found = found_.shape(1, 1);
-  context_.imaging().sample(level.plane, bordered_transform(level, from_patch), bordered);
-  context_.backend<T>().linearise(bordered, flows, raw_, found, out);
-  context_.memory().request(found, requested_);
+  Sampled patch{bordered_.shape(shape.rows + 2, shape.cols + 2), std::vector<Flow>(freedom),
+                found_.shape(1, 1)};
+  for (int direction = 0; direction < freedom; ++direction) {
+    patch.flows[direction] = flow_along(direction, warp, back, level.samples);
+  }
+  context_.imaging().sample(level.plane, bordered_transform(level, from_patch), patch.bordered);
+  return patch;
 }
 
 template <class T>
-void PatchSampler<T>::by_mesh(const Level& level, const Warp& warp, Ref<T> out) {
+void PatchSampler<T>::write(const Sampled& patch) {
+  context_.backend<T>().linearise(patch.bordered, patch.flows, raw_, patch.found, mixed_);
+  context_.memory().request(patch.found, requested_);
+}
+
+template <class T>
+void PatchSampler<T>::by_mesh(const Level& level, const Warp& warp) {
   Backend<T>& backend = context_.backend<T>();
   const Order order = runs_down(level.samples) ? Order::y_first : Order::x_first;
   Mesh flows = meshes_.flows(warp, level.samples, order);
-  flows.fields = 2 * (out.cols - 1);
+  flows.fields = 2 * (mixed_.cols - 1);
   backend.differentiate_along(meshes_.sample(level, warp, order), flows, raw_);
   requested_.clear();
-  backend.combine(
-      raw_, normalise_on_host(backend.exact_gram(raw_), raw_.rows, raw_.cols - 2, on_host_), out);
+  backend.combine(raw_,
+                  normalise_on_host(backend.exact_gram(raw_), raw_.rows, raw_.cols - 2, on_host_),
+                  mixed_);
 }
 
 template <class T>

@@ -23,23 +23,34 @@ class PatchSampler {
   }
   /// The same in its first few directions.
   Linearisation<T> linearise(const Level& level, const Warp& warp, int freedom);
+  /// The same for `Pace::tracking`, which may be given only a `PatchForm`.
+  Linearisation<T> linearise_for_tracking(const Level& level, const Warp& warp);
 
   /// Of the last patch. It comes to the host with the next status, so asking after that is free.
   const NormalisationOf<max_curved_freedom>& normalisation();
 
-  /// The last patch's columns W and I.
+  /// The columns W and I of the last patch from `linearise`.
   Ref<T> weights_and_levels() const { return raw_.columns(0, 2); }
 
  private:
-  void by_homography(const Level& level, const Warp& warp, Ref<T> out);
-  void by_mesh(const Level& level, const Warp& warp, Ref<T> out);
+  struct Sampled {
+    Plane bordered;
+    std::vector<Flow> flows;
+    Ref<Normalisation> found;
+  };
+
+  Linearisation<T> make_room(Size samples, int freedom);
+  Sampled sample(const Level& level, const Warp& warp, int freedom);
+  void write(const Sampled& patch);
+  void by_mesh(const Level& level, const Warp& warp);
 
   Context& context_;
   MeshSampler meshes_{context_};
   Buffer<float> bordered_{context_.memory()};
   Buffer<T> columns_{context_.memory()}, normalised_{context_.memory()};
   Buffer<Normalisation> found_{context_.memory()};
-  Ref<T> raw_;
+  Ref<T> raw_, mixed_;
+  PatchForm form_;
   std::vector<Normalisation> requested_;  // Empty unless it is newer than the next.
   NormalisationOf<max_curved_freedom> on_host_{};
 };

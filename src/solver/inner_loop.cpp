@@ -119,6 +119,7 @@ InnerOutcome InnerLoop<T>::solve(const Linearisation<T>& problem) {
   x_.data = problem.data;
   x_.weights = problem.weights;
   x_.basis = problem.basis;
+  x_.form = problem.form;
   if (!starts_warm(settings_.method)) {
     forget();
   }

@@ -15,6 +15,7 @@ struct Linearisation {
   Ref<T> data;
   Ref<T> weights;
   Ref<T> basis;
+  const PatchForm* form = nullptr;  ///< Only while tracking.
 };
 
 /// How far each problem is solved.

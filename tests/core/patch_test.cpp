@@ -115,6 +115,53 @@ TEST(Patch, TheBasisIsOrthonormalInFloatHoweverFaintOrStripedItIs) {
   }
 }
 
+/// Two linearisations, so that the second begins from parts that are not zero.
+std::vector<Dense> tracked(const detail::Level& level, const Window& window, Model model,
+                           bool by_form) {
+  OnCpu cpu;
+  detail::PatchSampler<double> sampler(cpu.context());
+  detail::InnerLoop<double> loop(cpu.backend(), cpu.context().memory());
+  detail::InnerSettings settings;
+  settings.pace = detail::Pace::tracking;
+  settings.max_iterations = 2;
+  settings.lambda = 0.05;
+  loop.prepare(std::max(window.width, window.height), std::min(window.width, window.height),
+               settings);
+  detail::InnerStatus status{};
+  for (const Pose& pose : {leaning, Pose{{0.21, 0.34}, {0.1, -0.14}}}) {
+    const detail::PlanarWarp warp(window, pose, detail::freedom_of(model));
+    const auto problem =
+        by_form ? sampler.linearise_for_tracking(level, warp) : sampler.linearise(level, warp);
+    EXPECT_EQ(problem.form != nullptr, by_form);
+    status = loop.solve(problem).status;
+  }
+  const double* c = status.coefficients;
+  return {cpu.get(loop.iterate().low_rank), cpu.get(loop.iterate().sparse),
+          cpu.get(loop.iterate().target), Dense{4, 1, {c, c + 4}},
+          Dense{2, 1, {status.sparse_norm, status.residual2}}};
+}
+
+TEST(Patch, ItsFormIsSolvedAsItsMatricesAre) {
+  constexpr int side = 520;  // The patch's corners fall outside.
+  std::vector<float> levels(side * side);
+  std::mt19937 random(3);
+  for (int i = 0; i < side * side; ++i) {
+    levels[i] = i % 997 == 0 ? NAN : std::sin(0.2F * (i % side)) + 0.1F * (random() % 20);
+  }
+  for (const auto& [window, model] : {std::pair{Window{50, 60, 421, 390}, Model::homography},
+                                      {Window{90, 10, 333, 499}, Model::euclidean}}) {
+    const detail::Level level{
+        {levels.data(), side, side}, identity_transform, {window.width, window.height}};
+    for_each_instruction_set([&, &window = window, model = model] {
+      const std::vector<Dense> expected = tracked(level, window, model, false);
+      const std::vector<Dense> found = tracked(level, window, model, true);
+      for (std::size_t i = 0; i < found.size(); ++i) {
+        EXPECT_LT(norm(found[i] - expected[i]), 1e-9 * norm(expected[i])) << "part " << i;
+      }
+    });
+  }
+}
+
 TEST(Pyramid, TheDetailAroundAPatchIsThatOfTheWholePlane) {
   const Image image = scenes::photograph(scenes::clouds(9), identity_transform, {400, 400}).image;
   const Window window{110, 120, 170, 150};

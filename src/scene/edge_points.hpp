@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "rectify/pyramid.hpp"
@@ -9,6 +10,8 @@ namespace tilt::detail {
 
 /// Between the normals of one straight edge: 23°, which noise seldom turns a true edge by.
 inline constexpr float facing_tangent = 0.426F;
+/// Strong points start segments first: where edges meet, the weak ones face neither way.
+inline constexpr std::array seed_strengths{6.0F, 2.5F, 1.3F};
 
 /// Where the level changes fastest on the way across an edge.
 struct EdgePoint {
@@ -23,8 +26,9 @@ struct EdgePoint {
 struct EdgePoints {
   std::vector<EdgePoint> points;
   PixelIndex pixels;  ///< Gives each point's pixel its place in `points`.
-  /// The pixels whose edge runs straight on both ways. Most others lie on curves or in texture.
-  std::vector<int> straight;
+  /// The pixels whose edge runs straight on both ways, under the first of `seed_strengths` that
+  /// they exceed. Most others lie on curves or in texture.
+  std::array<std::vector<int>, seed_strengths.size()> seeds;
 };
 
 /// The pixels that are steeper than their neighbours across an edge, row by row. `patch` is

@@ -4,28 +4,27 @@
 #include <cstdint>
 #include <vector>
 
+#include "tilt/image.hpp"
+
 namespace tilt::detail {
 
 /// Numbers some pixels of a picture in reading order. With three bits to a pixel it stays in the
-/// cache, where a plane of numbers would not.
+/// cache, where a plane of numbers would not. A pixel is named by y·`pitch()` + x.
 class PixelIndex {
  public:
   static constexpr int run = 32;
 
-  explicit PixelIndex(std::size_t pixels) : runs_(pixels / run + 1) {}
+  explicit PixelIndex(Size size)
+      : pitch_((size.width + run - 1) / run * run),
+        runs_(std::size_t{1} * pitch_ / run * size.height) {}
 
-  /// Pixels must come in order, and each is free at first.
-  void add(const int* pixels, int count) {
-    std::size_t last = count > 0 ? pixels[0] / run : 0;
-    std::uint32_t listed = runs_[last].listed;
-    const int before = count_;
-    for (int i = 0; i < count; ++i) {
-      const auto pixel = static_cast<unsigned>(pixels[i]);
-      listed = listed * (pixel / run == last ? 1U : 0U) | bit_of(pixel);
-      last = pixel / run;
-      runs_[last] = {listed, listed, before + i + 1};
-    }
-    count_ += count;
+  int pitch() const { return pitch_; }
+
+  /// The pixels from `first`, a multiple of `run`, whose bits are set. Runs must come in order.
+  /// Each pixel is free at first.
+  void add(unsigned first, std::uint32_t bits) {
+    count_ += static_cast<int>(std::bitset<run>(bits).count());
+    runs_[first / run] = {bits, bits, count_};
   }
 
   /// Of a pixel that has been added.
@@ -46,6 +45,7 @@ class PixelIndex {
 
   static std::uint32_t bit_of(unsigned pixel) { return 1U << pixel % run; }
 
+  int pitch_;
   std::vector<Run> runs_;
   int count_ = 0;
 };

@@ -14,8 +14,6 @@ namespace {
 constexpr float line_tolerance = 0.9F;  // Pixels: enough for the stairs of a bilevel scan.
 constexpr int longest_gap = 2;          // Pixels: where another edge crosses.
 constexpr int fewest_points = 8;        // Fewer line up by chance on any curve.
-// Strong points start segments first: where edges meet, the weak ones face neither way.
-constexpr std::array seed_strengths{6.0F, 2.5F, 1.3F};
 // Until the points spread by more than this Σ(x − x̄)², their normals tell the direction better.
 constexpr float normals_weight = 30;
 
@@ -90,19 +88,18 @@ class Tracer {
       : size_(size),
         tracing_{std::move(edges.points), {}},
         pixels_(std::move(edges.pixels)),
-        seeds_(std::move(edges.straight)) {}
+        seeds_(std::move(edges.seeds)) {}
 
   Tracing trace() && {
-    for (const float least_strength : seed_strengths) {
+    for (const std::vector<int>& seeds : seeds_) {
       fetched_ = 0;
-      for (const int seed : seeds_) {
-        if (!pixels_.is_free(seed)) {
-          continue;
-        }
-        fetch_points_after(pixels_.number_of(seed));
-        if (const EdgePoint& point = point_at(seed); point.strength > least_strength) {
-          std::abs(point.normal_x) > std::abs(point.normal_y) ? trace_from<true>(seed)
-                                                              : trace_from<false>(seed);
+      for (const int seed : seeds) {
+        if (pixels_.is_free(seed)) {
+          fetch_points_after(pixels_.number_of(seed));
+          const Member first = member_at(seed);
+          std::abs(first.point->normal_x) > std::abs(first.point->normal_y)
+              ? trace_from<true>(first)
+              : trace_from<false>(first);
         }
       }
     }
@@ -110,9 +107,12 @@ class Tracer {
   }
 
  private:
-  static constexpr int none = -1;
+  struct Member {
+    int pixel = 0;
+    EdgePoint* point = nullptr;
+  };
 
-  const EdgePoint& point_at(int pixel) const { return tracing_.points[pixels_.number_of(pixel)]; }
+  Member member_at(int pixel) { return {pixel, &tracing_.points[pixels_.number_of(pixel)]}; }
 
   /// Tracks leap from row to row, which no processor foresees, so the rows below are asked for.
   void fetch_points_after(std::size_t point) {
@@ -125,52 +125,56 @@ class Tracer {
     }
   }
 
-  /// The free pixel that continues the track best in column `u` of its own coordinates.
+  /// The free point that continues the track best, within a pixel of `v` in column `u` of its own
+  /// coordinates.
   template <bool steep>
-  int next_pixel(const Track<steep>& track, int u) const {
+  Member next_member(const Track<steep>& track, int u, float v) {
     const Size extent = steep ? Size{size_.height, size_.width} : size_;
-    const float place = track.expected(static_cast<float>(u)) + 0.5F;
+    const float place = v + 0.5F;
     if (!(u >= 0 && u < extent.width && place >= 1 &&
           place < static_cast<float>(extent.height - 1))) {  // No point is so far out.
-      return none;
+      return {};
     }
-    const int across = steep ? 1 : size_.width;
-    const int middle = u * (steep ? size_.width : 1) + static_cast<int>(place) * across;
-    // Mostly there is one at most, but in any of the three pixels.
-    std::array<int, 3> candidates{};
-    int count = 0;
-    for (const int pixel : {middle - across, middle, middle + across}) {
-      candidates[count] = pixel;
-      count += pixels_.is_free(pixel) ? 1 : 0;
+    const int across = steep ? 1 : pixels_.pitch();
+    const int first = u * (steep ? pixels_.pitch() : 1) + (static_cast<int>(place) - 1) * across;
+    // Mostly there is one at most, but in any of the three pixels, so they take no branch each.
+    unsigned candidates = 0;
+    for (int i = 0; i < 3; ++i) {
+      candidates |= (pixels_.is_free(first + i * across) ? 1U : 0U) << i;
     }
-    int best = none;
+    Member best;
     float nearest = line_tolerance;
-    for (int i = 0; i < count; ++i) {
-      const EdgePoint& point = point_at(candidates[i]);
-      if (const float off = track.distance_to(point); (off < nearest) & track.is_faced_by(point)) {
+    for (; candidates != 0; candidates &= candidates - 1) {
+      const unsigned lowest = candidates & -candidates;
+      const Member next = member_at(first + static_cast<int>(lowest / 2) * across);
+      if (const float off = track.distance_to(*next.point);
+          (off < nearest) & track.is_faced_by(*next.point)) {
         nearest = off;
-        best = candidates[i];
+        best = next;
       }
     }
     return best;
   }
 
   template <bool steep>
-  void trace_from(int seed) {
-    Track<steep> track(point_at(seed));
+  void trace_from(Member seed) {
+    Track<steep> track(*seed.point);
     int size = 0;
-    const auto take = [&](int pixel) {
-      pixels_.take(pixel);
-      chain_[size] = pixels_.number_of(pixel);
-      track.add(tracing_.points[chain_[size++]]);
+    const auto take = [&](Member member) {
+      pixels_.take(member.pixel);
+      chain_[size++] = member.point;
+      track.add(*member.point);
     };
     take(seed);
-    const int start = steep ? seed / size_.width : seed % size_.width;
+    const int start = steep ? seed.pixel / pixels_.pitch() : seed.pixel % pixels_.pitch();
     for (const int step : {1, -1}) {
+      float v = track.expected(static_cast<float>(start + step));
       for (int u = start + step, gap = 0; gap <= longest_gap; u += step) {
-        const int next = next_pixel(track, u);
-        gap = next == none ? gap + 1 : 0;
-        if (next != none) {
+        const Member next = next_member(track, u, v);
+        // The search of the next column need not wait for this one's point to move the line.
+        v = track.expected(static_cast<float>(u + step));
+        gap = next.point == nullptr ? gap + 1 : 0;
+        if (next.point != nullptr) {
           take(next);
         }
       }
@@ -181,9 +185,7 @@ class Tracer {
   }
 
   void add_segment(int size, Point sense) {
-    const auto position = [&](int i) {
-      return Point{tracing_.points[chain_[i]].x, tracing_.points[chain_[i]].y};
-    };
+    const auto position = [&](int i) { return Point{chain_[i]->x, chain_[i]->y}; };
     LineFit fit;
     for (int i = 0; i < size; ++i) {
       fit.add(position(i));
@@ -194,7 +196,7 @@ class Tracer {
     for (int i = 0; i < size; ++i) {
       from = std::min(from, line.along(position(i)));
       to = std::max(to, line.along(position(i)));
-      tracing_.points[chain_[i]].segment = static_cast<int>(tracing_.segments.size());
+      chain_[i]->segment = static_cast<int>(tracing_.segments.size());
     }
     tracing_.segments.push_back({line.at((from + to) / 2), line.direction, to - from});
   }
@@ -203,8 +205,8 @@ class Tracer {
   Tracing tracing_;
   PixelIndex pixels_;  // A pixel is free until a track takes it.
   std::size_t fetched_ = 0;
-  std::vector<int> seeds_;
-  std::vector<int> chain_ = std::vector<int>(std::max(size_.width, size_.height));
+  decltype(EdgePoints::seeds) seeds_;
+  std::vector<EdgePoint*> chain_ = std::vector<EdgePoint*>(std::max(size_.width, size_.height));
 };
 
 }  // namespace

@@ -39,7 +39,7 @@ TEST(Table, GainsTheMarkedRecordsInOrder) {
 }
 
 TEST(PixelIndex, NumbersPixelsInOrderWhicheverAreTaken) {
-  constexpr int size = 1000;
+  constexpr int size = 960;
   std::mt19937 random(2);
   for (const double share : {0.02, 0.4, 1.0}) {
     std::vector<int> listed;
@@ -49,9 +49,14 @@ TEST(PixelIndex, NumbersPixelsInOrderWhicheverAreTaken) {
       }
     }
     const auto count = static_cast<int>(listed.size());
-    PixelIndex index(size);
-    for (int first = 0; first < count; first += 7) {
-      index.add(&listed[first], std::min(7, count - first));
+    std::vector<std::uint32_t> runs(size / PixelIndex::run);
+    for (const int pixel : listed) {
+      runs[pixel / PixelIndex::run] |= 1U << pixel % PixelIndex::run;
+    }
+    PixelIndex index({90, 10});
+    ASSERT_EQ(10 * index.pitch(), size);
+    for (unsigned run = 0; run < runs.size(); ++run) {
+      index.add(run * PixelIndex::run, runs[run]);
     }
     std::vector<bool> is_free(size);
     for (int i = 0; i < count; ++i) {

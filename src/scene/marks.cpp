@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/unfilled.hpp"
 #include "base/wide_vectors.hpp"
 #include "scene/statistics.hpp"
 
@@ -34,31 +35,38 @@ int wrapped(int value, int period) { return (value % period + period) % period; 
 
 Marks::Marks(const std::vector<EdgePoint>& points)
     : x_(points.size() + lanes), y_(x_.size()), weight_(x_.size()) {
-  std::vector<int> facing(points.size());
-  for (std::size_t i = 0; i < points.size(); ++i) {  // Side by side for now, so as to vectorise.
+  const auto count = static_cast<int>(points.size());
+  Point sum;
+  for (int i = 0; i < count; ++i) {  // Side by side for now, so as to vectorise.
     x_[i] = points[i].normal_x;
     y_[i] = points[i].normal_y;
+    sum = sum + Point{points[i].x, points[i].y};
   }
+  centre_ = (1.0 / std::max(1, count)) * sum;
+  Unfilled<int> facing(count);
   with_wide_vectors([&] {
-    std::transform(x_.begin(), x_.end() - lanes, y_.begin(), facing.begin(), [](float x, float y) {
-      const auto turned = static_cast<int>(degrees_of(x, y) + (degrees + 0.5F));
-      return turned < degrees ? turned : turned - degrees;
-    });
+    std::transform(x_.begin(), x_.begin() + count, y_.begin(), facing.begin(),
+                   [](float x, float y) {
+                     const auto turned = static_cast<int>(degrees_of(x, y) + (degrees + 0.5F));
+                     return turned < degrees ? turned : turned - degrees;
+                   });
   });
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    ++first_[facing[i] + 1];
-    centre_ = centre_ + (1.0 / points.size()) * Point{points[i].x, points[i].y};
+  for (const int way : facing) {
+    ++first_[way + 1];
   }
   std::partial_sum(first_.begin(), first_.end(), first_.begin());
   auto next = first_;
-  for (std::size_t i = 0; i < points.size(); ++i) {
+  float furthest = 0;
+  for (int i = 0; i < count; ++i) {
+    const float x = points[i].x - static_cast<float>(centre_.x);
+    const float y = points[i].y - static_cast<float>(centre_.y);
     const int at = next[facing[i]]++;
-    x_[at] = points[i].x - static_cast<float>(centre_.x);
-    y_[at] = points[i].y - static_cast<float>(centre_.y);
-    weight_[at] = std::min(1.0F, points[i].strength / full_strength);
-    radius_ = std::max(radius_, x_[at] * x_[at] + y_[at] * y_[at]);
+    x_[at] = x;
+    y_[at] = y;
+    weight_[at] = std::min(1.0F, points[i].strength * (1 / full_strength));
+    furthest = std::max(furthest, x * x + y * y);
   }
-  radius_ = std::sqrt(radius_) + detail_span;
+  radius_ = std::sqrt(furthest) + detail_span;
   profile_.resize(in_whole_vectors(2 * static_cast<int>(radius_) + 3) + lanes);
   shares_.resize(profile_.size() + 1);
 }

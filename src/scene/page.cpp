@@ -47,12 +47,12 @@ enum class Rules { ignored, counted };
 std::vector<EdgePoint> points_of(const Agreement& lines, const Poll& poll) {
   std::size_t count = 0;
   for (const TileVote& vote : lines.votes) {
-    count += poll.tiles[vote.tile].points.size();
+    count += poll.tiles[vote.tile].size();
   }
   std::vector<EdgePoint> points;
   points.reserve(count + count / 2);  // With room for the rules.
   for (const TileVote& vote : lines.votes) {
-    const std::vector<EdgePoint>& more = poll.tiles[vote.tile].points;
+    const std::vector<EdgePoint> more = poll.tiles[vote.tile].points();
     points.insert(points.end(), more.begin(), more.end());
   }
   return points;
@@ -67,7 +67,7 @@ std::optional<double> angle_of_lines(const Agreement& lines, const Poll& poll, d
   for (int tile = 0; tile < static_cast<int>(poll.tiles.size()); ++tile) {
     if (is_page || std::any_of(lines.votes.begin(), lines.votes.end(),
                                [&](const TileVote& vote) { return vote.tile == tile; })) {
-      add_tops(poll.tiles[tile].points, guess, tops);
+      add_tops(poll.tiles[tile].points(), guess, tops);
     }
   }
   return angle_by_columns(tops, band_tiles * poll.tile_side, guess,

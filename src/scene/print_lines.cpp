@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/prefetch.hpp"
 #include "scene/statistics.hpp"
 
 namespace tilt::detail {
@@ -46,21 +47,13 @@ double paper_share(const HostPatch& patch, const Window& tile) {
   return std::max(share_near(quantile(levels, 1 - inkiest)), share_near(quantile(levels, inkiest)));
 }
 
-std::vector<EdgePoint> thinned(const std::vector<EdgePoint>& points) {
-  std::vector<EdgePoint> kept;
-  kept.reserve(std::min(points.size(), points_for_scan));
-  for (std::size_t i = 0; i < points.size(); i += 1 + points.size() / points_for_scan) {
-    kept.push_back(points[i]);
-  }
-  return kept;
-}
-
 void add_votes(const HostPatch& patch, int index, Poll& poll) {
   const Tile& tile = poll.tiles[index];
-  if (tile.points.size() < fewest_points) {
+  if (tile.size() < fewest_points) {
     return;
   }
-  const std::vector<Heading> headings = headings_of(Marks(thinned(tile.points)));
+  const std::vector<Heading> headings =
+      headings_of(Marks(tile.points(1 + tile.size() / points_for_scan)));
   if (headings.empty()) {
     return;
   }
@@ -69,7 +62,7 @@ void add_votes(const HostPatch& patch, int index, Poll& poll) {
   const double paper =
       paper_share(patch, {index % columns * width / columns, index / columns * height / rows,
                           width / columns, height / rows});
-  const Marks marks(tile.points);
+  const Marks marks(tile.points());
   for (const auto& [angle, clarity] : headings) {
     // Large letters make a wide peak, whose clearest degree may be on its slope.
     auto top = marks.best_angle(angle, heading_error);
@@ -87,10 +80,20 @@ double deviation(const TileVote& vote, const Pencil& pencil, Point origin) {
   return turn_between(vote.angle, angle_at(vote.at, pencil, origin));
 }
 
-double support(const std::vector<TileVote>& votes, const Pencil& pencil, Point origin) {
+/// A vote as `support` reads it.
+struct Arrow {
+  Point at;
+  Point direction;
+  double weight;
+};
+
+/// For the small deviations that count, the tangent stands for the angle.
+double support(const std::vector<Arrow>& votes, const Pencil& pencil, Point origin) {
+  const Point middle = unit_at(pencil.angle);
   double sum = 0;
-  for (const TileVote& vote : votes) {
-    sum += vote.weight * bump(deviation(vote, pencil, origin), agreement_width);
+  for (const auto& [at, direction, weight] : votes) {
+    const Point line = middle - pencil.convergence * (at - origin);
+    sum += weight * bump(cross(line, direction) / dot(line, direction), agreement_width);
   }
   return sum;
 }
@@ -137,41 +140,58 @@ std::vector<std::size_t> deal_points(const Overview& overview, Poll& poll, const
     is_dealt.push_back(is_wanted(segment.length >= poll.rule_length() ? &segment : nullptr));
   }
   const auto [width, height] = overview.fine.patch.size;
-  const Point per_pixel{1.0 * poll.grid.width / width, 1.0 * poll.grid.height / height};
-  const auto tile_of = [&, columns = poll.grid.width](const EdgePoint& point) {
-    const int tile =
-        static_cast<int>(point.y * per_pixel.y) * columns + static_cast<int>(point.x * per_pixel.x);
-    return (tile + 1) * is_dealt[point.segment + 1] - 1;
-  };
-  // Neighbours mostly share a tile, so they go in runs.
-  struct Run {
-    int tile, first, last;
-  };
-  std::vector<Run> runs;
+  const auto [columns, rows] = poll.grid;
+  const Point per_pixel{1.0 * columns / width, 1.0 * rows / height};
   std::vector<std::size_t> counts(poll.tiles.size());
-  for (int first = 0, last = 0, size = static_cast<int>(points.size()); first < size;
-       first = last) {
-    const int tile = tile_of(points[first]);
+  // Neighbours mostly share a tile, so they go in runs.
+  const EdgePoint* end = points.data() + points.size();
+  for (const EdgePoint *first = points.data(), *last = first; first != end; first = last) {
+    const auto column = static_cast<int>(first->x * per_pixel.x);
+    const auto row = static_cast<int>(first->y * per_pixel.y);
+    const char dealt = is_dealt[first->segment + 1];
+    const auto left = static_cast<float>(column / per_pixel.x),
+               right = static_cast<float>((column + 1) / per_pixel.x);
+    const auto top = static_cast<float>(row / per_pixel.y),
+               bottom = static_cast<float>((row + 1) / per_pixel.y);
     last = first + 1;
-    while (last < size && tile_of(points[last]) == tile) {
+    while (last != end && last->x < right && last->x >= left && last->y < bottom &&
+           last->y >= top && is_dealt[last->segment + 1] == dealt) {
       ++last;
     }
-    if (tile >= 0) {
-      runs.push_back({tile, first, last});
-      counts[tile] += last - first;
+    if (dealt != 0) {
+      poll.tiles[row * columns + column].add(first, last);
+      counts[row * columns + column] += last - first;
     }
-  }
-  for (std::size_t tile = 0; tile < counts.size(); ++tile) {
-    poll.tiles[tile].points.reserve(poll.tiles[tile].points.size() + counts[tile]);
-  }
-  for (const auto& [tile, first, last] : runs) {
-    std::vector<EdgePoint>& own = poll.tiles[tile].points;
-    own.insert(own.end(), points.begin() + first, points.begin() + last);
   }
   return counts;
 }
 
 }  // namespace
+
+void Tile::add(const EdgePoint* first, const EdgePoint* last) {
+  runs_.emplace_back(first, last);
+  size_ += last - first;
+}
+
+std::vector<EdgePoint> Tile::points(std::size_t stride) const {
+  std::vector<EdgePoint> kept((size_ + stride - 1) / stride);
+  EdgePoint* next = kept.data();
+  std::size_t place = 0;  // In the current run.
+  for (std::size_t run = 0; run < runs_.size(); ++run) {
+    constexpr std::size_t ahead = 4;  // Runs lie a row apart.
+    const auto [soon, until] = runs_[std::min(run + ahead, runs_.size() - 1)];
+    for (const EdgePoint* point = soon; point < until; point += 2) {
+      prefetch(point);
+    }
+    const auto [first, last] = runs_[run];
+    const auto length = static_cast<std::size_t>(last - first);
+    for (; place < length; place += stride) {
+      *next++ = first[place];
+    }
+    place -= length;
+  }
+  return kept;
+}
 
 Poll poll_tiles(const Overview& overview) {
   const auto [width, height] = overview.fine.patch.size;
@@ -225,11 +245,16 @@ double Agreement::fan() const {
 Agreement count_votes(const std::vector<TileVote>& votes) {
   const std::vector<TileVote> seeds =
       best_of(votes, pencil_seeds, [](const TileVote& vote) { return vote.weight; });
+  std::vector<Arrow> arrows;
+  arrows.reserve(votes.size());
+  for (const TileVote& vote : votes) {
+    arrows.push_back({vote.at, unit_at(vote.angle), vote.weight});
+  }
   Agreement best;
   for (std::size_t i = 0; i < seeds.size(); ++i) {
     for (std::size_t j = i; j < seeds.size(); ++j) {
       const Pencil pencil = pencil_through(seeds[i], seeds[j]);
-      const double weight = support(votes, pencil, seeds[i].at) / (i == j ? 1 : pencil_handicap);
+      const double weight = support(arrows, pencil, seeds[i].at) / (i == j ? 1 : pencil_handicap);
       if (weight > best.weight) {
         best = {pencil, seeds[i].at, {}, weight};
       }
@@ -237,7 +262,7 @@ Agreement count_votes(const std::vector<TileVote>& votes) {
   }
   if (best.weight > 0) {
     polish(votes, best);
-    best.weight = support(votes, best.pencil, best.origin);
+    best.weight = support(arrows, best.pencil, best.origin);
     std::copy_if(votes.begin(), votes.end(), std::back_inserter(best.votes),
                  [&](const TileVote& vote) {
                    return std::abs(deviation(vote, best.pencil, best.origin)) < agreement_width;

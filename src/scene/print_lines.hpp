@@ -11,11 +11,20 @@
 
 namespace tilt::detail {
 
-/// Positions are in pixels of the fine sketch.
-struct Tile {
-  std::vector<EdgePoint> points;
+/// Some of an overview's edge points, which must outlast it.
+class Tile {
+ public:
+  void add(const EdgePoint* first, const EdgePoint* last);
+  std::size_t size() const { return size_; }
+  /// The first, and then one in every `stride`.
+  std::vector<EdgePoint> points(std::size_t stride = 1) const;
+
+ private:
+  std::vector<std::pair<const EdgePoint*, const EdgePoint*>> runs_;
+  std::size_t size_ = 0;
 };
 
+/// Positions are in pixels of the fine sketch.
 struct TileVote {
   int tile = 0;
   Point at;

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "base/prefetch.hpp"
 #include "base/wide_vectors.hpp"
 #include "scene/statistics.hpp"
 
@@ -16,12 +17,6 @@ constexpr int longest_gap = 2;          // Pixels: where another edge crosses.
 constexpr int fewest_points = 8;        // Fewer line up by chance on any curve.
 // Until the points spread by more than this Σ(x − x̄)², their normals tell the direction better.
 constexpr float normals_weight = 30;
-
-void prefetch([[maybe_unused]] const void* address) {
-#ifdef __GNUC__
-  __builtin_prefetch(address);
-#endif
-}
 
 /// The points of one edge so far, about its seed. u runs along the picture's axis that is nearer to
 /// the edge, which is y if it is steep.

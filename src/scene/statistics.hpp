@@ -45,9 +45,27 @@ T quantile(std::vector<T> values, double share) {
   if (values.empty()) {
     return 0;
   }
-  const auto at = values.begin() + std::lround(share * static_cast<double>(values.size() - 1));
-  std::nth_element(values.begin(), at, values.end());
-  return *at;
+  const auto rank =
+      static_cast<std::size_t>(std::lround(share * static_cast<double>(values.size() - 1)));
+  // `nth_element` mispredicts every other branch, so the bulk is first cut away without any.
+  constexpr std::size_t few = 16;
+  std::size_t first = 0;
+  std::size_t last = values.size();
+  for (bool gains = true; gains && last - first > few;) {
+    const auto [low, high] = std::minmax(values[first], values[last - 1]);
+    const T pivot = std::clamp(values[(first + last) / 2], low, high);
+    std::size_t below = first;
+    for (std::size_t i = first; i < last; ++i) {
+      const T value = std::exchange(values[i], values[below]);
+      values[below] = value;
+      below += value < pivot ? 1 : 0;
+    }
+    const std::size_t before = last - first;
+    (rank < below ? last : first) = below;
+    gains = last - first < before - before / 64;  // Equal values, or bad luck, end it.
+  }
+  std::nth_element(values.data() + first, values.data() + rank, values.data() + last);
+  return values[rank];
 }
 
 /// Values, each with a weight.

@@ -55,5 +55,22 @@ TEST(Statistics, TheBestFewAreTheFirstOfAllInOrder) {
   }
 }
 
+TEST(Quantile, IsThatOfTheSortedValuesHoweverManyAreEqual) {
+  std::mt19937 random(4);
+  for (int round = 0; round < 200; ++round) {
+    const unsigned kinds = round % 2 == 0 ? 1 + round / 20 : 100000;
+    std::vector<float> values(1 + random() % 700);
+    std::generate(values.begin(), values.end(),
+                  [&] { return static_cast<float>(random() % kinds); });
+    std::vector<float> sorted = values;
+    std::sort(sorted.begin(), sorted.end());
+    for (const double share : {0.0, 0.2, 0.5, 1.0}) {
+      const float expected = sorted[std::lround(share * static_cast<double>(sorted.size() - 1))];
+      EXPECT_EQ(quantile(values, share), expected);
+      EXPECT_EQ(quantile(sorted, share), expected);
+    }
+  }
+}
+
 }  // namespace
 }  // namespace tilt::detail

@@ -26,18 +26,19 @@ class Ballot {
       : steps_(radius > 0 ? most_steps : 0), unit_(radius > 0 ? step / radius : 0) {}
 
   /// A line at angle φ and offset ρ belongs to the pencils with sin(φ − angle) = −convergence·ρ.
-  void add(const Edgels& edgels, float sign) {
+  void add(const Edgels& voters, int sign) {
     constexpr int batch = 64;
-    std::array<std::array<int, batch>, rows> bin;
-    std::array<float, batch> angle;
-    std::array<float, batch> lean;
-    for (int first = 0; first < edgels.size(); first += batch) {
-      const int count = std::min(batch, edgels.size() - first);
+    const Edgels::View edgels = voters.view();
+    std::array<int, batch> bin, vote;
+    std::array<float, batch> angle, lean;
+    for (int first = 0; first < edgels.size; first += batch) {
+      const int count = std::min(batch, edgels.size - first);
 #pragma omp simd
       for (int i = 0; i < count; ++i) {
         const Edgel edgel = edgels[first + i];
-        angle[i] = degrees_of(edgel.dx, std::abs(edgel.dy)) + bins + 0.5F;
+        angle[i] = degrees_of(edgel.dx, std::abs(edgel.dy)) + overhang + 0.5F;
         lean[i] = unit_ * (edgel.dx * edgel.y - edgel.dy * edgel.x);
+        vote[i] = sign * static_cast<int>(full_vote * edgel.weight);
       }
       for (int row = most_steps - steps_; row <= most_steps + steps_; ++row) {
 #pragma omp simd
@@ -45,13 +46,12 @@ class Ballot {
           const float sine = static_cast<float>(row - most_steps) * lean[i];
           const float arcsine = sine * (1 + 0.2F * sine * sine);
           const auto at = static_cast<int>(angle[i] + arcsine * static_cast<float>(1 / degree));
-          bin[row][i] = std::min(std::max(at, 0), 3 * bins - 1);
+          bin[i] = std::min(std::max(at, 0), bins + 2 * overhang - 1);
         }
-      }
-      for (int i = 0; i < count; ++i) {
-        const float vote = sign * edgels[first + i].weight;
-        for (int row = most_steps - steps_; row <= most_steps + steps_; ++row) {
-          votes_[row][bin[row][i]] += vote;
+        auto& votes = votes_[row];
+#pragma GCC unroll 8
+        for (int i = 0; i < count; ++i) {
+          votes[bin[i]] += vote[i];
         }
       }
     }
@@ -62,23 +62,24 @@ class Ballot {
     float most = -1;
     for (int row = most_steps - steps_; row <= most_steps + steps_; ++row) {
       // Half a turn on, the same lines have the opposite convergence.
-      const auto& same = votes_[row];
-      const auto& opposite = votes_[rows - 1 - row];
-      std::array<float, bins + 6> folded;
-      for (int i = 0; i < bins + 6; ++i) {
-        const int bin = bins + i - 3;
-        folded[i] = same[bin] + (bin >= bins ? opposite[bin - bins] : 0) +
-                    (bin < 2 * bins ? opposite[bin + bins] : 0);
+      const int* same = &votes_[row][overhang - rim];
+      const int* opposite = &votes_[rows - 1 - row][overhang - rim];
+      std::array<int, bins + 2 * rim> folded;
+      std::copy_n(same, folded.size(), folded.begin());
+      for (int i = 0; i < overhang + rim; ++i) {
+        folded[i] += opposite[i + bins];
+        folded[bins + rim - overhang + i] += opposite[rim - overhang + i];
+      }
+      std::array<int, bins> totals;
+      int highest = 0;
+      for (int i = 0; i < bins; ++i) {
+        const int* f = &folded[i + rim];  // Summed under a bump about as wide as a line's votes.
+        totals[i] = 8 * f[0] + 7 * (f[-1] + f[1]) + 4 * (f[-2] + f[2]) + 2 * (f[-3] + f[3]);
+        highest = std::max(highest, totals[i]);
       }
       const float plainness = 1 - convergence_cost * std::abs(row - most_steps);
-      std::array<float, bins> totals;
-      for (int i = 0; i < bins; ++i) {
-        const float* f = &folded[i + 3];  // Summed under a bump about as wide as a line's votes.
-        totals[i] =
-            plainness * (4 * f[0] + 3.5F * (f[-1] + f[1]) + 2 * (f[-2] + f[2]) + f[-3] + f[3]);
-      }
-      if (const float highest = range_of(totals.data(), bins).most; highest > most) {
-        most = highest;
+      if (const float score = plainness * static_cast<float>(highest); score > most) {
+        most = score;
         best = {(std::find(totals.begin(), totals.end(), highest) - totals.begin()) * degree,
                 (row - most_steps) * static_cast<double>(unit_)};
       }
@@ -88,13 +89,17 @@ class Ballot {
 
  private:
   static constexpr int bins = 180;
+  static constexpr int overhang = 52;  // Bins beyond each end. No line of the window leans further.
+  static constexpr int rim = 4;  // Those of them that the bump reaches, and one for even vectors.
   static constexpr int most_steps = 10;
   static constexpr int rows = 2 * most_steps + 1;
   static constexpr double step = 0.07;  // Of convergence times radius.
+  // Whole numbers are added sooner than floats. This leaves room for a quarter of a million voters.
+  static constexpr float full_vote = 1024;
 
   int steps_;
   float unit_;
-  std::array<std::array<float, 3 * bins>, rows> votes_{};
+  std::array<std::array<int, bins + 2 * overhang>, rows> votes_{};
 };
 
 Support weigh_support(const Pencil& pencil, const Edgels::View edgels) {

@@ -14,9 +14,10 @@ constexpr int voting_side = 560;              // Leaves the smaller tiles 140 sa
 constexpr std::array tile_shares{0.5, 0.25};  // Of the image's side.
 constexpr int most_gaps = 24;                 // Bounds the work on a long strip.
 constexpr int enough_voters = 2000;           // More do not change a tile's winner.
-constexpr int families_per_tile = 3;          // Two axes, and one rival.
-constexpr int spare_seeds = 3;                // Growing changes their order.
-constexpr double weakest_seed = 0.03;         // Of the best one's score: weaker ones are clutter.
+constexpr int rough_voters = 400;      // Enough to rank the tiles. Those that grow vote again.
+constexpr int families_per_tile = 3;   // Two axes, and one rival.
+constexpr int spare_seeds = 3;         // Growing changes their order.
+constexpr double weakest_seed = 0.03;  // Of the best one's score: weaker ones are clutter.
 constexpr double frame_run = 0.1;  // Of the image. An edge that keeps to its rim so long frames it.
 constexpr double same_plane = 8 * degree;  // A tile's own vote is this rough.
 
@@ -51,19 +52,21 @@ std::vector<int> tile_origins(int tile, int extent) {
 }
 
 /// The tile's strongest family of lines, with the partner that suits it best.
-PlaneGuess seed_in(const Window& tile, const Edgels& edgels, Model model) {
+PlaneGuess seed_in(const Window& tile, const Edgels& edgels, Model model, int most_voters) {
   PlaneGuess best{tile, {}};
   const Edgels inside = best.edgels_inside(edgels);
-  const Edgels voters = inside.thinned(1 + inside.size() / enough_voters);
+  const Edgels voters = inside.thinned(1 + inside.size() / most_voters);
   std::vector<Pencil> pencils = vote_for_pencils(voters, radius_for(tile, model),
                                                  model == Model::euclidean ? 1 : families_per_tile);
-  if (!pencils.empty()) {
-    pencils.push_back({pencils.front().angle + pi / 2, 0});
+  if (pencils.empty()) {
+    return best;
   }
+  pencils.push_back({pencils.front().angle + pi / 2, 0});
+  const Support first = support_for(pencils.front(), inside);
   for (std::size_t other = 1; other < pencils.size(); ++other) {
     const Pencils pair{pencils.front(), pencils[other]};
-    const double score = regularity(pair, inside, model);
-    if (const auto pose = pose_from(pair, tile, model); pose && score > best.score) {
+    const double score = regularity(first, support_for(pair[1], inside), model);
+    if (const auto pose = score > best.score ? pose_from(pair, tile, model) : std::nullopt) {
       best = {tile, *pose, score};
     }
   }
@@ -87,7 +90,7 @@ std::vector<PlaneGuess> find_seeds(const Edgels& edgels, Size image, Model model
             return (e.y > top) & (e.y < bottom);
           });
       for (const int x : tile_origins(width, image.width)) {
-        seeds.push_back(seed_in({x, y, width, height}, in_row, model));
+        seeds.push_back(seed_in({x, y, width, height}, in_row, model, rough_voters));
       }
     }
   }
@@ -115,7 +118,8 @@ std::vector<PlaneGuess> guess_planes(Pyramid& pyramid, const Source& source, Mod
     if (static_cast<int>(grown.size()) < spare_seeds + count &&
         seed.score > weakest_seed * seeds.front().score &&
         std::none_of(grown.begin(), grown.end(), has_it)) {
-      grown.push_back(grow_plane(seed, edgels, image, model));
+      grown.push_back(
+          grow_plane(seed_in(seed.window, edgels, model, enough_voters), edgels, image, model));
     }
   }
   sort_by_score(grown);

@@ -216,9 +216,7 @@ Edgels PlaneGuess::edgels_inside(const Edgels& all) const {
   return inside;
 }
 
-double regularity(const Pencils& pencils, const Edgels& edgels, Model model) {
-  const Support a = support_for(pencils[0], edgels);
-  const Support b = support_for(pencils[1], edgels);
+double regularity(const Support& a, const Support& b, Model model) {
   const double one_will_do = model == Model::euclidean ? 1 : lone_family;
   const double excess = std::sqrt(a.excess * b.excess) + one_will_do * (a.excess + b.excess);
   return excess > 0 ? excess * std::pow(excess / a.total, purity_power) : 0;
@@ -251,7 +249,9 @@ PlaneGuess grow_plane(PlaneGuess guess, const Edgels& edgels, Size image, Model 
     if (model != Model::euclidean) {
       guess.pose = pose_from(pencils, guess.window, model).value_or(guess.pose);
     }
-    guess.score = regularity(pencils, inside, model) * std::pow(coverage(gain, cells), 2);
+    guess.score =
+        regularity(support_for(pencils[0], inside), support_for(pencils[1], inside), model) *
+        std::pow(coverage(gain, cells), 2);
   }
   return guess;
 }

@@ -16,7 +16,7 @@ struct PlaneGuess {
 };
 
 /// High for many edgels that agree, in a large share, on both directions.
-double regularity(const Pencils& pencils, const Edgels& edgels, Model model);
+double regularity(const Support& a, const Support& b, Model model);
 
 /// Spreads a seed over the part of the image whose edges agree with it. `edgels` are those of the
 /// whole image, about its first pixel.

@@ -151,25 +151,12 @@ Edgels weighed(Oriented oriented, const Blocks& blocks, double contrast) {
 
 }  // namespace
 
-Edgels Edgels::thinned(int stride) const {
-  Table<fields> kept((size() + stride - 1) / stride);
-  for (int field = 0; field < fields; ++field) {
-    const float* from = table_.fields()[field];
-    float* to = kept.fields()[field];
-    for (std::ptrdiff_t i = 0; i < kept.size(); ++i) {
-      to[i] = from[i * stride];
-    }
-  }
-  return Edgels(std::move(kept));
-}
-
-void Edgels::move_origin(Point origin) {
-  for (const int axis : {0, 1}) {
-    float* places = table_.fields()[axis];
-    std::transform(places, places + size(), places,
-                   [by = static_cast<float>(axis == 0 ? origin.x : origin.y)](float place) {
-                     return place - by;
-                   });
+void move_origin(Point origin, Edgels& edgels) {
+  for (const auto& [field, shift] :
+       {std::pair{offsetof(Edgel, x), origin.x}, {offsetof(Edgel, y), origin.y}}) {
+    float* places = edgels.field_at(field);
+    std::transform(places, places + edgels.size(), places,
+                   [by = static_cast<float>(shift)](float place) { return place - by; });
   }
 }
 

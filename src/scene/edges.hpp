@@ -6,7 +6,7 @@
 #include "base/wide_vectors.hpp"
 #include "rectify/pose.hpp"
 #include "rectify/pyramid.hpp"
-#include "scene/table.hpp"
+#include "scene/records.hpp"
 
 namespace tilt::detail {
 
@@ -20,68 +20,10 @@ struct Edgel {
   float slope = 0;   ///< Of the grey level across it, per sample.
 };
 
-class Edgels {
- public:
-  /// A loop that is to vectorise reads through this. GCC would otherwise fetch each field's address
-  /// anew for every edgel, and give up.
-  struct View {
-    const float *x, *y, *dx, *dy, *weight, *slope;
-    int size;
+using Edgels = Records<Edgel>;
 
-    Edgel operator[](int i) const { return {x[i], y[i], dx[i], dy[i], weight[i], slope[i]}; }
-  };
-
-  /// Those of `Edgel`, in their order.
-  static constexpr int fields = 6;
-
-  Edgels() = default;
-  explicit Edgels(Table<fields> table) : table_(std::move(table)) {}
-
-  View view() const {
-    const auto [x, y, dx, dy, weight, slope] = table_.fields();
-    return {x, y, dx, dy, weight, slope, size()};
-  }
-  int size() const { return table_.size(); }
-  Edgel operator[](int i) const { return view()[i]; }
-  float* weights() { return table_.fields()[4]; }
-
-  void add(const Edgel& e) { table_.add({e.x, e.y, e.dx, e.dy, e.weight, e.slope}); }
-
-  /// Adds those of `others` that `keep` accepts.
-  template <class Keep>
-  void add_some(const Edgels& others, const Keep& keep) {
-    // Testing and copying in separate loops leaves no branch to mispredict.
-    Unfilled<int> chosen(others.size());
-    const int count = with_wide_vectors([&] {
-      const View edgels = others.view();
-      const Keep test = keep;
-      int* marks = chosen.data();
-      int sum = 0;
-      for (int i = 0; i < edgels.size; ++i) {
-        marks[i] = test(edgels[i]) ? 1 : 0;
-        sum += marks[i];
-      }
-      return sum;
-    });
-    table_.add_marked(others.table_, chosen.data(), count);
-  }
-
-  template <class Keep>
-  Edgels subset(const Keep& keep) const {
-    Edgels kept;
-    kept.add_some(*this, keep);
-    return kept;
-  }
-
-  /// The first, and then one in every `stride`.
-  Edgels thinned(int stride) const;
-
-  /// Measures places from `origin` instead.
-  void move_origin(Point origin);
-
- private:
-  Table<fields> table_;
-};
+/// Measures places from `origin` instead.
+void move_origin(Point origin, Edgels& edgels);
 
 /// The blocks of samples that edgels are made from.
 struct Blocks {

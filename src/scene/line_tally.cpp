@@ -80,7 +80,7 @@ std::vector<float> prominence_of(const Edgels::View edgels, float radius) {
   }
   Tally votes{};
   for (int i = 0; i < edgels.size; ++i) {
-    votes[cells[i]] += edgels.weight[i];
+    votes[cells[i]] += edgels[i].weight;
   }
   const Tally lines = summed_around(votes);
   const float usual = usual_line(lines);
@@ -98,7 +98,8 @@ std::vector<float> line_prominence(const Edgels& edgels, double radius) {
 }
 
 void demote_bold_lines(const std::vector<float>& prominence, Edgels& edgels) {
-  std::transform(prominence.begin(), prominence.end(), edgels.weights(), edgels.weights(),
+  float* weights = edgels.field_at(offsetof(Edgel, weight));
+  std::transform(prominence.begin(), prominence.end(), weights, weights,
                  [](float bold, float weight) { return weight / std::max(1.0F, bold * bold); });
 }
 

@@ -32,7 +32,7 @@ Edgels edgels_of_image(Pyramid& pyramid, const Source& source) {
     const Level& level = pyramid.smooth(index);
     Edgels found =
         find_edgels(pyramid.download(level, patch_transform({}, image, level.samples)), image);
-    found.move_origin(-1 * centre_of(image));
+    move_origin(-1 * centre_of(image), found);
     edgels.add_some(found, [=](const Edgel& e) {
       return !runs_along_rim(e.x - reach * e.dx, e.x + reach * e.dx, size.width) &
              !runs_along_rim(e.y - reach * e.dy, e.y + reach * e.dy, size.height);

@@ -172,7 +172,7 @@ Tally tally(const PlaneGuess& guess, const Edgels::View edgels, Model model) {
     bin[i] = kinds * cell + (inside ? kind : i % spare_bins);
   }
   for (int i = 0; i < edgels.size; ++i) {
-    bins[bin[i]] += edgels.weight[i];
+    bins[bin[i]] += edgels[i].weight;
   }
   std::array<Grid, 2> along;
   Grid all;
@@ -212,7 +212,7 @@ Edgels PlaneGuess::edgels_inside(const Edgels& all) const {
   Edgels inside = all.subset([to_square = to_square_of(*this)](const Edgel& edgel) {
     return in_square(to_square, edgel.x, edgel.y);
   });
-  inside.move_origin(centre_of(window));
+  move_origin(centre_of(window), inside);
   return inside;
 }
 

@@ -4,10 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/wide_vectors.hpp"
 #include "scene/statistics.hpp"
 #include "scene/street_camera.hpp"
-#include "scene/table.hpp"
 
 namespace tilt::detail {
 namespace {
@@ -27,24 +25,25 @@ constexpr double near_ends = 0.4;         // Of a stroke's length from its middl
 // The rank follows the boldest rows of windows, and the strokes know the wall better than that.
 constexpr double wall_margin = 0.3 * degree;
 
-std::vector<Stroke> strokes_of(const Overview& overview, const Transform& to_units) {
-  std::vector<Stroke> strokes;
+Strokes strokes_of(const Overview& overview, const Transform& to_units) {
+  Strokes strokes;
   for (const Segment& segment : overview.edges.segments) {
     if (segment.length >= least_stroke &&
         !is_on_frame(segment.from(), segment.to(), overview.fine.patch.size)) {
-      strokes.push_back({{map_point(to_units, segment.middle), segment.direction,
-                          to_units[0][0] * segment.length},
-                         length_of({building_precision, end_precision / segment.length})});
+      const Point middle = map_point(to_units, segment.middle);
+      strokes.add(
+          {static_cast<float>(middle.x), static_cast<float>(middle.y),
+           static_cast<float>(segment.direction.x), static_cast<float>(segment.direction.y),
+           static_cast<float>(to_units[0][0] * segment.length),
+           static_cast<float>(length_of({building_precision, end_precision / segment.length}))});
     }
   }
   return strokes;
 }
 
-std::vector<Stroke> aimed_at(const Vanishing& point, const std::vector<Stroke>& strokes) {
-  std::vector<Stroke> aimed;
-  std::copy_if(strokes.begin(), strokes.end(), std::back_inserter(aimed),
-               [&](const Stroke& stroke) { return stroke.aim(point) > 0; });
-  return aimed;
+Strokes aimed_at(const Vanishing& point, const Strokes& strokes) {
+  return strokes.subset(
+      [target = Target(point)](const Stroke& stroke) { return stroke.aim(target) > 0; });
 }
 
 struct Spot {
@@ -52,41 +51,17 @@ struct Spot {
   double weight = 0;
 };
 
-/// Σ length · `bump`(distance, reach), over posts with the fields x, y, length and 1/reach².
-float length_near(Point at, const Table<4>& posts) {
-  const auto fields = posts.fields();
-  const float *x = fields[0], *y = fields[1], *length = fields[2], *narrowness = fields[3];
-  const int count = posts.size();
-  float sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (int i = 0; i < count; ++i) {
-    const float across = x[i] - static_cast<float>(at.x);
-    const float down = y[i] - static_cast<float>(at.y);
-    const float fall = 1 - (across * across + down * down) * narrowness[i];
-    const float weight = length[i] * fall * fall;
-    sum += fall > 0 ? weight : 0;
-  }
-  return sum;
-}
-
 /// Points along the horizontals, weighted by the verticals around them.
-std::vector<Spot> wall_spots(const std::vector<Stroke>& horizontals,
-                             const std::vector<Stroke>& verticals) {
-  Table<4> posts;
-  for (const Stroke& vertical : verticals) {
-    const auto [middle, direction, length] = vertical.segment;
-    posts.add({static_cast<float>(middle.x), static_cast<float>(middle.y),
-               static_cast<float>(length),
-               static_cast<float>(1 / squared(neighbourhood + length / 2))});
-  }
+std::vector<Spot> wall_spots(const Strokes& horizontals, const Strokes& verticals) {
   std::vector<Spot> spots;
-  for (const Stroke& stroke : horizontals) {
+  for (int i = 0; i < horizontals.size(); ++i) {
+    const Stroke stroke = horizontals[i];
     for (const double along : {-near_ends, near_ends}) {
-      const Point at = stroke.segment.at(along * stroke.segment.length);
-      const double near = with_wide_vectors([&] { return length_near(at, posts); });
-      spots.push_back({{at.x, at.y, 1},
-                       stroke.segment.length / 2 * (near + lone_horizontal * neighbourhood) /
-                           (near + neighbourhood)});
+      const Point at = stroke.at(along * stroke.length);
+      const double near = length_near(at, neighbourhood, verticals);
+      spots.push_back(
+          {{at.x, at.y, 1},
+           stroke.length / 2 * (near + lone_horizontal * neighbourhood) / (near + neighbourhood)});
     }
   }
   return spots;
@@ -134,23 +109,24 @@ Wall wall_over(const std::vector<Spot>& spots, const Vanishing& horizontal,
 }
 
 /// The log of the length, in focal lengths, that aims at the point beyond chance.
-double excess_for(const Vanishing& point, const std::vector<Stroke>& strokes) {
+double excess_for(const Vanishing& point, const Strokes& strokes) {
   constexpr double one_stroke = 0.05;
   return std::log(std::max(0.0, support_for(point, strokes) - chance_support(point, strokes)) +
                   one_stroke);
 }
 
 /// The share of the strokes' length that aims at the zenith or the horizon's points.
-double explained_share(const StreetCamera& camera, const std::vector<Stroke>& strokes) {
+double explained_share(const StreetCamera& camera, const Strokes& strokes) {
   double explained = 0;
   double all = 0;
-  for (const Stroke& stroke : strokes) {
-    double aim = stroke.aim(camera.zenith);
+  for (int i = 0; i < strokes.size(); ++i) {
+    const Stroke stroke = strokes[i];
+    float aim = stroke.aim(Target(camera.zenith));
     for (const Vanishing& point : camera.horizontals) {
-      aim = std::max(aim, stroke.aim(point));
+      aim = std::max(aim, stroke.aim(Target(point)));
     }
-    explained += aim * stroke.segment.length;
-    all += stroke.segment.length;
+    explained += aim * stroke.length;
+    all += stroke.length;
   }
   return explained / all;
 }
@@ -160,13 +136,13 @@ double explained_share(const StreetCamera& camera, const std::vector<Stroke>& st
 std::vector<Lead> find_walls(const Overview& overview, const Lens& lens) {
   const Transform to_image =
       scale_and_shift({lens.focal_length, lens.focal_length}, lens.principal_point);
-  const std::vector<Stroke> strokes =
-      strokes_of(overview, compose(invert(to_image), overview.fine.to_image));
+  const Strokes strokes = strokes_of(overview, compose(invert(to_image), overview.fine.to_image));
   const auto camera = fit_street_camera(strokes, lens.spread);
   if (!camera) {
     return {};
   }
-  const std::vector<Stroke> verticals = aimed_at(camera->zenith, strokes);
+  const double explained = explained_share(*camera, strokes);
+  const Strokes verticals = aimed_at(camera->zenith, strokes);
   std::vector<std::pair<double, Lead>> walls;
   for (std::size_t i = 0; i < camera->horizontals.size(); ++i) {
     const Vanishing& horizontal = camera->horizontals[i];
@@ -179,7 +155,7 @@ std::vector<Lead> find_walls(const Overview& overview, const Lens& lens) {
       const Case evidence{"street",
                           {{"verticals", excess_for(camera->zenith, strokes)},
                            {"wall", std::log(wall.weight)},
-                           {"explained", explained_share(*camera, strokes)},
+                           {"explained", explained},
                            {"rise_error", std::log(camera->rise_errors[i] / degree)},
                            {"rise", std::log1p(std::abs(camera->rises[i]) / degree)},
                            {"roll", std::abs(camera->zenith.x())}}};

@@ -3,7 +3,6 @@
 #include <Eigen/Cholesky>
 #include <Eigen/Geometry>
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "scene/statistics.hpp"
@@ -30,6 +29,8 @@ constexpr double least_share = 0.12;  // Of the first horizontal's support, for 
 // free.
 constexpr double outlying = 4;
 constexpr int fitting_rounds = 12;  // Strokes change families in the first few.
+
+constexpr double settled_step = 0.005 * degree;
 
 // The unknowns: roll, pitch, log zoom, and for each horizontal its bearing and rise.
 constexpr int roll = 0, pitch = 1, log_zoom = 2;
@@ -71,14 +72,6 @@ double horizon_prior(const Vanishing& point, const Vanishing& zenith, double zoo
   return bump(misfit, outlying);
 }
 
-template <class Keep>
-std::vector<Stroke> only(const std::vector<Stroke>& strokes, const Keep& keep) {
-  std::vector<Stroke> kept;
-  kept.reserve(strokes.size());
-  std::copy_if(strokes.begin(), strokes.end(), std::back_inserter(kept), keep);
-  return kept;
-}
-
 /// Gauss-Newton's equations for a step.
 struct Equations {
   Square curvature = Square::Identity();  // Damps what nothing else fixes.
@@ -94,7 +87,7 @@ struct Equations {
     add_prior(direction, error, std::hypot(spread, error));
   }
 
-  void add_family(const State& state, int family, const std::vector<Stroke>& strokes) {
+  void add_family(const State& state, int family, const Strokes& strokes) {
     constexpr double nudge = 1e-6;
     // Strokes share the faults of their building and lens, so many are worth little more than few.
     constexpr double independent_strokes = 40;
@@ -110,24 +103,25 @@ struct Equations {
   }
 };
 
-Equations equations_at(const State& state, int horizontals, const std::vector<Stroke>& strokes,
+Equations equations_at(const State& state, int horizontals, const Strokes& strokes,
                        double zoom_spread) {
-  std::vector<Vanishing> points;
+  // A stroke belongs to the point that it aims at best.
+  std::vector<Target> points;
   for (int family = 0; family <= horizontals; ++family) {
-    points.push_back(point_of(state, family));
-  }
-  std::vector<std::vector<Stroke>> families(points.size());
-  for (const Stroke& stroke : strokes) {
-    std::array<double, 1 + most_horizontals> aims{};
-    std::transform(points.begin(), points.end(), aims.begin(),
-                   [&](const Vanishing& point) { return stroke.aim(point); });
-    if (const auto best = std::max_element(aims.begin(), aims.end()); *best > 0) {
-      families[best - aims.begin()].push_back(stroke);
-    }
+    points.emplace_back(point_of(state, family));
   }
   Equations equations;
   for (int family = 0; family <= horizontals; ++family) {
-    equations.add_family(state, family, families[family]);
+    const Target own = points[family];
+    Strokes members = strokes.subset([own](const Stroke& stroke) { return stroke.aim(own) > 0; });
+    for (int rival = 0; rival <= horizontals; ++rival) {
+      if (rival != family) {
+        members = members.subset([own, other = points[rival]](const Stroke& stroke) {
+          return stroke.aim(own) >= stroke.aim(other);
+        });
+      }
+    }
+    equations.add_family(state, family, members);
   }
   equations.add_prior(State::Unit(log_zoom), state[log_zoom], zoom_spread);
   for (int i = 0; i < horizontals; ++i) {
@@ -143,14 +137,14 @@ Equations equations_at(const State& state, int horizontals, const std::vector<St
   return equations;
 }
 
-std::vector<Vanishing> find_horizontals(std::vector<Stroke> strokes, const Vanishing& zenith,
+std::vector<Vanishing> find_horizontals(Strokes strokes, const Vanishing& zenith,
                                         double zoom_spread) {
   std::vector<Vanishing> horizontals;
   double first_support = 0;
   while (horizontals.size() < most_horizontals) {
-    const Vanishing& taken = horizontals.empty() ? zenith : horizontals.back();
-    strokes = only(strokes, [&](const Stroke& stroke) {
-      return std::abs(stroke.miss(taken)) > outlying * stroke.uncertainty;
+    const Target taken(horizontals.empty() ? zenith : horizontals.back());
+    strokes = strokes.subset([taken](const Stroke& stroke) {
+      return std::abs(stroke.miss(taken)) > static_cast<float>(outlying) * stroke.uncertainty;
     });
     const auto next = best_vanishing(
         strokes, [&](const Vanishing& point) { return horizon_prior(point, zenith, zoom_spread); });
@@ -179,12 +173,11 @@ State state_from(Vanishing zenith, const std::vector<Vanishing>& horizontals) {
 
 }  // namespace
 
-std::optional<StreetCamera> fit_street_camera(const std::vector<Stroke>& strokes,
-                                              double zoom_spread) {
+std::optional<StreetCamera> fit_street_camera(const Strokes& strokes, double zoom_spread) {
   const auto is_steep = [](const Stroke& stroke) {
-    return std::abs(stroke.segment.direction.x) < std::sin(steepest_vertical);
+    return std::abs(stroke.dx) < std::sin(steepest_vertical);
   };
-  const auto zenith = best_vanishing(only(strokes, is_steep), zenith_prior);
+  const auto zenith = best_vanishing(strokes.subset(is_steep), zenith_prior);
   const auto horizontals =
       zenith ? find_horizontals(strokes, *zenith, zoom_spread) : std::vector<Vanishing>{};
   if (!zenith || horizontals.empty()) {
@@ -196,7 +189,11 @@ std::optional<StreetCamera> fit_street_camera(const std::vector<Stroke>& strokes
   for (int round = 0; round < fitting_rounds; ++round) {
     const Equations equations = equations_at(state, count, strokes, zoom_spread);
     covariance = equations.curvature.ldlt().solve(Square::Identity());
-    state -= covariance * equations.slope;
+    const State step = covariance * equations.slope;
+    state -= step;
+    if (step.lpNorm<Eigen::Infinity>() < settled_step) {
+      break;
+    }
   }
   StreetCamera camera{point_of(state, 0), {}, {}, {}};
   for (int i = 0; i < count; ++i) {

@@ -19,7 +19,6 @@ struct StreetCamera {
 };
 
 /// `zoom_spread` is the standard deviation of the log of the focal length before the fit.
-std::optional<StreetCamera> fit_street_camera(const std::vector<Stroke>& strokes,
-                                              double zoom_spread);
+std::optional<StreetCamera> fit_street_camera(const Strokes& strokes, double zoom_spread);
 
 }  // namespace tilt::detail

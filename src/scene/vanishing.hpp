@@ -5,9 +5,9 @@
 #include <Eigen/Core>
 #include <functional>
 #include <optional>
-#include <vector>
 
-#include "scene/segments.hpp"
+#include "base/geometry.hpp"
+#include "scene/records.hpp"
 #include "scene/statistics.hpp"
 
 namespace tilt::detail {
@@ -16,46 +16,70 @@ namespace tilt::detail {
 /// length: so also a direction in space, for a camera with that lens.
 using Vanishing = Eigen::Vector3d;
 
+/// A vanishing point as the strokes read it.
+struct Target {
+  explicit Target(const Vanishing& point)
+      : x(static_cast<float>(point.x())),
+        y(static_cast<float>(point.y())),
+        w(static_cast<float>(point.z())) {}
+
+  float x, y, w;
+};
+
 /// A segment in those units.
 struct Stroke {
-  Segment segment;
-  double uncertainty = 0;  ///< Of its direction, in radians.
+  float x, y;    ///< Its middle.
+  float dx, dy;  ///< A unit vector.
+  float length;
+  float uncertainty;  ///< Of its direction, in radians.
+
+  Point at(double along) const { return Point{x, y} + along * Point{dx, dy}; }
+
+  /// The square of the way to a point, times that of its w.
+  float distance2(Target point) const {
+    const float across = point.x - point.w * x, down = point.y - point.w * y;
+    return across * across + down * down;
+  }
+  /// How far the point lies beside its line, times w.
+  float beside(Target point) const {
+    return dx * (point.y - point.w * y) - dy * (point.x - point.w * x);
+  }
+  bool is_clear_of(Target point) const {
+    return distance2(point) > length * length * point.w * point.w;
+  }
 
   /// The sine of the angle by which it misses a point; large if the point lies on it.
-  double miss(const Vanishing& point) const {
-    const Point towards = Point{point.x(), point.y()} - point.z() * segment.middle;
-    const double distance = length_of(towards);
-    return distance > segment.length * std::abs(point.z())
-               ? cross(segment.direction, towards) / distance
-               : 1;
+  float miss(Target point) const {
+    const float sine = beside(point) / std::sqrt(distance2(point));
+    return is_clear_of(point) ? sine : 1;
   }
 
   /// The largest miss with which it still counts for a point.
-  double tolerance() const { return 3 * uncertainty; }
-
-  /// If turned by up to `slack`. Most strokes miss by far, which shows without a root.
-  bool may_aim_at(const Vanishing& point, double slack = 0) const {
-    const Point towards = Point{point.x(), point.y()} - point.z() * segment.middle;
-    return squared(cross(segment.direction, towards)) <=
-           squared(slack + tolerance()) * dot(towards, towards);
-  }
+  float tolerance() const { return 3 * uncertainty; }
 
   /// From 1, if it aims straight at the point, to 0 at its tolerance.
-  double aim(const Vanishing& point) const {
-    return may_aim_at(point) ? bump(miss(point), tolerance()) : 0;
+  float aim(Target point) const {
+    const float near = bump_of_square(beside(point) * beside(point) /
+                                      (distance2(point) * tolerance() * tolerance()));
+    return is_clear_of(point) ? near : 0;
   }
 };
 
+using Strokes = Records<Stroke>;
+
 /// The length of the strokes that aim at the point.
-double support_for(const Vanishing& point, const std::vector<Stroke>& strokes);
+double support_for(const Vanishing& point, const Strokes& strokes);
 /// The part of that which would aim there by chance.
-double chance_support(const Vanishing& point, const std::vector<Stroke>& strokes);
+double chance_support(const Vanishing& point, const Strokes& strokes);
+
+/// The length of the strokes that come within about `reach` of a place.
+double length_near(Point place, double reach, const Strokes& strokes);
 
 /// M such that vᵀMv is the sum of the squared misses, in uncertainties, for v near `point`.
-Eigen::Matrix3d misses_near(const Vanishing& point, const std::vector<Stroke>& strokes);
+Eigen::Matrix3d misses_near(const Vanishing& point, const Strokes& strokes);
 
 /// The point with most support times `prior`, among those where two long strokes cross.
-std::optional<Vanishing> best_vanishing(const std::vector<Stroke>& strokes,
+std::optional<Vanishing> best_vanishing(const Strokes& strokes,
                                         const std::function<double(const Vanishing&)>& prior);
 
 }  // namespace tilt::detail

@@ -104,7 +104,7 @@ class Strips {
     const std::vector<float> whites(profile, profile + size_.height);
 #pragma omp simd
     for (int y = 0; y < count; ++y) {
-      const float detail = detail_of(&whites[y]) / 2;
+      const float detail = twice_detail_of(&whites[y]) / 4;
       profile[y] = detail / std::sqrt(detail * detail + usual * usual);
     }
     std::fill(profile + count, profile + size_.height, 0.0F);

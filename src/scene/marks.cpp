@@ -27,9 +27,24 @@ constexpr int distinct = 25;  // Degrees. Nearer headings are slopes of one peak
 constexpr int lanes = 8;
 static_assert(lanes >= detail_span);
 
+constexpr int batch = 512;
+constexpr float unit = 4096;  // A full weight. Leaves a bin room for 100,000 points.
+
 int in_whole_vectors(int count) { return (count + lanes - 1) & -lanes; }
 
 int wrapped(int value, int period) { return (value % period + period) % period; }
+
+float energy_of(const std::vector<std::int32_t>& profile) {
+  const std::int32_t* bins = profile.data();
+  const int count = in_whole_vectors(static_cast<int>(profile.size()) - lanes);
+  float sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (int i = 0; i < count; ++i) {
+    const auto detail = static_cast<float>(twice_detail_of(bins + i));
+    sum += detail * detail;
+  }
+  return sum / (4 * unit * unit);
+}
 
 }  // namespace
 
@@ -63,7 +78,7 @@ Marks::Marks(const std::vector<EdgePoint>& points)
     const int at = next[facing[i]]++;
     x_[at] = x;
     y_[at] = y;
-    weight_[at] = std::min(1.0F, points[i].strength * (1 / full_strength));
+    weight_[at] = unit * std::min(1.0F, points[i].strength * (1 / full_strength));
     furthest = std::max(furthest, x * x + y * y);
   }
   radius_ = std::sqrt(furthest) + detail_span;
@@ -71,58 +86,83 @@ Marks::Marks(const std::vector<EdgePoint>& points)
   shares_.resize(profile_.size() + 1);
 }
 
-double Marks::energy(Point normal, int facing) const {
-  constexpr float unit = 4096;  // Leaves a bin room for half a million points.
-  std::fill(shares_.begin(), shares_.end(), Shares{});
-  Shares* sums = shares_.data();
-  const float radius = radius_;
-  const auto add = [&, x = static_cast<float>(normal.x), y = static_cast<float>(normal.y)](int from,
-                                                                                           int to) {
-    constexpr int batch = 512;
-    std::array<int, batch> bins;
-    std::array<Shares, batch> parts;
+template <class Visit>
+void Marks::for_each_batch(int facing, const Visit& visit) const {
+  const auto in_batches = [&](int from, int to) {
     for (; from < to; from += batch) {
-      const int count = std::min(batch, to - from);
-      const float* xs = &x_[from];
-      const float* ys = &y_[from];
-      const float* weights = &weight_[from];
-      const int padded = in_whole_vectors(count);
-#pragma omp simd
-      for (int i = 0; i < padded; ++i) {
-        const float at = x * xs[i] + y * ys[i] + radius;
-        bins[i] = static_cast<int>(at);
-        const auto whole = static_cast<int>(unit * weights[i]);
-        const auto next = static_cast<int>(unit * weights[i] * (at - static_cast<float>(bins[i])));
-        parts[i] = Shares{static_cast<std::uint32_t>(next)} << 32U |
-                   static_cast<std::uint32_t>(whole - next);
-      }
-#pragma GCC unroll 4
-      for (int i = 0; i < count; ++i) {
-        sums[bins[i] + 1] += parts[i];
-      }
+      visit(&x_[from], &y_[from], &weight_[from], std::min(batch, to - from));
     }
   };
-  const int from = first_[wrapped(facing - facing_reach, degrees)];
-  const int to = first_[wrapped(facing + facing_reach, degrees) + 1];
-  if (wrapped(facing - facing_reach, degrees) < wrapped(facing + facing_reach, degrees)) {
-    add(from, to);
-  } else {
-    add(from, first_.back());
-    add(0, to);
-  }
-  float* profile = profile_.data();
+  const int least = wrapped(facing - facing_reach, degrees);
+  const int most = wrapped(facing + facing_reach, degrees);
+  in_batches(first_[least], least < most ? first_[most + 1] : first_.back());
+  in_batches(0, least < most ? 0 : first_[most + 1]);
+}
+
+double Marks::energy(Point normal, int facing) const {
+  std::fill(shares_.begin(), shares_.end(), Shares{});
+  Shares* sums = shares_.data();
+  for_each_batch(facing, [=, radius = radius_, x = static_cast<float>(normal.x),
+                          y = static_cast<float>(normal.y)](const float* xs, const float* ys,
+                                                            const float* weights, int count) {
+    std::array<int, batch> bins;
+    std::array<Shares, batch> parts;
+    const int padded = in_whole_vectors(count);
+#pragma omp simd
+    for (int i = 0; i < padded; ++i) {
+      const float at = x * xs[i] + y * ys[i] + radius;
+      bins[i] = static_cast<int>(at);
+      const auto whole = static_cast<int>(weights[i]);
+      const auto next = static_cast<int>(weights[i] * (at - static_cast<float>(bins[i])));
+      parts[i] = Shares{static_cast<std::uint32_t>(next)} << 32U |
+                 static_cast<std::uint32_t>(whole - next);
+    }
+#pragma GCC unroll 4
+    for (int i = 0; i < count; ++i) {
+      sums[bins[i] + 1] += parts[i];
+    }
+  });
+  std::int32_t* profile = profile_.data();
   for (std::size_t i = 0, size = profile_.size(); i < size; ++i) {
-    profile[i] =
-        static_cast<float>(static_cast<std::int32_t>((sums[i] >> 32U) + sums[i + 1])) / unit;
+    profile[i] = static_cast<std::int32_t>((sums[i] >> 32U) + sums[i + 1]);
   }
-  float sum = 0;
-  const int count = in_whole_vectors(static_cast<int>(profile_.size()) - lanes);
-#pragma omp simd reduction(+ : sum)
-  for (int i = 0; i < count; ++i) {
-    const float detail = detail_of(profile + i);
-    sum += detail * detail;
-  }
-  return sum;
+  return energy_of(profile_);
+}
+
+double Marks::rough_energy(Point normal, int facing) const {
+  std::fill(profile_.begin(), profile_.end(), 0);
+  std::int32_t* profile = profile_.data();
+  for_each_batch(facing, [=, radius = radius_, x = static_cast<float>(normal.x),
+                          y = static_cast<float>(normal.y)](const float* xs, const float* ys,
+                                                            const float* weights, int count) {
+    std::array<int, batch> bins, parts;
+    const int padded = in_whole_vectors(count);
+#pragma omp simd
+    for (int i = 0; i < padded; ++i) {
+      bins[i] = static_cast<int>(x * xs[i] + (y * ys[i] + radius));
+      parts[i] = static_cast<int>(weights[i]);
+    }
+#pragma GCC unroll 8
+    for (int i = 0; i < count; ++i) {
+      profile[bins[i]] += parts[i];
+    }
+  });
+  return energy_of(profile_);
+}
+
+double Marks::rough_alignment(int heading) const {
+  static const auto normals = [] {
+    std::array<Point, degrees / 2> all;
+    for (int i = 0; i < degrees / 2; ++i) {
+      all[i] = unit_at(i * degree + pi / 2);
+    }
+    return all;
+  }();
+  const int facing = heading + degrees / 4;
+  return with_wide_vectors([&] {
+    return rough_energy(normals[heading], facing) +
+           rough_energy(normals[heading], facing + degrees / 2);
+  });
 }
 
 double Marks::alignment(double angle, double heading) const {
@@ -142,7 +182,7 @@ std::vector<Heading> headings_of(const Marks& marks) {
   const auto energy_at = [&](int angle) {
     std::optional<double>& known = alignments[wrapped(angle, count)];
     if (!known) {
-      known = marks.alignment(wrapped(angle, count) * degree, wrapped(angle, count) * degree);
+      known = marks.rough_alignment(wrapped(angle, count));
     }
     return *known + least_energy;
   };

@@ -15,7 +15,10 @@ inline constexpr int detail_span = 6;
 
 /// Of a profile, from so many bins. The difference of two smoothed ones, three apart, is blind to
 /// the grid of pixels.
-inline float detail_of(const float* p) { return (p[0] + p[2] - p[3] - p[5]) / 2 + p[1] - p[4]; }
+template <class T>
+T twice_detail_of(const T* p) {
+  return p[0] + p[2] - p[3] - p[5] + 2 * (p[1] - p[4]);
+}
 
 /// Edge points, sorted by the way they face.
 class Marks {
@@ -28,6 +31,9 @@ class Marks {
   /// `heading`. Tops and bottoms of strokes have a profile each, or they would cancel.
   double alignment(double angle, double heading) const;
 
+  /// The same at a whole degree below 180, in half the time: each point goes whole to one bin.
+  double rough_alignment(int heading) const;
+
   /// The angle within `reach` of `guess` with the best alignment, or none if that is at an end.
   std::optional<double> best_angle(double guess, double reach) const;
 
@@ -36,7 +42,11 @@ class Marks {
   /// upper. Neighbours add to one bin in turn, which whole numbers do sooner than floats.
   using Shares = std::uint64_t;
 
+  /// Calls `visit(x, y, weight, count)` on the points that face within reach of so many degrees.
+  template <class Visit>
+  void for_each_batch(int facing, const Visit& visit) const;
   double energy(Point normal, int facing) const;
+  double rough_energy(Point normal, int facing) const;
 
   static constexpr int degrees = 360;
   Point centre_;
@@ -44,7 +54,7 @@ class Marks {
   std::vector<float> x_, y_, weight_;
   std::array<int, degrees + 1> first_{};  // The index of the first point for each degree.
   mutable std::vector<Shares> shares_;
-  mutable std::vector<float> profile_;
+  mutable std::vector<std::int32_t> profile_;
 };
 
 /// A direction in which marks line up.

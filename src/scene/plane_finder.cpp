@@ -98,10 +98,43 @@ std::vector<PlaneGuess> find_seeds(const Edgels& edgels, Size image, Model model
   return seeds;
 }
 
-bool is_part_of(const PlaneGuess& seed, const PlaneGuess& plane, Model model) {
+bool runs_like(const PlaneGuess& seed, const PlaneGuess& plane, Model model) {
   const auto there = pose_of(patch_transform(plane.pose, plane.window, {1, 1}), seed.window, model);
-  return plane.covers(centre_of(seed.window)) && there &&
-         distance(*there, seed.pose, seed.window) < same_plane;
+  return there && distance(*there, seed.pose, seed.window) < same_plane;
+}
+
+bool is_part_of(const PlaneGuess& seed, const PlaneGuess& plane, Model model) {
+  return plane.covers(centre_of(seed.window)) && runs_like(seed, plane, model);
+}
+
+/// Such a seed owes its votes to the plane, and would only grow into it.
+bool borders_on(const PlaneGuess& seed, const PlaneGuess& plane, Model model) {
+  const Quad corners = corners_of({}, seed.window);
+  return std::any_of(corners.begin(), corners.end(),
+                     [&](Point corner) { return plane.covers(corner); }) &&
+         runs_like(seed, plane, model);
+}
+
+/// The planes that up to `attempts` seeds grow into.
+std::vector<PlaneGuess> grow_seeds(const Edgels& edgels, Size image, Model model, int attempts) {
+  const std::vector<PlaneGuess> seeds = find_seeds(edgels, image, model);
+  std::vector<PlaneGuess> grown;
+  for (const PlaneGuess& seed : seeds) {
+    if (attempts == 0 || seed.score <= weakest_seed * seeds.front().score) {
+      break;
+    }
+    const auto has_it = [&](const PlaneGuess& plane) { return is_part_of(seed, plane, model); };
+    const auto meets_it = [&](const PlaneGuess& plane) { return borders_on(seed, plane, model); };
+    if (std::any_of(grown.begin(), grown.end(), has_it)) {
+      continue;
+    }
+    --attempts;
+    if (std::none_of(grown.begin(), grown.end(), meets_it)) {
+      grown.push_back(
+          grow_plane(seed_in(seed.window, edgels, model, enough_voters), edgels, image, model));
+    }
+  }
+  return grown;
 }
 
 }  // namespace
@@ -109,19 +142,8 @@ bool is_part_of(const PlaneGuess& seed, const PlaneGuess& plane, Model model) {
 std::vector<PlaneGuess> guess_planes(Pyramid& pyramid, const Source& source, Model model,
                                      int count) {
   const Size image{source.region.width, source.region.height};
-  const Edgels edgels = edgels_of_image(pyramid, source);
-  const std::vector<PlaneGuess> seeds = find_seeds(edgels, image, model);
-
-  std::vector<PlaneGuess> grown;
-  for (const PlaneGuess& seed : seeds) {
-    const auto has_it = [&](const PlaneGuess& plane) { return is_part_of(seed, plane, model); };
-    if (static_cast<int>(grown.size()) < spare_seeds + count &&
-        seed.score > weakest_seed * seeds.front().score &&
-        std::none_of(grown.begin(), grown.end(), has_it)) {
-      grown.push_back(
-          grow_plane(seed_in(seed.window, edgels, model, enough_voters), edgels, image, model));
-    }
-  }
+  std::vector<PlaneGuess> grown =
+      grow_seeds(edgels_of_image(pyramid, source), image, model, spare_seeds + count);
   sort_by_score(grown);
 
   std::vector<PlaneGuess> guesses;

@@ -47,15 +47,15 @@ class MemorySpace {
     }
   }
 
-  template <class T>
-  void upload(const std::vector<T>& host, Ref<T> target) {
+  template <class T, class Allocator>
+  void upload(const std::vector<T, Allocator>& host, Ref<T> target) {
     if (!target.empty()) {
       upload_bytes(host.data(), target.data, target.size() * sizeof(T));
     }
   }
 
-  template <class T>
-  void request(Ref<T> source, std::vector<T>& host) {
+  template <class T, class Allocator>
+  void request(Ref<T> source, std::vector<T, Allocator>& host) {
     host.resize(source.size());
     if (!source.empty()) {
       request_bytes(source.data, host.data(), source.size() * sizeof(T));

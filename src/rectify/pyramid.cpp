@@ -151,7 +151,7 @@ Level thinned(Level level, int side) {
 }
 
 HostPatch resampled(const HostPatch& patch, const Transform& to_patch, Size size) {
-  HostPatch result{size, std::vector<float>(std::size_t{1} * size.width * size.height)};
+  HostPatch result{size, Unfilled<float>(std::size_t{1} * size.width * size.height)};
   const Plane in{const_cast<float*>(patch.values.data()), patch.size.width, patch.size.height};
   for (int row = 0; row < size.height; ++row) {
     pixel_passes().sample(in, to_patch, row, {result.values.data(), size.width, size.height});

@@ -5,6 +5,7 @@
 
 #include "backend/context.hpp"
 #include "base/geometry.hpp"
+#include "base/unfilled.hpp"
 
 namespace tilt::detail {
 
@@ -53,7 +54,7 @@ Level thinned(Level level, int side);
 /// A patch on the host, x first. NaN marks a missing sample.
 struct HostPatch {
   Size size;
-  std::vector<float> values;
+  Unfilled<float> values;
 
   const float* row(int y) const { return values.data() + std::size_t{1} * y * size.width; }
 };
@@ -90,7 +91,10 @@ class Pyramid {
   float detail_limit(int level) const { return limits_[level]; }
 
   HostPatch download(Plane plane) {
-    return {{plane.rows, plane.cols}, context_.memory().download(plane)};
+    HostPatch patch{{plane.rows, plane.cols}, {}};
+    context_.memory().request(plane, patch.values);
+    context_.memory().collect();
+    return patch;
   }
   /// Samples `level` where `transform` takes the patch.
   HostPatch download(const Level& level, const Transform& transform);

@@ -172,20 +172,21 @@ std::vector<Piece> find_pieces(const std::vector<Sketch>& sketches) {
 /// Joins the pieces that lie on one line, as those of a side with a finger across it do.
 std::vector<Piece> merged(std::vector<Piece> pieces) {
   std::vector<Piece> lines;
-  for (Piece& seed : pieces) {
+  for (auto first = pieces.begin(); first != pieces.end(); ++first) {
+    const Piece& seed = *first;
     if (seed.weight == 0) {
       continue;
     }
     Piece line{seed.segment, 0};
     LineFit fit;
-    for (Piece& piece : pieces) {
+    for (auto later = first; later != pieces.end(); ++later) {
+      Piece& piece = *later;
       const Segment& next = piece.segment;
       const double allowed =
           merging_distance +
           merging_drift * std::min(std::abs(line.segment.along(next.middle)), seed.segment.length);
-      if (piece.weight > 0 &&
-          std::abs(cross(line.segment.direction, next.direction)) < merging_angle &&
-          std::abs(line.segment.beside(next.middle)) < allowed) {
+      if (std::abs(line.segment.beside(next.middle)) < allowed && piece.weight > 0 &&
+          std::abs(cross(line.segment.direction, next.direction)) < merging_angle) {
         // Two points with a segment's mean and spread.
         for (const double end : {-1, 1}) {
           fit.add(next.at(end * next.length / std::sqrt(12)), piece.weight);

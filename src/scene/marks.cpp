@@ -78,8 +78,11 @@ Marks::Marks(const std::vector<EdgePoint>& points)
     const int at = next[facing[i]]++;
     x_[at] = x;
     y_[at] = y;
-    weight_[at] = unit * std::min(1.0F, points[i].strength * (1 / full_strength));
+    weight_[at] = points[i].strength;
     furthest = std::max(furthest, x * x + y * y);
+  }
+  for (float& weight : weight_) {  // Apart from the last loop, where it would take a branch.
+    weight = std::min(unit, unit / full_strength * weight);
   }
   radius_ = std::sqrt(furthest) + detail_span;
   profile_.resize(in_whole_vectors(2 * static_cast<int>(radius_) + 3) + lanes);

@@ -97,15 +97,21 @@ double off_centre(const Quad& quad, Size picture) {
   return length_of(0.25 * (quad[0] + quad[1] + quad[2] + quad[3]) - half) / length_of(half);
 }
 
-/// Corner i begins side i.
+/// Calls `visit(border, from, to)` with the places of each side's corners. Corner i begins side i.
+template <class Visit>
+void for_each_side(const Sides& sides, const Quad& corners, const Visit& visit) {
+  for (int i = 0; i < 4; ++i) {
+    const Segment& line = sides[i]->line();
+    visit(*sides[i], line.along(corners[i]), line.along(corners[(i + 1) % 4]));
+  }
+}
+
+/// As if no side ran on.
 Candidate weigh(const Sides& sides, const Quad& corners, Size picture) {
   Candidate sheet{corners};
   double perimeter = 0;
-  for (int i = 0; i < 4; ++i) {
-    const Border& border = *sides[i];
-    const double from = border.line().along(corners[i]);
-    const double to = border.line().along(corners[(i + 1) % 4]);
-    const double sense = to > from ? 1 : -1;
+  for_each_side(sides, corners, [&](const Border& border, double from, double to) {
+    const double sense = std::copysign(1.0, to - from);
     const double length = std::abs(to - from);
     const Border::Stretch side = border.between(from, to);
     sheet.weakest = std::min(sheet.weakest, side.found / length);
@@ -114,29 +120,62 @@ Candidate weigh(const Sides& sides, const Quad& corners, Size picture) {
     sheet.reversed += side.swing - std::abs(side.rise);
     sheet.lighter += sense * side.rise;
     sheet.warmer += sense * side.warming;
-    const double gap = sense * corner_gap;
+    perimeter += length;
+  });
+  for (double* sum : {&sheet.found, &sheet.seen, &sheet.lighter, &sheet.warmer, &sheet.reversed}) {
+    *sum /= perimeter;
+  }
+  // Whole, bold, of one shade against its ground, and aimed at.
+  sheet.quality = squared(sheet.found) * sheet.weakest *
+                  (sheet.seen + std::max(sheet.lighter, -sheet.lighter / 2)) *
+                  (1 - off_centre(corners, picture));
+  return sheet;
+}
+
+double overrun_of(const Sides& sides, const Quad& corners) {
+  double overrun = 0;
+  double perimeter = 0;
+  for_each_side(sides, corners, [&](const Border& border, double from, double to) {
+    const Border::Stretch side = border.between(from, to);
+    const double gap = std::copysign(corner_gap, to - from);
     const double more = beyond_corner * (to - from);
     const double like_side = least_continuation * side.height / side.found;
     for (const Border::Stretch& beyond : {border.between(to + gap, to + gap + more),
                                           border.between(from - gap, from - gap - more)}) {
-      sheet.overrun += std::min<double>(beyond.seen, beyond.height / like_side);
+      overrun += std::min<double>(beyond.seen, beyond.height / like_side);
     }
-    perimeter += length;
-  }
-  sheet.overrun /= 2 * beyond_corner * perimeter;
-  for (double* sum : {&sheet.found, &sheet.seen, &sheet.lighter, &sheet.warmer, &sheet.reversed}) {
-    *sum /= perimeter;
-  }
-  // Whole, bold, of one shade against its ground, ending at its corners, and aimed at.
-  sheet.quality = squared(sheet.found) * sheet.weakest *
-                  (sheet.seen + std::max(sheet.lighter, -sheet.lighter / 2)) *
-                  squared(1 - sheet.overrun) * (1 - off_centre(corners, picture));
-  return sheet;
+    perimeter += std::abs(to - from);
+  });
+  return overrun / (2 * beyond_corner * perimeter);
 }
 
-/// Adds each quadrilateral that has `a` and `c` as opposite sides, and two of their rungs.
-void add_candidates(const Border& a, const Border& c, const std::vector<Rung>& rungs, Size picture,
-                    std::vector<Candidate>& candidates) {
+/// The best candidates so far.
+struct Leaders {
+  std::optional<Candidate> largest;  // By quality and size.
+  std::optional<Candidate> cleanest;
+
+  bool is_largest(const Candidate& next) const {
+    const auto score = [](const Candidate& c) { return c.quality * std::sqrt(area_of(c.corners)); };
+    return !largest || score(next) > score(*largest);
+  }
+  bool is_cleanest(const Candidate& next) const {
+    return !cleanest || next.quality > cleanest->quality;
+  }
+
+  void consider(const Sides& sides, const Quad& corners, Size picture) {
+    Candidate next = weigh(sides, corners, picture);
+    if (next.reversed < most_reversed * next.seen && (is_cleanest(next) || is_largest(next))) {
+      next.overrun = overrun_of(sides, corners);
+      next.quality *= squared(1 - next.overrun);
+      largest = is_largest(next) ? next : largest;
+      cleanest = is_cleanest(next) ? next : cleanest;
+    }
+  }
+};
+
+/// Each quadrilateral that has `a` and `c` as opposite sides, and two of their rungs.
+void consider_quads(const Border& a, const Border& c, const std::vector<Rung>& rungs, Size picture,
+                    Leaders& leaders) {
   for (const Rung& one : rungs) {
     for (const Rung* other = rungs.data(); other != &one; ++other) {
       if (!can_be_opposite(*one.border, *other->border) ||
@@ -147,18 +186,15 @@ void add_candidates(const Border& a, const Border& c, const std::vector<Rung>& r
       const Rung& b = is_clockwise ? one : *other;
       const Rung& d = is_clockwise ? *other : one;
       if (const Quad corners{d.from, b.from, b.to, d.to}; is_fair(corners, picture)) {
-        const Candidate next = weigh({&a, b.border, &c, d.border}, corners, picture);
-        if (next.reversed < most_reversed * next.seen) {
-          candidates.push_back(next);
-        }
+        leaders.consider({&a, b.border, &c, d.border}, corners, picture);
       }
     }
   }
 }
 
 /// Each is found once, from the last of its borders.
-std::vector<Candidate> find_candidates(const std::vector<Border>& borders, Size picture) {
-  std::vector<Candidate> candidates;
+Leaders find_candidates(const std::vector<Border>& borders, Size picture) {
+  Leaders leaders;
   for (const Border& a : borders) {
     for (const Border* c = borders.data(); c != &a; ++c) {
       std::vector<Rung> rungs;
@@ -169,10 +205,10 @@ std::vector<Candidate> find_candidates(const std::vector<Border>& borders, Size 
           rungs.push_back({b, *from, *to});
         }
       }
-      add_candidates(a, *c, rungs, picture, candidates);
+      consider_quads(a, *c, rungs, picture, leaders);
     }
   }
-  return candidates;
+  return leaders;
 }
 
 /// The share of the straight edges inside that run along the sides. A part of a grid, which looks
@@ -239,21 +275,14 @@ std::optional<Lead> lead_from(const Candidate& sheet, const Overview& overview, 
 }  // namespace
 
 std::optional<Lead> find_sheet(const Overview& overview, Model model) {
-  const std::vector<Candidate> candidates =
+  const auto [largest, cleanest] =
       find_candidates(find_borders(overview.coarse), overview.coarse.front().patch.size);
-  if (candidates.empty()) {
+  if (!largest || !cleanest) {
     return std::nullopt;
   }
-  const auto best_by = [&](const auto& score) {
-    const auto less = [&](const Candidate& a, const Candidate& b) { return score(a) < score(b); };
-    return std::max_element(candidates.begin(), candidates.end(), less);
-  };
   // The sheet goes before a figure on it, but a clean sheet before the doubtful edge of its desk.
-  const auto largest =
-      best_by([](const Candidate& c) { return c.quality * std::sqrt(area_of(c.corners)); });
-  const auto cleanest = best_by([](const Candidate& c) { return c.quality; });
   auto large = lead_from(*largest, overview, model);
-  if (cleanest == largest || (large && large->evidence.is_reliable())) {
+  if (cleanest->quality == largest->quality || (large && large->evidence.is_reliable())) {
     return large;
   }
   auto clean = lead_from(*cleanest, overview, model);

@@ -44,7 +44,7 @@ HostPatch rows_along(const HostPatch& patch, int axis) {
 HostPatch slopes_of(const HostPatch& patch) {
   const Size size{patch.size.width - 2, patch.size.height};
   const float contrast = contrast_of(patch);
-  HostPatch slopes{size, std::vector<float>(std::size_t{1} * size.width * size.height)};
+  HostPatch slopes{size, Unfilled<float>(std::size_t{1} * size.width * size.height, 0.0F)};
   for (int y = 0; y < size.height; ++y) {
     float* row = &slopes.values[std::size_t{1} * y * size.width];
     for (int x = 0; x < size.width; ++x) {

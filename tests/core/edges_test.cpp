@@ -57,7 +57,7 @@ TEST(Edges, EdgelsFollowOneInBlocksOfAnyShape) {
 }
 
 TEST(Edges, MissingPixelsMakeNone) {
-  HostPatch patch{{40, 40}, std::vector<float>(1600, 0.5F)};
+  HostPatch patch{{40, 40}, Unfilled<float>(1600, 0.5F)};
   std::fill_n(patch.values.begin() + 410, 500, NAN);
   EXPECT_TRUE(trace_edges(patch).points.empty());
   EXPECT_EQ(find_edgels(patch, {0, 0, 40, 40}).size(), 0);

@@ -173,8 +173,8 @@ TEST(Pyramid, TheDetailAroundAPatchIsThatOfTheWholePlane) {
   const detail::Level part = pyramid.detail_around(0, corners_of(pose, window));
   EXPECT_LT(part.plane.size(), pyramid.detail(0).plane.size());
   const Transform moved = detail::patch_transform({{0.13, 0.17}, {0.06, 0}}, window, {170, 150});
-  const std::vector<float> expected = pyramid.download(pyramid.detail(0), moved).values;
-  const std::vector<float> found = pyramid.download(part, moved).values;
+  const auto expected = pyramid.download(pyramid.detail(0), moved).values;
+  const auto found = pyramid.download(part, moved).values;
   EXPECT_TRUE(std::equal(found.begin(), found.end(), expected.begin(),
                          [](float a, float b) { return std::abs(a - b) < 0.01; }));
 }
@@ -195,7 +195,7 @@ TEST(Pyramid, TheSourceAroundAPoseLeavesItRoomToMove) {
     pyramid.build(source, window, samples, 1);
     return pyramid.download(pyramid.detail(0), moved).values;
   };
-  const std::vector<float> found = detail_from(part);
+  const auto found = detail_from(part);
   EXPECT_TRUE(std::equal(found.begin(), found.end(), detail_from(whole).begin(),
                          [](float a, float b) { return std::abs(a - b) < 0.01; }));
 }

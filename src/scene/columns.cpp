@@ -18,12 +18,11 @@ constexpr double most_slant = 0.4;         // Sine. A steeper edge is no top or 
 constexpr std::size_t fewest_points = 20;  // A letter.
 
 struct Band {
-  std::vector<EdgePoint> points;
+  EdgeList points;
   std::vector<int> places;  // Of each, in pixels along the lines.
 };
 
-std::vector<Band> cut_into_bands(const std::vector<EdgePoint>& tops, double band_height,
-                                 double angle) {
+std::vector<Band> cut_into_bands(const EdgeList& tops, double band_height, double angle) {
   const Point along = unit_at(angle);
   const auto turned = [&](const EdgePoint& point) {
     return Point{dot(along, {point.x, point.y}), cross(along, {point.x, point.y})};
@@ -46,7 +45,7 @@ std::vector<Band> cut_into_bands(const std::vector<EdgePoint>& tops, double band
   return bands;
 }
 
-std::vector<std::vector<EdgePoint>> cut_at_gutters(const Band& band) {
+std::vector<EdgeList> cut_at_gutters(const Band& band) {
   if (band.points.empty()) {
     return {};
   }
@@ -63,7 +62,7 @@ std::vector<std::vector<EdgePoint>> cut_at_gutters(const Band& band) {
   for (std::size_t place = 1; place < ink.size(); ++place) {
     column_at[place] = column_at[place - 1] + (is_bare(place) && !is_bare(place - 1) ? 1 : 0);
   }
-  std::vector<std::vector<EdgePoint>> columns(column_at.back() + 1);
+  std::vector<EdgeList> columns(column_at.back() + 1);
   for (std::size_t i = 0; i < band.points.size(); ++i) {
     columns[column_at[band.places[i]]].push_back(band.points[i]);
   }
@@ -72,18 +71,18 @@ std::vector<std::vector<EdgePoint>> cut_at_gutters(const Band& band) {
 
 }  // namespace
 
-void add_tops(const std::vector<EdgePoint>& points, double angle, std::vector<EdgePoint>& tops) {
+void add_tops(const EdgeList& points, double angle, EdgeList& tops) {
   std::copy_if(points.begin(), points.end(), std::back_inserter(tops),
                [along = unit_at(angle)](const EdgePoint& point) {
                  return std::abs(dot(along, {point.normal_x, point.normal_y})) < most_slant;
                });
 }
 
-std::optional<double> angle_by_columns(const std::vector<EdgePoint>& tops, double band_height,
-                                       double guess, double reach) {
+std::optional<double> angle_by_columns(const EdgeList& tops, double band_height, double guess,
+                                       double reach) {
   std::vector<Marks> columns;
   for (const Band& band : cut_into_bands(tops, band_height, guess)) {
-    for (const std::vector<EdgePoint>& column : cut_at_gutters(band)) {
+    for (const EdgeList& column : cut_at_gutters(band)) {
       if (column.size() >= fewest_points) {
         columns.emplace_back(column);
       }

@@ -11,12 +11,12 @@
 namespace tilt::detail {
 
 /// Adds the points on the tops and bottoms of the strokes of lines at `angle`.
-void add_tops(const std::vector<EdgePoint>& points, double angle, std::vector<EdgePoint>& tops);
+void add_tops(const EdgeList& points, double angle, EdgeList& tops);
 
 /// The angle within `reach` of `guess` at which the points line up best, column by column; none if
 /// that is at an end. A heading or a figure spans the columns here and there, so gutters are looked
 /// for in bands of about `band_height`.
-std::optional<double> angle_by_columns(const std::vector<EdgePoint>& tops, double band_height,
-                                       double guess, double reach);
+std::optional<double> angle_by_columns(const EdgeList& tops, double band_height, double guess,
+                                       double reach);
 
 }  // namespace tilt::detail

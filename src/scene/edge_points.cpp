@@ -231,7 +231,7 @@ class Finder {
     found_.points.resize(found_.points.size() + c.count);
     EdgePoint* points = found_.points.data() + found_.points.size() - c.count;
     for (int i = 0, count = c.count; i < count; ++i) {
-      points[i] = {c.x[i], c.y[i], c.normal_x[i], c.normal_y[i], c.slope[i] * per_least};
+      points[i] = {c.x[i], c.y[i], c.normal_x[i], c.normal_y[i], c.slope[i] * per_least, -1};
     }
   }
 

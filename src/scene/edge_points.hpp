@@ -15,16 +15,16 @@ inline constexpr std::array seed_strengths{6.0F, 2.5F, 1.3F};
 
 /// Where the level changes fastest on the way across an edge.
 struct EdgePoint {
-  float x = 0;
-  float y = 0;
-  float normal_x = 0;  ///< A unit vector towards the lighter side.
-  float normal_y = 0;
-  float strength = 0;  ///< In multiples of the least slope that counts as an edge.
-  int segment = -1;    ///< The index of the one that it is part of, if any.
+  float x, y;
+  float normal_x, normal_y;  ///< A unit vector towards the lighter side.
+  float strength;            ///< In multiples of the least slope that counts as an edge.
+  int segment;               ///< The index of the one that it is part of, or −1.
 };
 
+using EdgeList = Unfilled<EdgePoint>;
+
 struct EdgePoints {
-  std::vector<EdgePoint> points;
+  EdgeList points;
   PixelIndex pixels;  ///< Gives each point's pixel its place in `points`.
   /// The pixels whose edge runs straight on both ways, under the first of `seed_strengths` that
   /// they exceed. Most others lie on curves or in texture.

@@ -48,7 +48,7 @@ float energy_of(const std::vector<std::int32_t>& profile) {
 
 }  // namespace
 
-Marks::Marks(const std::vector<EdgePoint>& points)
+Marks::Marks(const EdgeList& points)
     : x_(points.size() + lanes), y_(x_.size()), weight_(x_.size()) {
   const auto count = static_cast<int>(points.size());
   Point sum;

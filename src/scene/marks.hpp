@@ -23,7 +23,7 @@ T twice_detail_of(const T* p) {
 /// Edge points, sorted by the way they face.
 class Marks {
  public:
-  explicit Marks(const std::vector<EdgePoint>& points);
+  explicit Marks(const EdgeList& points);
 
   Point centre() const { return centre_; }
 

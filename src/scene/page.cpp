@@ -44,15 +44,15 @@ constexpr float curved_stroke = 0.3F;  // Its direction's weight, where a straig
 enum class Rules { ignored, counted };
 
 /// The points of the tiles that agree.
-std::vector<EdgePoint> points_of(const Agreement& lines, const Poll& poll) {
+EdgeList points_of(const Agreement& lines, const Poll& poll) {
   std::size_t count = 0;
   for (const TileVote& vote : lines.votes) {
     count += poll.tiles[vote.tile].size();
   }
-  std::vector<EdgePoint> points;
+  EdgeList points;
   points.reserve(count + count / 2);  // With room for the rules.
   for (const TileVote& vote : lines.votes) {
-    const std::vector<EdgePoint> more = poll.tiles[vote.tile].points();
+    const EdgeList more = poll.tiles[vote.tile].points();
     points.insert(points.end(), more.begin(), more.end());
   }
   return points;
@@ -63,7 +63,7 @@ std::optional<double> angle_of_lines(const Agreement& lines, const Poll& poll, d
   const double guess = lines.middle_angle();
   // Which tiles of a page have a vote depends on where their borders fall, so all are taken.
   const bool is_page = lines.votes.size() >= tiles_of_page;
-  std::vector<EdgePoint> tops;
+  EdgeList tops;
   for (int tile = 0; tile < static_cast<int>(poll.tiles.size()); ++tile) {
     if (is_page || std::any_of(lines.votes.begin(), lines.votes.end(),
                                [&](const TileVote& vote) { return vote.tile == tile; })) {
@@ -85,7 +85,7 @@ double margin_of(const Agreement& lines, const Poll& poll) {
 }
 
 /// Maps the unit square to the rectangle around the points whose sides run at `angle`.
-Transform extent_of(const std::vector<EdgePoint>& points, double angle, Size picture) {
+Transform extent_of(const EdgeList& points, double angle, Size picture) {
   const auto span = [&](Point axis) {
     std::vector<float> offsets;
     for (std::size_t i = 0; i < points.size(); i += 1 + points.size() / points_for_extent) {
@@ -108,7 +108,7 @@ Transform extent_of(const std::vector<EdgePoint>& points, double angle, Size pic
 
 /// By how much the strokes across the lines lean differently at their two ends. The upper and the
 /// lower half of the print must both show it, which a change of typeface seldom does.
-double stem_fan(const std::vector<EdgePoint>& points, const Transform& extent) {
+double stem_fan(const EdgeList& points, const Transform& extent) {
   const Point centre = map_point(extent, {0.5, 0.5});
   const Point along{extent[0][0], extent[1][0]};
   std::array<Edgels, 2> halves;
@@ -151,7 +151,7 @@ double perspective_of(const Agreement& lines, const Agreement& across, double st
                    has_second_axis ? skew_between(lines, across) / flat_skew : 0});
 }
 
-double ink_of(const std::vector<EdgePoint>& points) {
+double ink_of(const EdgeList& points) {
   double sum = 1;
   for (const EdgePoint& point : points) {
     sum += std::min(bold_point, point.strength);
@@ -159,11 +159,11 @@ double ink_of(const std::vector<EdgePoint>& points) {
   return sum;
 }
 
-template <class Item, class Place>
-std::vector<Item> outside_of(const Quad& figure, std::vector<Item> items, const Place& place) {
+template <class Items, class Place>
+Items outside_of(const Quad& figure, Items items, const Place& place) {
   items.erase(
       std::remove_if(items.begin(), items.end(),
-                     [&](const Item& item) { return holds(figure, std::invoke(place, item)); }),
+                     [&](const auto& item) { return holds(figure, std::invoke(place, item)); }),
       items.end());
   return items;
 }
@@ -180,7 +180,7 @@ std::optional<Page> page_of(const Overview& overview, const std::optional<Quad>&
   }
   const double margin = margin_of(lines, poll);
   const double angle = angle_of_lines(lines, poll, margin).value_or(lines.middle_angle());
-  std::vector<EdgePoint> points = points_of(lines, poll);
+  EdgeList points = points_of(lines, poll);
   if (!needs_rules) {
     add_rules(overview, angle, poll.rule_length(), points);
   }
@@ -192,7 +192,7 @@ std::optional<Page> page_of(const Overview& overview, const std::optional<Quad>&
     return std::nullopt;
   }
 
-  const auto ink_around = [&](const std::vector<EdgePoint>& ink) {
+  const auto ink_around = [&](const EdgeList& ink) {
     const auto place = [](const EdgePoint& point) { return Point{point.x, point.y}; };
     return figure ? ink_of(outside_of(*figure, ink, place)) : ink_of(ink);
   };
@@ -228,10 +228,11 @@ std::optional<Page> page_of(const Overview& overview, const std::optional<Quad>&
 /// may have followed lines within it.
 std::optional<Quad> squared_figure(const Quad& outline, double angle) {
   int square_sides = 0;
-  std::vector<EdgePoint> corners;
+  EdgeList corners;
   for (int i = 0; i < 4; ++i) {
     square_sides += is_square_to({{}, outline[(i + 1) % 4] - outline[i]}, angle) ? 1 : 0;
-    corners.push_back({static_cast<float>(outline[i].x), static_cast<float>(outline[i].y)});
+    corners.push_back(
+        {static_cast<float>(outline[i].x), static_cast<float>(outline[i].y), 0, 0, 0, -1});
   }
   if (square_sides < 2) {
     return std::nullopt;
@@ -294,7 +295,7 @@ std::optional<Window> find_print(const Overview& overview) {
   if (print.weight < 2 * enough_print) {
     return std::nullopt;
   }
-  std::vector<EdgePoint> ink = points_of(print, poll);
+  EdgeList ink = points_of(print, poll);
   Distribution strengths;
   for (const EdgePoint& point : ink) {
     strengths.add(point.strength, point.strength);

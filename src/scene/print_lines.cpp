@@ -173,8 +173,8 @@ void Tile::add(const EdgePoint* first, const EdgePoint* last) {
   size_ += last - first;
 }
 
-std::vector<EdgePoint> Tile::points(std::size_t stride) const {
-  std::vector<EdgePoint> kept((size_ + stride - 1) / stride);
+EdgeList Tile::points(std::size_t stride) const {
+  EdgeList kept((size_ + stride - 1) / stride);
   EdgePoint* next = kept.data();
   std::size_t place = 0;  // In the current run.
   for (std::size_t run = 0; run < runs_.size(); ++run) {

@@ -17,7 +17,7 @@ class Tile {
   void add(const EdgePoint* first, const EdgePoint* last);
   std::size_t size() const { return size_; }
   /// The first, and then one in every `stride`.
-  std::vector<EdgePoint> points(std::size_t stride = 1) const;
+  EdgeList points(std::size_t stride = 1) const;
 
  private:
   std::vector<std::pair<const EdgePoint*, const EdgePoint*>> runs_;

@@ -15,8 +15,7 @@ bool is_square_to(const Segment& rule, double angle) {
   return std::abs(std::remainder(angle_of(rule.direction) - angle, pi / 2)) < square_within;
 }
 
-void add_rules(const Overview& overview, double angle, double rule_length,
-               std::vector<EdgePoint>& points) {
+void add_rules(const Overview& overview, double angle, double rule_length, EdgeList& points) {
   for (const EdgePoint& point : overview.edges.points) {
     const Segment* rule = overview.edges.run_of(point, rule_length);
     if (rule && is_square_to(*rule, angle) &&

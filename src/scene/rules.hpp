@@ -11,8 +11,7 @@ namespace tilt::detail {
 bool is_square_to(const Segment& rule, double angle);
 
 /// The bars of a code and the rules of a table belong to the print that they are square to.
-void add_rules(const Overview& overview, double angle, double rule_length,
-               std::vector<EdgePoint>& points);
+void add_rules(const Overview& overview, double angle, double rule_length, EdgeList& points);
 
 /// The share of the rules that follow neither axis.
 double stray_share(const std::vector<Segment>& segments, double angle, double rule_length);

@@ -44,7 +44,7 @@ class LineFit {
 };
 
 struct Tracing {
-  std::vector<EdgePoint> points;
+  EdgeList points;
   std::vector<Segment> segments;
 
   /// The segment that `point` is part of, if that is at least `length` long.

@@ -68,12 +68,12 @@ TEST(Page, ColumnsThatEachLieAPixelLowerAreReadOneByOne) {
   constexpr int gutter = 8;
   for (const double degrees : {-4.0, 0.7, 6.0}) {
     const Point along = detail::unit_at(degrees * detail::degree);
-    std::vector<detail::EdgePoint> baselines;
+    detail::EdgeList baselines;
     for (int x = 0; x < 4 * pitch; ++x) {
       for (int y = x / pitch; y < 600 && x % pitch >= gutter; y += 12) {
         baselines.push_back({static_cast<float>(x * along.x - y * along.y),
                              static_cast<float>(x * along.y + y * along.x),
-                             static_cast<float>(-along.y), static_cast<float>(along.x), 5});
+                             static_cast<float>(-along.y), static_cast<float>(along.x), 5, -1});
       }
     }
     // Across the columns they line up best 0.29° further round.

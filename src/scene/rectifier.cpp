@@ -243,11 +243,22 @@ Answer Rectifier::follow(const Call& call, const Lead& lead) {
   Fit fit = finish(call, task, start, freedom_of(lead.model), cursory);
 
   // An axis that leaves its margin has slipped, for want of a hold, and is held where it began.
-  const auto has_slipped = [&](int axis) {
-    return distance_along(fit.pose, start.pose, lead.window, axis) > lead.margins[axis] &&
-           !(is_wall && has_clearly_lower_rank(survey_, fit.pose, start.pose, axis));
+  // A wall's may have found a lower rank instead, and is then given the steps to arrive there.
+  enum class Move { none, slipped, gained };
+  const auto move_of = [&](int axis) {
+    if (distance_along(fit.pose, start.pose, lead.window, axis) <= lead.margins[axis]) {
+      return Move::none;
+    }
+    return is_wall && has_clearly_lower_rank(survey_, fit.pose, start.pose, axis) ? Move::gained
+                                                                                  : Move::slipped;
   };
-  const std::array slipped{has_slipped(0), has_slipped(1)};
+  std::array moves{move_of(0), move_of(1)};
+  if (fit.status == Status::iteration_limit &&
+      (moves[0] == Move::gained || moves[1] == Move::gained)) {
+    fit = refine_on(call, task, pyramid, 0, fit, freedom_of(lead.model), moderate);
+    moves = {move_of(0), move_of(1)};
+  }
+  const std::array slipped{moves[0] == Move::slipped, moves[1] == Move::slipped};
   if (fit.status != Status::cancelled && (slipped[0] || slipped[1])) {
     const bool one_holds = lead.model != Model::euclidean && slipped[0] != slipped[1];
     const int firm = slipped[0] ? 1 : 0;

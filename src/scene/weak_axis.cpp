@@ -66,8 +66,10 @@ bool has_wrong_taper(Survey& survey, const Pose& pose, int axis, const AxisEvide
            balanced_sides * evidence.significance)) {
     return false;
   }
-  return std::abs(missing_taper(survey, pose, axis)) * turn_per_taper(window, axis) >
-         spacing_objection;
+  // Clear strokes between even lines are print, and know better than a rank that is barely sharp.
+  const bool is_print = !evidence.is_clearly_sharp() && evidence.significance > clear_strokes;
+  const double allowed = is_print ? 0 : spacing_objection;
+  return std::abs(missing_taper(survey, pose, axis)) * turn_per_taper(window, axis) > allowed;
 }
 
 /// Under noise, more of the same print tells their direction better. The window's surroundings are
@@ -148,7 +150,8 @@ Freedom follow_strokes(Survey& survey, Pose& pose, int axis, double& significanc
 }  // namespace
 
 bool has_clearly_lower_rank(Survey& survey, const Pose& pose, const Pose& than, int axis) {
-  constexpr double clear_gain = 1.25;  // In concentration. Right walls gain less by any move.
+  constexpr double clear_gain =
+      1.1;  // In concentration. Photographed walls that are right gain less.
   const auto found = survey.concentrations(0, {{pose, axis}, {than, axis}});
   return found[0] > clear_gain * found[1];
 }

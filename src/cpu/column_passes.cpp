@@ -129,8 +129,18 @@ void combine(Ref<T> a, const double* mix, Stretch rows, Ref<T> out) {
 }
 
 template <class T>
-constexpr ColumnPasses<T> table{sum_of_squares<T>, add_gram<T>, combine<T>, add_dots<T>,
-                                add_columns<T>};
+void turn(Rotation<T> rotation, Ref<T> pair) {
+  T* first = pair.data;
+  T* second = first + pair.rows;
+#pragma omp simd
+  for (int i = 0; i < pair.rows; ++i) {
+    rotation.turn(first[i], second[i]);
+  }
+}
+
+template <class T>
+constexpr ColumnPasses<T> table{sum_of_squares<T>, add_gram<T>,    combine<T>,
+                                add_dots<T>,       add_columns<T>, turn<T>};
 
 }  // namespace
 

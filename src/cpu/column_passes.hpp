@@ -33,6 +33,8 @@ struct ColumnPasses {
   void (*add_dots)(Ref<T> a, Stretch rows, const T* values, double* sums);
   /// out = start + a·coefficients, over one stretch of `a`.
   void (*add_columns)(const T* start, Ref<T> a, const double* coefficients, Stretch rows, T* out);
+  /// Each row of two columns.
+  void (*turn)(Rotation<T> rotation, Ref<T> pair);
 };
 
 template <class T>

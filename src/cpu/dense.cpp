@@ -1,9 +1,11 @@
 #include "cpu/dense.hpp"
 
-#include <Eigen/Eigenvalues>
 #include <algorithm>
+#include <cmath>
+#include <type_traits>
 
 #include "cpu/portable_svd.hpp"
+#include "cpu/symmetric_eigen.hpp"
 #include "cpu/triangular.hpp"
 
 namespace tilt::detail {
@@ -17,23 +19,6 @@ void for_each_band(Workers& workers, int extent, double flops, const Task& task)
   const int width = ((extent + bands - 1) / bands + 47) / 48 * 48;  // Whole panels.
   workers.for_each((extent + width - 1) / width,
                    [&](int band) { task(band * width, std::min(width, extent - band * width)); });
-}
-
-template <class T>
-bool diagonalise(Ref<T> symmetric, Ref<T> values, bool with_vectors = true) {
-  const int n = symmetric.rows;
-  using Square = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic>;
-  const Eigen::Map<Square> matrix(symmetric.data, n, n);
-  if (!matrix.diagonal().allFinite()) {
-    return false;
-  }
-  const Eigen::SelfAdjointEigenSolver<Square> solver(
-      matrix, with_vectors ? Eigen::ComputeEigenvectors : Eigen::EigenvaluesOnly);
-  if (with_vectors) {
-    std::copy_n(solver.eigenvectors().data(), symmetric.size(), symmetric.data);
-  }
-  std::copy_n(solver.eigenvalues().data(), n, values.data);
-  return solver.info() == Eigen::Success;
 }
 
 }  // namespace
@@ -76,7 +61,8 @@ bool Dense<T>::right_singular_vectors(Ref<T> a, Ref<T> sigma, Ref<T> v) {
     products<double>().multiply(1, strided(band, Op::transposed), strided(band), first > 0 ? 1 : 0,
                                 strided(gram), Wanted::lower_triangle);
   }
-  if (!diagonalise(gram, values, !v.empty())) {
+  if (!diagonalise_symmetric(gram, values,
+                             v.empty() ? Eigenvectors::unwanted : Eigenvectors::wanted)) {
     return false;
   }
   for (int j = 0; j < n; ++j) {
@@ -102,7 +88,7 @@ bool Dense<T>::svd(Ref<T> a, Ref<T> u, Ref<T> sigma, Ref<T> v) {
 
 template <class T>
 bool Dense<T>::eigen(Ref<T> symmetric, Ref<T> values) {
-  return diagonalise(symmetric, values);
+  return diagonalise_symmetric(symmetric, values, Eigenvectors::wanted);
 }
 
 template <class T>

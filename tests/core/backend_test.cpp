@@ -94,6 +94,36 @@ TEST(Backend, DividesByASystemThatNeedsPivots) {
   EXPECT_LT(norm(cpu.get(quotient) * system - x), 1e-10);
 }
 
+TEST(Backend, DiagonalisesAtAnyRankAndScale) {
+  for_each_instruction_set([] {
+    for (const auto& [size, rank, scale] :
+         {std::tuple{1, 1, 1.0}, {2, 2, 1e150}, {7, 7, 0.0}, {40, 3, 1e-150}, {67, 90, 1.0}}) {
+      const Dense factor = gaussian(size, rank, 5);
+      // With the identity added, most eigenvalues of a low rank are equal and not zero.
+      for (const Dense& matrix :
+           {factor * transpose(factor), factor * transpose(factor) + identity(size)}) {
+        OnCpu cpu;
+        Dense lower = scale * matrix;
+        for (int j = 1; j < size; ++j) {
+          std::fill_n(&lower(0, j), j, NAN);
+        }
+        const auto turned = cpu.put(lower);
+        const auto found = cpu.put(zeros(size, 1));
+        cpu.backend().eigen(turned, found);
+        ASSERT_EQ(cpu.backend().read_status().failed, 0);
+        const Dense vectors = cpu.get(turned);
+        const Dense values = cpu.get(found);
+        EXPECT_TRUE(std::is_sorted(values.values.begin(), values.values.end()));
+        EXPECT_LT(norm(transpose(vectors) * vectors - identity(size)), 1e-12) << size;
+        EXPECT_LE(
+            largest_magnitude(vectors * diagonal(values) * transpose(vectors) - scale * matrix),
+            1e-13 * scale * norm(matrix))
+            << size;
+      }
+    }
+  });
+}
+
 TEST(FactoredShrinker, GrowsToTheRankAndSettlesOnTheShrunkSvd) {
   constexpr int rank = 21;
   const Dense target = gaussian(60, rank, 1) * gaussian(rank, 45, 2) + 0.01 * gaussian(60, 45, 3);

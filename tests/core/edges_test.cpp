@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/reference.hpp"
 #include "scene/edges.hpp"
 #include "scene/segments.hpp"
 
@@ -30,6 +31,28 @@ TEST(Edges, AStraightOneIsOneSegmentToAFractionOfAPixel) {
       EXPECT_NEAR(line.beside({point.x, point.y}), 0, 0.05) << degrees;
       EXPECT_GT(dot(line.normal(), {point.normal_x, point.normal_y}), 0.999) << degrees;
     }
+  }
+}
+
+TEST(Edges, PointsAndSeedsAreTheSameWithEveryInstructionSet) {
+  for (const Size size : {Size{3, 9}, Size{32, 5}, Size{33, 40}, Size{95, 61}}) {
+    HostPatch patch{size, {}};
+    for (int i = 0; i < size.width * size.height; ++i) {
+      const int row = i / size.width;
+      patch.values.push_back(static_cast<float>(
+          std::sin(std::hypot(i % size.width - 14.3, row + 3.9) / 2) * 0.003 * row));
+    }
+    const EdgePoints expected = find_edge_points(patch);
+    EXPECT_EQ(expected.seeds[1].empty(), size.height < 10);
+    test::for_each_instruction_set([&] {
+      const EdgePoints found = find_edge_points(patch);
+      EXPECT_EQ(found.seeds, expected.seeds);
+      ASSERT_EQ(found.points.size(), expected.points.size());
+      for (std::size_t i = 0; i < found.points.size(); ++i) {
+        EXPECT_NEAR(found.points[i].x, expected.points[i].x, 1e-3);
+        EXPECT_NEAR(found.points[i].y, expected.points[i].y, 1e-3);
+      }
+    });
   }
 }
 

@@ -7,6 +7,7 @@
 #include "base/geometry.hpp"
 #include "scene/bilevel_page.hpp"
 #include "scene/columns.hpp"
+#include "scene/print_lines.hpp"
 #include "scene/strokes.hpp"
 #include "support/scenes.hpp"
 
@@ -81,6 +82,23 @@ TEST(Page, ColumnsThatEachLieAPixelLowerAreReadOneByOne) {
                                                 0.5 * detail::degree);
     EXPECT_NEAR(angle.value_or(1) / detail::degree, degrees, 0.1);
   }
+}
+
+TEST(Page, ATileThinsItsPointsAcrossItsRuns) {
+  detail::EdgeList all;
+  for (int i = 0; i < 30; ++i) {
+    all.push_back({static_cast<float>(i), 0, 0, 1, 1, -1});
+  }
+  detail::Tile tile;
+  for (const auto& [first, last] : {std::pair{0, 4}, {10, 11}, {20, 28}}) {
+    tile.add(&all[first], &all[last]);
+  }
+  std::vector<float> places;
+  for (const detail::EdgePoint& point : tile.points(3)) {
+    places.push_back(point.x);
+  }
+  EXPECT_EQ(places, (std::vector<float>{0, 3, 21, 24, 27}));
+  EXPECT_EQ(tile.points().size(), 13);
 }
 
 TEST(Page, PrintOutvotesAFrameAndTheEdgeOfTheScanner) {

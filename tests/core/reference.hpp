@@ -77,7 +77,7 @@ class OnCpu {
   std::deque<std::vector<double>> held_;
 };
 
-/// Calls `test` once for each instruction set and that this CPU has.
+/// Calls `test` once for each instruction set that this CPU has.
 void for_each_instruction_set(const std::function<void()>& test);
 
 }  // namespace tilt::test

@@ -4,6 +4,7 @@
 
 #include "scene/rectifier.hpp"
 #include "scene/weak_axis.hpp"
+#include "support/film.hpp"
 #include "support/scenes.hpp"
 
 namespace tilt::scenes {
@@ -71,6 +72,14 @@ TEST(Street, AClearHoldTakesAWallBeyondTheMarginOfItsLead) {
       {0.3 * detail::degree, 0.3 * detail::degree}};
   lead.pose.turn[1] += detail::degree;
   EXPECT_LT(scene.error(detail::Rectifier(*context).follow(call, lead).result), 0.3);
+}
+
+TEST(Street, ABrickWallEndsWhereItsRankIsLowest) {
+  const Film film;
+  for (int number = Film::cut; number < Film::frames; number += 5) {
+    const Scene scene = film.frame(number);
+    EXPECT_LT(scene.error(find_planes(scene.image, 1).front()), 0.5) << number;
+  }
 }
 
 TEST(Lens, AKnownFocalLengthSquaresAnAxisThatIsLooselyHeld) {

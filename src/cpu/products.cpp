@@ -145,48 +145,41 @@ void pack(Strided<T> a, T* HWY_RESTRICT packed) {
   }
 }
 
+/// Writes the `tile_cols` columns of panel·b. Those that `b` lacks repeat its last.
 template <class T, int vectors>
-struct Tile {
-  static constexpr int height = vectors * lanes<T>;
-
-  /// panel·b. Columns that `b` lacks repeat its last.
-  HWY_INLINE Tile(const Panel<T, vectors> rows, Strided<T> b) : panel(rows) {
-    std::ptrdiff_t offsets[tile_cols];
-    for (int j = 0; j < tile_cols; ++j) {
-      offsets[j] = std::min(j, b.cols - 1) * b.col_step;
-      for (int v = 0; v < vectors; ++v) {
-        sums[j][v] = hn::Zero(d);
-      }
+HWY_INLINE void write_tile(const Panel<T, vectors> panel, Strided<T> b, T* to,
+                           std::ptrdiff_t pitch) {
+  const hn::ScalableTag<T> d;
+  hn::Vec<decltype(d)> sums[tile_cols][vectors];
+  std::ptrdiff_t offsets[tile_cols];
+#pragma GCC unroll 8
+  for (int j = 0; j < tile_cols; ++j) {
+    offsets[j] = j == 0 ? 0 : offsets[j - 1] + (j < b.cols ? b.col_step : 0);
+    for (int v = 0; v < vectors; ++v) {
+      sums[j][v] = hn::Zero(d);
     }
+  }
 #pragma GCC unroll 2
-    for (int k = 0; k < b.rows; ++k) {
-      const T* row = b.data + k * b.row_step;
-      hn::Vec<decltype(d)> column[vectors];
-      for (int v = 0; v < vectors; ++v) {
-        column[v] = hn::LoadU(d, panel.data + k * panel.pitch + panel.first_row(v));
-      }
-      for (int j = 0; j < tile_cols; ++j) {
-        const auto factor = hn::Set(d, row[offsets[j]]);
-        for (int v = 0; v < vectors; ++v) {
-          sums[j][v] = hn::MulAdd(column[v], factor, sums[j][v]);
-        }
-      }
+  for (int k = 0; k < b.rows; ++k) {
+    const T* row = b.data + k * b.row_step;
+    hn::Vec<decltype(d)> column[vectors];
+    for (int v = 0; v < vectors; ++v) {
+      column[v] = hn::LoadU(d, panel.data + k * panel.pitch + panel.first_row(v));
     }
-  }
-
-  /// Columns first.
-  HWY_INLINE void store(T* values, std::ptrdiff_t pitch = height) const {
     for (int j = 0; j < tile_cols; ++j) {
+      const auto factor = hn::Set(d, row[offsets[j]]);
       for (int v = 0; v < vectors; ++v) {
-        hn::StoreU(sums[j][v], d, values + j * pitch + panel.first_row(v));
+        sums[j][v] = hn::MulAdd(column[v], factor, sums[j][v]);
       }
     }
   }
-
-  static constexpr hn::ScalableTag<T> d{};
-  Panel<T, vectors> panel;
-  hn::Vec<hn::ScalableTag<T>> sums[tile_cols][vectors];
-};
+#pragma GCC unroll 8
+  for (int j = 0; j < tile_cols; ++j) {
+    for (int v = 0; v < vectors; ++v) {
+      hn::StoreU(sums[j][v], d, to + j * pitch + panel.first_row(v));
+    }
+  }
+}
 
 /// The first tile of `out`.
 template <int vectors, class T>
@@ -194,14 +187,13 @@ HWY_NOINLINE void multiply_tile(T alpha, const Panel<T, vectors>& panel, const S
                                 T beta, const Strided<T>& whole) {
   constexpr int height = vectors * lanes<T>;
   const hn::ScalableTag<T> d;
-  HWY_ALIGN T values[tile_cols * height];
-  const Tile<T, vectors> tile(panel, b);
-  const Strided<T> out = whole;
   const bool is_plain = alpha == 1 && beta == 0;
-  if (is_plain && out.row_step == 1 && out.rows >= lanes<T> && out.cols >= tile_cols) {
-    return tile.store(out.data, out.col_step);
+  if (is_plain && whole.row_step == 1 && whole.rows >= lanes<T> && whole.cols >= tile_cols) {
+    return write_tile(panel, b, whole.data, whole.col_step);
   }
-  tile.store(values);
+  HWY_ALIGN T values[tile_cols * height];
+  write_tile(panel, b, values, height);
+  const Strided<T> out = whole;
   const int rows = std::min(out.rows, height);
   if (is_plain && out.col_step == 1) {
     return transpose(values, height, rows, std::min(out.cols, tile_cols), out.data, out.row_step);
@@ -270,8 +262,8 @@ void divide_panel(T* panel, Strided<T> upper, Diagonal diagonal) {
   const hn::ScalableTag<T> d;
   HWY_ALIGN T known[tile_cols * height];
   for (int col = 0; col < upper.cols; col += tile_cols) {
-    Tile<T, vectors>({panel, height, height}, upper.part(0, col, col, upper.cols - col))
-        .store(known);
+    write_tile<T, vectors>({panel, height, height}, upper.part(0, col, col, upper.cols - col),
+                           known, height);
     for (int j = col; j < std::min(upper.cols, col + tile_cols); ++j) {
       const auto scale = hn::Set(d, diagonal == Diagonal::ones ? 1 : 1 / upper(j, j));
       for (int i = 0; i < height; i += lanes<T>) {

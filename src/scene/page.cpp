@@ -217,7 +217,10 @@ std::optional<Page> page_of(const Overview& overview, const std::optional<Quad>&
          {"stray", stray_share(figure ? outside_of(*figure, segments, &Segment::middle) : segments,
                                angle, poll.rule_length())}}};
   }
-  Page page{lead_for_print(*framing, evidence, margin), {}, needs_rules};
+  // Spaces between a few lines' words can pass for gutters, so the rank may side with the tiles.
+  const double discord = std::abs(turn_between(angle, lines.middle_angle()));
+  Page page{
+      lead_for_print(*framing, evidence, margin + standard_errors * discord), {}, needs_rules};
   for (const TileVote& vote : lines.votes) {
     page.places.push_back(map_point(overview.fine.to_image, vote.at));
   }

@@ -66,7 +66,9 @@ std::optional<Overview> make_overview(Pyramid& pyramid, const Source& source, co
     return std::nullopt;
   }
   Overview overview{region, in_units_of(contrast, std::move(fine)), {}, {}};
-  overview.edges = trace_edges(overview.fine.patch);
+  // The outline of a sheet may be faint, and is sought in the coarsest sketch.
+  overview.edges =
+      trace_edges(overview.fine.patch, has_coarser ? FaintEdges::unless_busy : FaintEdges::always);
   if (wanted == Sketches::fine) {
     return overview;
   }

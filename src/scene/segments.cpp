@@ -15,6 +15,8 @@ namespace {
 constexpr float line_tolerance = 0.9F;  // Pixels: enough for the stairs of a bilevel scan.
 constexpr int longest_gap = 2;          // Pixels: where another edge crosses.
 constexpr int fewest_points = 8;        // Fewer line up by chance on any curve.
+// Segments to a pixel. Among so many firm ones, the faintest are texture, and help no wall.
+constexpr double busy_density = 0.002;
 // Until the points spread by more than this Σ(x − x̄)², their normals tell the direction better.
 constexpr float normals_weight = 30;
 
@@ -85,8 +87,13 @@ class Tracer {
         pixels_(std::move(edges.pixels)),
         seeds_(std::move(edges.seeds)) {}
 
-  Tracing trace() && {
+  Tracing trace(FaintEdges faint) && {
     for (const std::vector<int>& seeds : seeds_) {
+      if (faint == FaintEdges::unless_busy && &seeds == &seeds_.back() &&
+          static_cast<double>(tracing_.segments.size()) >
+              busy_density * size_.width * size_.height) {
+        break;
+      }
       fetched_ = 0;
       for (const int seed : seeds) {
         if (pixels_.is_free(seed)) {
@@ -225,8 +232,9 @@ Segment LineFit::line(Point sense) const {
   return {mean, (dot(direction, sense) < 0 ? -1 : 1) * direction, 0};
 }
 
-Tracing trace_edges(const HostPatch& patch) {
-  return with_wide_vectors([&] { return Tracer(patch.size, find_edge_points(patch)).trace(); });
+Tracing trace_edges(const HostPatch& patch, FaintEdges faint) {
+  return with_wide_vectors(
+      [&] { return Tracer(patch.size, find_edge_points(patch)).trace(faint); });
 }
 
 }  // namespace tilt::detail

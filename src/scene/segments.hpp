@@ -54,7 +54,10 @@ struct Tracing {
   }
 };
 
+/// Whether the weakest class of seeds starts tracks.
+enum class FaintEdges { always, unless_busy };
+
 /// `patch` is slightly blurred, and in units of its contrast.
-Tracing trace_edges(const HostPatch& patch);
+Tracing trace_edges(const HostPatch& patch, FaintEdges faint = FaintEdges::always);
 
 }  // namespace tilt::detail

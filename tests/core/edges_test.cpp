@@ -56,6 +56,24 @@ TEST(Edges, PointsAndSeedsAreTheSameWithEveryInstructionSet) {
   }
 }
 
+TEST(Edges, AFaintOneIsLeftOutOnlyBesideManyFirmOnes) {
+  const Size size{150, 90};
+  const auto traces_faint = [&](int stripes, FaintEdges faint) {
+    HostPatch patch = step_across({{75, 70}, {1, 0}}, size);
+    for (int i = 0; i < size.width * size.height; ++i) {
+      const int x = i % size.width;
+      const bool is_striped = i < 40 * size.width && x < 6 * stripes && x % 6 < 3;
+      patch.values[i] = is_striped ? 1 : 0.03F * patch.values[i];
+    }
+    const std::vector<Segment> found = trace_edges(patch, faint).segments;
+    return std::any_of(found.begin(), found.end(),
+                       [](const Segment& each) { return each.middle.y > 60; });
+  };
+  EXPECT_TRUE(traces_faint(2, FaintEdges::unless_busy));
+  EXPECT_FALSE(traces_faint(20, FaintEdges::unless_busy));
+  EXPECT_TRUE(traces_faint(20, FaintEdges::always));
+}
+
 TEST(Edges, ALongOneStaysOneSegment) {
   const Segment line{{10000, 20}, unit_at(0.001)};
   const Tracing traced = trace_edges(step_across(line, {20000, 40}));

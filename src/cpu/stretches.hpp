@@ -18,7 +18,7 @@ template <class T>
 using Local = std::array<T, Stretch::max_size>;
 
 template <class T>
-inline constexpr Local<T> zeros{};
+static constexpr Local<T> zeros{};  // GCC would export an inline one.
 
 /// A matrix cut into stretches, and those into shares, which one thread takes at a time.
 class Stretches {

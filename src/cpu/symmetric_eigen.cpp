@@ -1,5 +1,5 @@
 // Eigen reduces the matrix to a tridiagonal one. The QR steps that follow are our own, because
-// Eigen's turn the eigenvectors in the oldest processor's vectors, at a quarter of the speed.
+// Eigen's turn the eigenvectors in the oldest processor's vectors, at a third of the speed.
 
 #include "cpu/symmetric_eigen.hpp"
 

@@ -31,7 +31,7 @@ class Marks {
   /// `heading`. Tops and bottoms of strokes have a profile each, or they would cancel.
   double alignment(double angle, double heading) const;
 
-  /// The same at a whole degree below 180, in half the time: each point goes whole to one bin.
+  /// The same at a whole degree below 180, and quicker: each point goes whole to one bin.
   double rough_alignment(int heading) const;
 
   /// The angle within `reach` of `guess` with the best alignment, or none if that is at an end.

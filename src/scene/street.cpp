@@ -41,11 +41,6 @@ Strokes strokes_of(const Overview& overview, const Transform& to_units) {
   return strokes;
 }
 
-Strokes aimed_at(const Vanishing& point, const Strokes& strokes) {
-  return strokes.subset(
-      [target = Target(point)](const Stroke& stroke) { return stroke.aim(target) > 0; });
-}
-
 struct Spot {
   Eigen::Vector3d at;
   double weight = 0;

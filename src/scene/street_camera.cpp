@@ -30,7 +30,7 @@ constexpr double least_share = 0.12;  // Of the first horizontal's support, for 
 constexpr double outlying = 4;
 constexpr int fitting_rounds = 12;  // Strokes change families in the first few.
 
-constexpr double settled_step = 0.005 * degree;
+constexpr double settled_step = 0.005 * degree;  // Far below what the strokes can tell.
 
 // The unknowns: roll, pitch, log zoom, and for each horizontal its bearing and rise.
 constexpr int roll = 0, pitch = 1, log_zoom = 2;
@@ -106,17 +106,17 @@ struct Equations {
 Equations equations_at(const State& state, int horizontals, const Strokes& strokes,
                        double zoom_spread) {
   // A stroke belongs to the point that it aims at best.
-  std::vector<Target> points;
+  std::vector<Vanishing> points;
   for (int family = 0; family <= horizontals; ++family) {
-    points.emplace_back(point_of(state, family));
+    points.push_back(point_of(state, family));
   }
   Equations equations;
   for (int family = 0; family <= horizontals; ++family) {
-    const Target own = points[family];
-    Strokes members = strokes.subset([own](const Stroke& stroke) { return stroke.aim(own) > 0; });
+    const Target own(points[family]);
+    Strokes members = aimed_at(points[family], strokes);
     for (int rival = 0; rival <= horizontals; ++rival) {
       if (rival != family) {
-        members = members.subset([own, other = points[rival]](const Stroke& stroke) {
+        members = members.subset([own, other = Target(points[rival])](const Stroke& stroke) {
           return stroke.aim(own) >= stroke.aim(other);
         });
       }

@@ -84,6 +84,11 @@ Strokes longest_of(const Strokes& strokes, std::size_t count) {
 
 }  // namespace
 
+Strokes aimed_at(const Vanishing& point, const Strokes& strokes) {
+  return strokes.subset(
+      [target = Target(point)](const Stroke& stroke) { return stroke.aim(target) > 0; });
+}
+
 double support_for(const Vanishing& point, const Strokes& strokes) {
   return sum_over(strokes, [target = Target(point)](const Stroke& stroke) {
     return stroke.length * stroke.aim(target);

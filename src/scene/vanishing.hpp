@@ -67,6 +67,8 @@ struct Stroke {
 
 using Strokes = Records<Stroke>;
 
+Strokes aimed_at(const Vanishing& point, const Strokes& strokes);
+
 /// The length of the strokes that aim at the point.
 double support_for(const Vanishing& point, const Strokes& strokes);
 /// The part of that which would aim there by chance.

@@ -150,8 +150,8 @@ Freedom follow_strokes(Survey& survey, Pose& pose, int axis, double& significanc
 }  // namespace
 
 bool has_clearly_lower_rank(Survey& survey, const Pose& pose, const Pose& than, int axis) {
-  constexpr double clear_gain =
-      1.1;  // In concentration. Photographed walls that are right gain less.
+  // In concentration. Photographed walls that are right gain less.
+  constexpr double clear_gain = 1.1;
   const auto found = survey.concentrations(0, {{pose, axis}, {than, axis}});
   return found[0] > clear_gain * found[1];
 }

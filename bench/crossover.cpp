@@ -2,98 +2,50 @@
 // predicts it.
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
-#include <functional>
-#include <thread>
 
-#include "backend/cost.hpp"
 #include "suites.hpp"
-#include "support/scenes.hpp"
+#include "workloads.hpp"
 
 namespace tilt::bench {
 namespace {
 
-using detail::Work;
+using Maker = Workload (*)(int size, const Options& options, int variant);
 
-struct Trial {
-  Work work;
-  std::function<void(Solver&)> run;
-};
-
-scenes::Scene wall(int side, double cell) {
-  return scenes::photograph(scenes::windows(cell), scenes::camera(25, -15, 10, 2.0 * side),
-                            {side, side});
-}
-
-Trial one_window(int side, const Options& given) {
-  Options options = given;
-  options.resolution = full_resolution;
-  return {{Work::Kind::rectification, Method::fast, {side, side}, options.threads},
-          [=, scene = wall(side * 3 / 2, side / 10.0)](Solver& solver) {
-            solver.rectify(scene.image, scene.centre_window(side, side), options);
-          }};
-}
-
-Trial small_windows(int count, const Options& options) {
-  constexpr int side = 64;
-  constexpr int across = 16;
-  std::vector<Window> windows(count);
-  for (int i = 0; i < count; ++i) {
-    windows[i] = {i % across * side / 2, i / across % across * side / 2, side, side};
+/// The median over three pictures, where a call is so short that one hard window would decide it.
+double typical_seconds(Maker make, int size, const Options& options, const Device& device) {
+  constexpr double long_enough = 0.05;
+  const auto seconds = [&](int variant) { return make(size, options, variant).seconds_on(device); };
+  const double first = seconds(0);
+  if (first > long_enough) {
+    return first;
   }
-  return {{Work::Kind::rectification, Method::fast, {side, side}, options.threads, false, count},
-          [=, scene = wall(across * side, 10)](Solver& solver) {
-            solver.rectify_all(scene.image, windows, options);
-          }};
-}
-
-Trial inner_problem(int side, const Options& options) {
-  InnerOptions inner;
-  inner.threads = options.threads;
-  return {{Work::Kind::inner_problem, Method::fast, {side, side}, options.threads},
-          [=, input = scenes::RandomProblem<float>(side, side, 8, 1)](Solver& solver) {
-            solver.solve(input.problem(), inner);
-          }};
-}
-
-double seconds_of(const Trial& trial, const Device& device) {
-  Solver solver(device);
-  trial.run(solver);
-  return least_seconds([&] {
-    const auto started = std::chrono::steady_clock::now();
-    trial.run(solver);
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
-  });
+  const auto [least, most] = std::minmax({seconds(1), seconds(2)});
+  return std::clamp(first, least, most);
 }
 
 /// The least of the sizes from which the GPU wins at every one; NaN if it loses at the last.
 struct Crossover {
   double size = NAN;
 
-  void see(int next, const detail::Cost& cost) {
-    size = cost.saving() > 0 ? std::fmin(size, next) : NAN;
-  }
+  void see(int next, bool gpu_wins) { size = gpu_wins ? std::fmin(size, next) : NAN; }
 };
 
-Row sweep(const std::string& name, Trial (*make)(int, const Options&),
-          const std::vector<int>& sizes, const Settings& settings, Report& report) {
-  Options options = settings.options(Method::fast);
-  if (options.threads == 0) {
-    options.threads = std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
-  }
+Row sweep(const std::string& name, Maker make, const std::vector<int>& sizes,
+          const Settings& settings, Report& report) {
+  const Options options = settings.options(Method::fast);
   Crossover measured;
   Crossover predicted;
   for (const int size : sizes) {
     report.progress(name + ": " + std::to_string(size));
-    const Trial trial = make(size, options);
-    const detail::Cost guess = detail::cost_of(trial.work);
+    const detail::Work work = make(size, options, 0).work;
+    const detail::Cost guess = detail::cost_of(work);
     detail::Cost seconds{NAN, NAN};
     for (const Device& device : settings.devices) {
-      (device.is_gpu() ? seconds.gpu : seconds.cpu) = seconds_of(trial, device);
+      (device.is_gpu() ? seconds.gpu : seconds.cpu) = typical_seconds(make, size, options, device);
     }
-    measured.see(size, seconds);
-    predicted.see(size, guess);
+    measured.see(size, seconds.gpu < seconds.cpu);
+    predicted.see(size, detail::gpu_saves_more_than(0, work));
     report.add({{"work", name},
                 {"size", std::int64_t{size}},
                 {"cpu_seconds", seconds.cpu},

@@ -3,6 +3,7 @@
 #include <iostream>
 #include <map>
 
+#include "base/allowance.hpp"
 #include "loader/devices.hpp"
 #include "suites.hpp"
 
@@ -38,6 +39,9 @@ void describe(CLI::App& app, Arguments& arguments) {
   CLI::App* inner = suite("inner", "The inner problem, every method to the same objective");
   CLI::App* speed = suite("speed", "Whole rectifications by each method");
   CLI::App* crossover = suite("crossover", "The size from which a GPU overtakes the CPU");
+  CLI::App* batch = suite("batch", "Many windows in one call, and as jobs");
+  CLI::App* choices = suite("choices", "The GPU's estimated choices beside their alternatives");
+  suite("start", "The time that it takes to open a GPU");
   CLI::App* video = suite("video", "Robust PCA of a video");
   CLI::App* curves = suite("curves", "The lens and cylinder models");
   CLI::App* tracker = suite("tracker", "Following a film, beside solving each frame afresh");
@@ -53,8 +57,8 @@ void describe(CLI::App& app, Arguments& arguments) {
   for (const Method method : settings.methods) {
     method_names.emplace_back(to_string(method));
   }
-  for (CLI::App* command : {inner, speed, crossover, operations}) {
-    command->add_option("--size", settings.sizes, "Side of the matrix or window; may be repeated")
+  for (CLI::App* command : {inner, speed, crossover, batch, choices, operations}) {
+    command->add_option("--size", settings.sizes, "A side, or a count of windows; may be repeated")
         ->check(CLI::Range(min_window_side, Limits{}.max_solved_side));
   }
   for (CLI::App* command : {inner, speed, video, curves, tracker}) {
@@ -75,17 +79,31 @@ void describe(CLI::App& app, Arguments& arguments) {
   }
 }
 
+/// A GPU that is there but cannot be used is an error, or the CPU's times would pass for its own.
 std::vector<Device> open(const std::string& choice) {
-  if (choice != "all") {
-    return {choice == "auto" ? loader::gpu_or_cpu() : loader::open_device(choice)};
+  if (choice != "all" && choice != "auto") {
+    return {loader::open_device(choice)};
   }
   const Device best = loader::gpu_or_cpu();
-  return best.is_gpu() ? std::vector{Device::cpu(), best} : std::vector{best};
+  if (best.is_gpu()) {
+    return choice == "all" ? std::vector{Device::cpu(), best} : std::vector{best};
+  }
+  if (loader::has_gpu()) {
+    throw Error(ErrorCode::device_unavailable,
+                "the GPU cannot be used: " + best.fallback_reason() + "; pass --device cpu");
+  }
+  std::cerr << "tilt_bench: only the CPU is measured: " << best.fallback_reason() << '\n';
+  return {best};
 }
 
 void run(const CLI::App& suite, const Arguments& arguments) {
   Settings settings = arguments.settings;
-  settings.devices = open(arguments.device);
+  if (suite.get_name() != "start") {
+    settings.devices = open(arguments.device);
+  }
+  if (settings.threads == 0) {
+    settings.threads = detail::available_cores();
+  }
   settings.precision = precisions.at(arguments.precision);
   settings.svd_step = svd_steps.at(arguments.svd_step);
   const auto unwanted = [&](Method method) {
@@ -106,7 +124,8 @@ void run(const CLI::App& suite, const Arguments& arguments) {
   const std::map<std::string, decltype(&run_inner)> suites{
       {"inner", run_inner},           {"speed", run_speed},         {"products", run_products},
       {"video", run_video},           {"crossover", run_crossover}, {"range", run_range},
-      {"corruption", run_corruption}, {"curves", run_curves},       {"tracker", run_tracker}};
+      {"corruption", run_corruption}, {"curves", run_curves},       {"tracker", run_tracker},
+      {"batch", run_batch},           {"choices", run_choices},     {"start", run_start}};
   Report report(arguments.json);
   suites.at(suite.get_name())(settings, report);
 }

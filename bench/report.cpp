@@ -28,7 +28,10 @@ std::string text_of(const Value& value) {
 void print_line(const Row& row, bool heading) {
   for (const auto& [name, value] : row) {
     const bool is_text = std::holds_alternative<std::string>(value);
-    const std::size_t least = name == "method" || name == "case" ? 17 : is_text ? 8 : 10;
+    const std::size_t least = name == "setting"                    ? 26
+                              : name == "method" || name == "case" ? 17
+                              : is_text                            ? 8
+                                                                   : 10;
     std::cout << (is_text ? std::left : std::right)
               << std::setw(static_cast<int>(std::max(least, name.size())))
               << (heading ? name : text_of(value)) << "  ";

@@ -17,7 +17,7 @@ struct Settings {
   std::vector<int> sizes;
   Precision precision = Precision::automatic;
   SvdStep svd_step = SvdStep::scaled;
-  int threads = 1;
+  int threads = 1;  ///< Never 0.
   double inner_tolerance = Options{}.inner_tolerance;
   /// `inner`: every method stops this share above the objective at which `adm` stops by itself.
   double slack = 0;
@@ -55,6 +55,10 @@ double least_seconds(const Run& run) {
 void run_inner(const Settings& settings, Report& report);
 void run_speed(const Settings& settings, Report& report);
 void run_crossover(const Settings& settings, Report& report);
+void run_batch(const Settings& settings, Report& report);
+void run_choices(const Settings& settings, Report& report);
+/// In a process that has not yet touched a GPU. It takes no `devices`.
+void run_start(const Settings& settings, Report& report);
 void run_video(const Settings& settings, Report& report);
 void run_curves(const Settings& settings, Report& report);
 void run_tracker(const Settings& settings, Report& report);

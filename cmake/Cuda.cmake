@@ -26,16 +26,20 @@ if(CUDAToolkit_VERSION VERSION_LESS 12.2)
   message(WARNING "Early CUDA 12 releases can crash in cuSOLVER's syevd; prefer 12.2 or later")
 endif()
 
-# A bare number gives machine code and PTX, which the driver compiles for any later GPU.
+# A bare number gives machine code and PTX, which the driver compiles for any later GPU. That takes
+# some ten seconds of a first call, so it is only the last resort.
+set(TILT_EVERY_ARCHITECTURE 75-real 80-real 86-real 89-real)
+if(CUDAToolkit_VERSION VERSION_LESS 12.8)
+  list(APPEND TILT_EVERY_ARCHITECTURE 90)
+else()
+  list(APPEND TILT_EVERY_ARCHITECTURE 90-real 100-real 120)
+endif()
+
 if(TILT_CUDA_ALL_ARCHITECTURES)
-  set(CMAKE_CUDA_ARCHITECTURES 75 80-real 86-real 89-real)
-  if(CUDAToolkit_VERSION VERSION_LESS 12.8)
-    list(APPEND CMAKE_CUDA_ARCHITECTURES 90)
-  else()
-    list(APPEND CMAKE_CUDA_ARCHITECTURES 90-real 100-real 120)
-  endif()
+  set(CMAKE_CUDA_ARCHITECTURES ${TILT_EVERY_ARCHITECTURE})
 elseif(NOT CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
-  set(CMAKE_CUDA_ARCHITECTURES 75)
+  include(${CMAKE_CURRENT_LIST_DIR}/PresentGpus.cmake)
+  tilt_architectures_of_present_gpus(CMAKE_CUDA_ARCHITECTURES ${CMAKE_CUDA_COMPILER})
 endif()
 enable_language(CUDA)
 message(STATUS "tilt: building with CUDA ${CUDAToolkit_VERSION} for ${CMAKE_CUDA_ARCHITECTURES}")

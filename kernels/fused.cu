@@ -13,26 +13,6 @@
 namespace tilt::cuda::kernels {
 namespace {
 
-/// Calls `visit` with the step that follows a header.
-template <class Visit, class... Steps>
-__device__ void with_step(Kinds<Steps...> /*kinds*/, const StepHeader* header, const Visit& visit) {
-  const int kind = header->kind;
-  int place = 0;
-  (void)((kind == place++ && (visit(*reinterpret_cast<const Steps*>(header + 1)), true)) || ...);
-}
-
-/// True in one block of the team, which then sees all that the others wrote. No block waits.
-__device__ bool arrives_last(Stage& stage) {
-  __syncthreads();
-  bool last = false;
-  if (threadIdx.x == 0) {
-    __threadfence();
-    last = atomicAdd(&stage.arrivals, 1) + 1 == static_cast<unsigned>(stage.blocks);
-    __threadfence();
-  }
-  return __syncthreads_or(last) != 0;
-}
-
 // Unless one block is said to be enough, ptxas spills on architecture 100 to make room for two.
 __global__ void __launch_bounds__(threads_per_block, 1) fused_kernel(const Launch launch) {
   Stage& stage = *reinterpret_cast<Stage*>(launch.table + launch.stage_of_block[blockIdx.x]);
@@ -41,7 +21,7 @@ __global__ void __launch_bounds__(threads_per_block, 1) fused_kernel(const Launc
   for (unsigned offset = stage.begin; offset < stage.end;) {
     const auto* header = reinterpret_cast<const StepHeader*>(launch.table + offset);
     with_step(AllSteps{}, header, [&](const auto& step) { run(step, team); });
-    if (team.size > 1 && !arrives_last(stage)) {
+    if (team.size > 1 && !arrives_last(team, &stage.arrivals)) {
       return;
     }
     __syncthreads();

@@ -4,12 +4,15 @@
 // runs any number of stages, each for another window or start. A stage is a list of steps: a team
 // of blocks shares the first, and the block that ends last does all the others alone. So a small
 // problem takes one block and one launch, however many steps it has.
+//
+// That kernel needs the registers of its hungriest step, so a multiprocessor runs only one of its
+// blocks. A large pass over memory wants many more threads, and gets a lean kernel of its own.
 
 #include <cuda_runtime_api.h>
 
 #include <cstddef>
 
-#include "backend/formulas.hpp"
+#include "kernels/steps.hpp"
 
 namespace tilt::cuda::kernels {
 
@@ -22,12 +25,6 @@ inline constexpr int max_sums = 2 * (2 + max_parameters);
 struct Scalars {
   detail::InnerStatus status;
   double correction[max_parameters];  ///< BᵀY.
-};
-
-/// Precedes each step in the table.
-struct StepHeader {
-  int kind;
-  unsigned bytes;  ///< To the next header: a multiple of its size.
 };
 
 struct Stage {
@@ -47,5 +44,9 @@ struct Launch {
 };
 
 void launch_fused(cudaStream_t stream, int blocks, const Launch& launch);
+
+/// Runs a stage whose only step is one of `LeanSteps`. `table` is the host's copy of the launch's,
+/// and `stage` an offset into both.
+void launch_lean(cudaStream_t stream, const char* table, unsigned stage, const Launch& launch);
 
 }  // namespace tilt::cuda::kernels

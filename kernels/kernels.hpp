@@ -10,10 +10,10 @@
 
 namespace tilt::cuda::kernels {
 
-/// Where a factorisation runs, and the status, in device memory, that hears of its failure.
+/// Where a factorisation runs, and the flag, in device memory, that hears of its failure.
 struct Queue {
   cudaStream_t stream = nullptr;
-  detail::InnerStatus* status = nullptr;
+  int* failed = nullptr;
 };
 
 // screening.cu: around cuSOLVER's calls.
@@ -27,7 +27,23 @@ void screen(const Queue& queue, detail::Ref<T> in, Part part, detail::Ref<T> out
 void note_failure(const Queue& queue, const int* info);
 /// gram += I/μ.
 template <class T>
-void add_ridge(const Queue& queue, detail::Ref<T> gram);
+void add_ridge(cudaStream_t stream, detail::Ref<T> gram, const double* mu);
+
+// svd_parts.cu: between the library calls of an SVD, and of its test.
+
+void widen(cudaStream_t stream, detail::Ref<float> in, detail::Ref<double> out);
+template <class T>
+void reverse_columns(cudaStream_t stream, detail::Ref<double> in, detail::Ref<T> out);
+/// σ = the sizes of R's diagonal, lowered where rounding has spoilt their descent. Its signs go to
+/// the columns of V.
+template <class T>
+void take_diagonal(cudaStream_t stream, detail::Ref<T> r, detail::Ref<T> sigma, detail::Ref<T> v);
+/// The same noise of variance 1 at every call, with row i times `scales[i]` unless that is null.
+template <class T>
+void draw_probes(cudaStream_t stream, const T* scales, detail::Ref<T> out);
+/// Sets `failed` unless every entry is within `tolerance`, times `*unit` unless that is null.
+template <class T>
+void require_small(const Queue& queue, detail::Ref<T> errors, T tolerance, const T* unit);
 
 // resample.cu
 

@@ -18,7 +18,7 @@ void screen(const Queue& queue, Ref<T> in, Part part, Ref<T> out) {
     const bool sound = std::abs(value) < T(1e15);  // The data are normalised. False for NaN.
     entry(out, i, j) = sound ? value : T(0);
     if (!sound) {
-      atomicOr(&queue.status->failed, 1);
+      atomicOr(queue.failed, 1);
     }
   });
 }
@@ -26,21 +26,20 @@ void screen(const Queue& queue, Ref<T> in, Part part, Ref<T> out) {
 void note_failure(const Queue& queue, const int* info) {
   launch_for_each(queue.stream, 1, 1, [=] __device__(int, int) {
     if (info == nullptr || *info != 0) {
-      queue.status->failed = 1;
+      *queue.failed = 1;
     }
   });
 }
 
 template <class T>
-void add_ridge(const Queue& queue, Ref<T> gram) {
-  launch_for_each(queue.stream, gram.cols, 1, [=] __device__(int j, int) {
-    entry(gram, j, j) += static_cast<T>(1 / queue.status->mu);
-  });
+void add_ridge(cudaStream_t stream, Ref<T> gram, const double* mu) {
+  launch_for_each(stream, gram.cols, 1,
+                  [=] __device__(int j, int) { entry(gram, j, j) += static_cast<T>(1 / *mu); });
 }
 
 template void screen(const Queue&, Ref<float>, Part, Ref<float>);
 template void screen(const Queue&, Ref<double>, Part, Ref<double>);
-template void add_ridge(const Queue&, Ref<float>);
-template void add_ridge(const Queue&, Ref<double>);
+template void add_ridge(cudaStream_t, Ref<float>, const double*);
+template void add_ridge(cudaStream_t, Ref<double>, const double*);
 
 }  // namespace tilt::cuda::kernels

@@ -274,27 +274,53 @@ struct MeasureSvdResidual {
   Ref<T> mv, u, sigma;
 };
 
-/// A step's kind is its place in this list.
+/// A list of steps.
 template <class... Steps>
 struct Kinds {
   template <class Step>
+  static constexpr bool has = (std::is_same_v<Step, Steps> || ...);
+
+  template <class Step>
   static constexpr int of() {
-    static_assert((std::is_same_v<Step, Steps> || ...), "add the step to `AllSteps`");
+    static_assert(has<Step>, "add the step to `AllSteps`");
     int kind = 0;
     (void)((!std::is_same_v<Step, Steps> && ++kind > 0) && ...);
     return kind;
   }
+
+  template <class... More>
+  using With = Kinds<Steps..., More...>;
+  template <template <class> class... Typed>
+  using WithTyped = With<Typed<float>..., Typed<double>...>;
 };
 
-template <template <class> class... Typed>
-using WithTyped =
-    Kinds<Post, Zero, Subtract, Reduce<std::uint8_t>, Reduce<std::uint16_t>, Reduce<float>, Blur,
-          Sample, SampleAt, Concentrations, Typed<float>..., Typed<double>...>;
+/// The passes over a whole picture or matrix that each linearisation or iteration makes.
+using LeanSteps = Kinds<Subtract, Reduce<std::uint8_t>, Reduce<std::uint16_t>, Reduce<float>, Blur,
+                        Sample>::WithTyped<AddScaled, Differentiate, Mix, Project, WriteTarget,
+                                           UpdateLowRank, UpdateSparse, UpdateMultiplier>;
 
-using AllSteps =
-    WithTyped<AddScaled, Differentiate, DifferentiateAlong, Mix, ExactGram, Project, WriteTarget,
-              UpdateLowRank, UpdateSparse, UpdateMultiplier, MeasureGapTerms, Multiply,
-              DivideByRidge, Diagonalise, ShrinkColumns, MeasureFactors, CountRank, AddNoise,
-              CayleyGenerators, CayleyStepSize, CayleySystems, CayleyNumerator, MeasureSvdResidual>;
+/// A step's kind is its place in this list.
+using AllSteps = LeanSteps::With<Post, Zero, SampleAt, Concentrations>::WithTyped<
+    DifferentiateAlong, ExactGram, MeasureGapTerms, Multiply, DivideByRidge, Diagonalise,
+    ShrinkColumns, MeasureFactors, CountRank, AddNoise, CayleyGenerators, CayleyStepSize,
+    CayleySystems, CayleyNumerator, MeasureSvdResidual>;
+
+/// Precedes each step in a table.
+struct StepHeader {
+  int kind;
+  unsigned bytes;  ///< To the next header: a multiple of its size.
+};
+
+/// Calls `visit` with the step that follows a header. The list is `AllSteps`, or how that begins.
+#ifdef __CUDACC__
+#pragma nv_exec_check_disable  // The host and the device each bring their own `visit`.
+#endif
+template <class Visit, class... Steps>
+TILT_HOST_DEVICE void with_step(Kinds<Steps...> /*kinds*/, const StepHeader* header,
+                                const Visit& visit) {
+  const int kind = header->kind;
+  int place = 0;
+  (void)((kind == place++ && (visit(*reinterpret_cast<const Steps*>(header + 1)), true)) || ...);
+}
 
 }  // namespace tilt::cuda::kernels

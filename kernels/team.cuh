@@ -54,24 +54,44 @@ struct Team {
   }
 };
 
-/// Most steps have nothing to finish.
+struct NothingToFinish {};
+
+/// For the steps that have no `finish` of their own, which are most.
 template <class Step>
-__device__ void finish(const Step& /*step*/, const Team& /*team*/) {}
+__device__ NothingToFinish finish(const Step& /*step*/, const Team& /*team*/) {
+  return {};
+}
 
-/// With the little that sums and projections keep apart, this is within the 48 kB that a block gets
-/// on every architecture.
-inline constexpr std::size_t shared_bytes = 44 * 1024;
+/// True in one block of the team, which then sees all that the others wrote. No block waits.
+/// `arrivals` is zero at the launch.
+__device__ inline bool arrives_last(const Team& team, unsigned* arrivals) {
+  __syncthreads();
+  bool last = false;
+  if (threadIdx.x == 0) {
+    __threadfence();
+    last = atomicAdd(arrivals, 1) + 1 == static_cast<unsigned>(team.size);
+    __threadfence();
+  }
+  return __syncthreads_or(last) != 0;
+}
 
-__device__ inline void* shared_pool() {
-  alignas(32) __shared__ char pool[shared_bytes];
+// With the kilobyte that sums keep apart, the two pools are within the 48 kB that a block gets on
+// every architecture. A kernel takes only the pools that its steps use.
+inline constexpr std::size_t small_pool_bytes = 1024;
+inline constexpr std::size_t large_pool_bytes = 44 * 1024;
+
+template <std::size_t Bytes>
+__device__ void* shared_pool() {
+  alignas(32) __shared__ char pool[Bytes];
   return pool;
 }
 
-/// The steps take turns at one piece of shared memory.
+/// The steps take turns at the block's shared memory.
 template <class Layout>
 __device__ Layout& shared() {
-  static_assert(sizeof(Layout) <= shared_bytes);
-  return *static_cast<Layout*>(shared_pool());
+  static_assert(sizeof(Layout) <= large_pool_bytes);
+  constexpr bool is_small = sizeof(Layout) <= small_pool_bytes;
+  return *static_cast<Layout*>(shared_pool<(is_small ? small_pool_bytes : large_pool_bytes)>());
 }
 
 }  // namespace tilt::cuda::kernels

@@ -16,7 +16,7 @@ test_packages=(
   libimage-exiftool-perl python3-dev python3-venv
 )
 # These take from ten seconds to minutes each, so scripts/test.sh leaves them to CI.
-slow_tests='^cuda-.*(Million|Budgets.(Many|Large)|EachCallOf|WindowsInLockStep)|TenThousand'
+slow_tests='^cuda-.*(Million|Budgets.(Many|Large|Worst)|EachCallOf|LockStep.WindowsGive|LockStepModels)|TenThousand'
 
 die() {
   echo "$(basename "$0"): $*" >&2
@@ -68,6 +68,14 @@ configure() {
     generator=(-G Ninja)
   fi
   cmake -S "$root" -B "$1" "${generator[@]}" "${@:2}"
+}
+
+# cached VARIABLE prints its value in the build's CMake cache.
+cached() { sed -n "s/^$1:[A-Z]*=//p" "$build/CMakeCache.txt"; }
+
+# architectures_in LIBRARY prints those that it has machine code for, such as "75 80".
+architectures_in() {
+  grep -aoP -- '-arch sm_\K[0-9]+' "$1" | sort -nu | paste -sd ' '
 }
 
 # compile FOLDER [TARGET...]

@@ -31,9 +31,10 @@ class TILT_API Solver {
   /// Rectifies the texture in `window`, which must lie inside the image.
   Result rectify(const ImageView& image, const Window& window, const Options& options = {});
 
-  /// What `rectify` gives for each window, in order. A GPU solves them in lock step, and `seconds`
-  /// is then an equal share of the call's time; the CPU spreads them over `Options::threads`. With
-  /// `Options::on_iteration` they are solved one after another. If any window fails, the call does.
+  /// What `rectify` gives for each window, in order. They are spread over `Options::threads`. On a
+  /// GPU each thread solves its share in lock step, and `seconds` is an equal share of the call's
+  /// time. With `Options::on_iteration` they are solved one after another. If any window fails, the
+  /// call does.
   std::vector<Result> rectify_all(const ImageView& image, const std::vector<Window>& windows,
                                   const Options& options = {});
 

@@ -16,89 +16,90 @@ double seconds_since(Clock::time_point started) {
 
 }  // namespace
 
-void Crew::Order::fill(int index, Workspace& workspace) {
-  const Clock::time_point started = Clock::now();
-  results[index] =
-      workspace.finder.rectify(workspace.loop_for(options), image, windows[index], options);
-  results[index].seconds = seconds_since(started);
-}
-
 std::vector<Result> Crew::rectify_all(const ImageView& image, const std::vector<Window>& windows,
                                       const Options& options) {
-  Order order{image, windows, options, std::vector<Result>(windows.size())};
+  const int count = static_cast<int>(windows.size());
   const int cores = options.threads > 0 ? options.threads : available_cores();
-  const bool together = windows.size() > 1 && !options.on_iteration;
+  const bool together = count > 1 && !options.on_iteration;
   if (together && first_.context->has_lock_step()) {
-    in_lock_step(order);
-  } else if (together && cores > 1) {
-    over_cores(order, cores);
+    return in_lock_step(image, windows, options, cores);
+  }
+  std::vector<Result> results(count);
+  const Job job = [&](int index, Workspace& workspace) {
+    const Clock::time_point started = Clock::now();
+    results[index] =
+        workspace.finder.rectify(workspace.loop_for(options), image, windows[index], options);
+    results[index].seconds = seconds_since(started);
+  };
+  if (together && cores > 1) {
+    deal_out(count, {std::min(count, cores), 1}, cores, job);
   } else {
-    for (int index = 0; index < static_cast<int>(windows.size()); ++index) {
-      order.fill(index, first_);
+    for (int index = 0; index < count; ++index) {
+      job(index, first_);
     }
   }
-  return std::move(order.results);
+  return results;
 }
 
-void Crew::hire(int count) {
-  while (static_cast<int>(others_.size()) < count) {
-    if (first_.context->has_lock_step()) {
-      others_.emplace_back(first_.context);
-    } else {
-      others_.emplace_back(device_);
-    }
-  }
-}
-
-void Crew::in_lock_step(Order& order) {
+// Each thread has a stream of its own, so the GPU solves one's windows while others weigh edges.
+std::vector<Result> Crew::in_lock_step(const ImageView& image, const std::vector<Window>& windows,
+                                       const Options& options, int cores) {
   const Clock::time_point started = Clock::now();
-  const ImageView& image = order.image;
+  const int count = static_cast<int>(windows.size());
   std::vector<Window> reaches;
-  int lanes = static_cast<int>(order.windows.size());
-  for (const Window& window : order.windows) {
+  int at_once = count;
+  for (const Window& window : windows) {
     reaches.push_back(reach_of(window, {0, 0, image.width, image.height}));
-    lanes = std::min(lanes, windows_in_lock_step(solved_size_for(window, order.options)));
+    at_once = std::min(at_once, windows_in_lock_step(solved_size_for(window, options)));
   }
   const std::vector<Source> sources = import_regions(first_.context->imaging(), image, reaches);
-  hire(lanes);
-  std::size_t next = 0;
-  first_.context->for_each(lanes, [&](int lane) {
-    Workspace& workspace = others_[lane];
-    while (next < sources.size()) {
-      const std::size_t index = next++;
-      order.results[index] = workspace.finder.rectify(workspace.loop_for(order.options),
-                                                      sources[index], {image.width, image.height},
-                                                      order.windows[index], order.options);
-    }
+  first_.context->wait();
+
+  std::vector<Result> results(count);
+  const Spread spread = spread_in_lock_step(at_once, std::min(cores, available_cores()));
+  deal_out(count, spread, cores, [&](int index, Workspace& workspace) {
+    results[index] = workspace.finder.rectify(workspace.loop_for(options), sources[index],
+                                              {image.width, image.height}, windows[index], options);
   });
-  const double share = seconds_since(started) / order.results.size();
-  for (Result& result : order.results) {
+  const double share = seconds_since(started) / count;
+  for (Result& result : results) {
     result.seconds = share;
   }
+  return results;
 }
 
-void Crew::over_cores(Order& order, int cores) {
-  const int count = static_cast<int>(order.windows.size());
-  const int lanes = std::min(count, cores);
-  hire(lanes);
+void Crew::deal_out(int count, Spread spread, int cores, const Job& job) {
+  while (static_cast<int>(stations_.size()) < spread.threads) {
+    std::shared_ptr<Context> context = first_.context->companion();
+    stations_.emplace_back().context = std::move(context);
+  }
   std::vector<std::exception_ptr> errors(count);
   std::atomic<int> next = 0;
-  threads_.set_threads(lanes);
-  threads_.for_each(lanes, [&](int lane) {
+  const auto serve = [&](Workspace& workspace) {
     for (int index = next++; index < count; index = next++) {
       try {
-        const Entered entered(*others_[lane].context, cores / lanes);
-        order.fill(index, others_[lane]);
+        job(index, workspace);
       } catch (...) {
         errors[index] = std::current_exception();
         next = count;
+        throw;
       }
     }
-  });
-  for (const std::exception_ptr& error : errors) {
-    if (error) {
-      std::rethrow_exception(error);
-    }
+  };
+  threads_.set_threads(spread.threads);
+  try {
+    threads_.for_each(spread.threads, [&](int thread) {
+      Station& station = stations_[thread];
+      while (static_cast<int>(station.lanes.size()) < spread.lanes) {
+        station.lanes.emplace_back(station.context);
+      }
+      const Entered entered(*station.context, cores / spread.threads);
+      station.context->for_each(spread.lanes, [&](int lane) { serve(station.lanes[lane]); });
+    });
+  } catch (...) {
+    const auto first = std::find_if(errors.begin(), errors.end(),
+                                    [](const auto& error) { return error != nullptr; });
+    std::rethrow_exception(first != errors.end() ? *first : std::current_exception());
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <climits>
 #include <cmath>
 #include <utility>
 
@@ -27,7 +28,9 @@ void sign(Result& result, const std::string& device, Clock::time_point started) 
   result.seconds = std::chrono::duration<double>(Clock::now() - started).count();
 }
 
-int threads_for(int wanted) { return wanted > 0 ? wanted : detail::available_cores(); }
+int threads_for(int wanted) {
+  return std::min(wanted > 0 ? wanted : INT_MAX, detail::available_cores());
+}
 
 Work work_of(const ImageView& image, Size solved, const Options& options) {
   return {Work::Kind::rectification, options.method, solved, threads_for(options.threads),

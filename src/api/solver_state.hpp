@@ -5,6 +5,7 @@
 #include <memory>
 #include <utility>
 
+#include "api/cost.hpp"
 #include "api/crew.hpp"
 #include "base/checks.hpp"
 #include "base/guarded.hpp"
@@ -71,10 +72,14 @@ struct Solver::State {
   }
 
   bool goes_to_gpu(const detail::Work& work) {
+    const auto repays = [&](double start_seconds) {
+      const int repeats = std::max(1, expected_calls / work.windows);
+      return detail::gpu_saves_more_than(start_seconds / repeats, work);
+    };
     if (!gpu_) {
-      gpu_ = device.provider().lease_gpu(work, std::max(1, expected_calls / work.windows));
+      gpu_ = device.provider().lease_gpu(work.needs_gpu, repays);
     }
-    return gpu_ && (work.needs_gpu || detail::cost_of(work).saving() > 0);
+    return gpu_ && (work.needs_gpu || repays(0));
   }
 
   std::atomic<int> user_{nobody};  // The process that is in a call.

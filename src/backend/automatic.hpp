@@ -3,13 +3,13 @@
 // The device behind `cuda::automatic` and `--device auto`. It touches no driver until a GPU would
 // repay its start.
 
+#include <algorithm>
 #include <functional>
 #include <mutex>
 #include <utility>
 #include <vector>
 
 #include "backend/context.hpp"
-#include "backend/cost.hpp"
 #include "base/process.hpp"
 #include "tilt/device.hpp"
 
@@ -17,6 +17,9 @@ namespace tilt::detail {
 
 /// More streams than this only queue behind one another.
 inline constexpr int solvers_per_gpu = 4;
+
+/// Loading NVIDIA's libraries from a cold disk, making a context, and the self-check.
+inline constexpr double gpu_start_seconds = 1;
 
 class AutomaticProvider final : public Provider {
  public:
@@ -29,30 +32,27 @@ class AutomaticProvider final : public Provider {
   bool is_gpu() const override { return false; }
   std::unique_ptr<Context> open() const override { return Device::cpu().provider().open(); }
 
-  Lease lease_gpu(const Work& work, int repeats) const override {
-    const double saving = cost_of(work).saving();
-    if (!work.needs_gpu && saving <= 0) {
-      return nullptr;
-    }
+  Lease lease_gpu(bool needed, const Repays& repays) const override {
     auto& [mutex, opened, gpus] = shared_.get();
     // While another solver opens the GPUs, this one is better off on the CPU than waiting.
     std::unique_lock lock(mutex, std::try_to_lock);
-    if (!lock && !work.needs_gpu) {
+    if (!lock && !needed) {
       return nullptr;
     }
     if (!lock) {
       lock.lock();
     }
-    if (!opened && (work.needs_gpu || repeats * saving > gpu_start_seconds)) {
+    if (!opened && (needed || repays(gpu_start_seconds))) {
       gpus = open_gpus();
       opened = true;
     }
     const auto least_used = std::min_element(
         gpus.begin(), gpus.end(),
         [](const Lease& a, const Lease& b) { return a.use_count() < b.use_count(); });
-    const bool has_room = least_used != gpus.end() &&
-                          (work.needs_gpu || least_used->use_count() - 1 < solvers_per_gpu);
-    return has_room ? *least_used : nullptr;
+    const bool is_granted =
+        least_used != gpus.end() &&
+        (needed || (least_used->use_count() - 1 < solvers_per_gpu && repays(0)));
+    return is_granted ? *least_used : nullptr;
   }
 
  private:

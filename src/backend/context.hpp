@@ -6,7 +6,6 @@
 #include <type_traits>
 
 #include "backend/backend.hpp"
-#include "backend/cost.hpp"
 #include "backend/imaging.hpp"
 #include "backend/memory.hpp"
 #include "tilt/device.hpp"
@@ -29,12 +28,17 @@ class Context {
   virtual Backend<float>& float_backend() = 0;
   virtual Backend<double>& double_backend() = 0;
 
+  /// A context for another thread. It can read what this one has written before a `wait`.
+  virtual std::unique_ptr<Context> companion() = 0;
+  /// Returns when all operations so far are done.
+  virtual void wait() {}
+
   /// Whether `for_each` runs its tasks side by side, so that they share launches and waits.
   virtual bool has_lock_step() const { return false; }
 
   /// Calls `task(0)` … `task(count − 1)` on this thread. In lock step, each runs until it waits for
-  /// the back end and then lets the next one run. Each then has its own `InnerStatus`, and must
-  /// write no buffer that another uses. The first exception ends them all.
+  /// the back end and then lets the next one run. Each then has its own `InnerStatus`, and its own
+  /// block of any `Buffer`. The first exception ends them all.
   virtual void for_each(int count, const std::function<void(int)>& task) {
     for (int index = 0; index < count; ++index) {
       task(index);
@@ -75,8 +79,11 @@ class Provider {
   /// May be called from any thread.
   virtual std::unique_ptr<Context> open() const = 0;
 
-  /// A GPU to use in this device's place, for work that is likely to come `repeats` times.
-  virtual Lease lease_gpu(const Work& /*work*/, int /*repeats*/) const { return nullptr; }
+  /// Whether a GPU is worth so many seconds of waiting for it to start.
+  using Repays = std::function<bool(double start_seconds)>;
+
+  /// A GPU to use in this device's place, if the work needs one or repays it.
+  virtual Lease lease_gpu(bool /*needed*/, const Repays& /*repays*/) const { return nullptr; }
 };
 
 }  // namespace tilt::detail

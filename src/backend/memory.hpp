@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <vector>
 
@@ -22,6 +23,18 @@ struct Ref {
   Ref reshaped(int new_rows, int new_cols) const { return {data, new_rows, new_cols}; }
 };
 
+/// Where a task of `Context::for_each` runs: within its parent's lane, and beside all others.
+struct Lane {
+  const Lane* parent = nullptr;
+};
+
+inline bool encloses(const Lane* outer, const Lane* inner) {
+  while (inner != nullptr && inner != outer) {
+    inner = inner->parent;
+  }
+  return inner == outer;
+}
+
 /// A back end's memory. Transfers keep their place in the order of operations. But for a request,
 /// the host's side is free, or filled, when they return.
 class MemorySpace {
@@ -31,6 +44,9 @@ class MemorySpace {
   /// Uninitialised. Throws `Error` when memory runs out.
   virtual void* allocate(std::size_t bytes) = 0;
   virtual void release(void* block) noexcept = 0;
+
+  /// Null on a back end that runs its tasks in turn.
+  virtual const Lane* running_lane() const { return nullptr; }
 
   virtual void zero_bytes(void* target, std::size_t bytes) = 0;
   virtual void upload_bytes(const void* host, void* target, std::size_t bytes) = 0;
@@ -71,38 +87,63 @@ class MemorySpace {
   }
 };
 
-/// Owns back-end memory that only ever grows, so that repeated solves allocate nothing.
+/// Owns back-end memory that only ever grows, so that repeated solves allocate nothing. Tasks that
+/// run side by side cannot share it: each that asks is given a block of its own.
 template <class T>
 class Buffer {
  public:
   explicit Buffer(MemorySpace& memory) : memory_(memory) {}
   Buffer(const Buffer&) = delete;
   Buffer& operator=(const Buffer&) = delete;
-  ~Buffer() { clear(); }
+  ~Buffer() {
+    for (Block& block : blocks_) {
+      clear(block);
+    }
+  }
 
   /// The contents survive unless the buffer has to grow.
   Ref<T> shape(int rows, int cols) {
+    Block& block = block_for(memory_.running_lane());
     const std::size_t size = Ref<T>{nullptr, rows, cols}.size();
-    if (size > capacity_) {
-      clear();
-      data_ = static_cast<T*>(memory_.allocate(size * sizeof(T)));
-      capacity_ = size;
+    if (size > block.capacity) {
+      clear(block);
+      block.data = static_cast<T*>(memory_.allocate(size * sizeof(T)));
+      block.capacity = size;
     }
-    return {data_, rows, cols};
+    return {block.data, rows, cols};
   }
 
  private:
-  void clear() noexcept {
-    if (data_ != nullptr) {
-      memory_.release(data_);
+  struct Block {
+    const Lane* user = nullptr;
+    T* data = nullptr;
+    std::size_t capacity = 0;
+  };
+
+  /// Its own, or else one that it takes over from a lane that never runs beside it.
+  Block& block_for(const Lane* lane) {
+    auto found = std::find_if(blocks_.begin(), blocks_.end(),
+                              [&](const Block& block) { return block.user == lane; });
+    if (found == blocks_.end()) {
+      found = std::find_if(blocks_.begin(), blocks_.end(), [&](const Block& block) {
+        return encloses(block.user, lane) || encloses(lane, block.user);
+      });
     }
-    data_ = nullptr;
-    capacity_ = 0;
+    Block& block = found != blocks_.end() ? *found : blocks_.emplace_back();
+    block.user = lane;
+    return block;
+  }
+
+  void clear(Block& block) noexcept {
+    if (block.data != nullptr) {
+      memory_.release(block.data);
+    }
+    block.data = nullptr;
+    block.capacity = 0;
   }
 
   MemorySpace& memory_;
-  T* data_ = nullptr;
-  std::size_t capacity_ = 0;
+  std::vector<Block> blocks_;
 };
 
 }  // namespace tilt::detail

@@ -51,6 +51,8 @@ class CpuContext final : public Context {
   Backend<float>& float_backend() override { return *float_backend_; }
   Backend<double>& double_backend() override { return *double_backend_; }
 
+  std::unique_ptr<Context> companion() override { return std::make_unique<CpuContext>(); }
+
  private:
   Workers workers_;
   HostMemory memory_;

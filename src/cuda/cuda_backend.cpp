@@ -3,22 +3,19 @@
 #include "cuda/cuda_backend.hpp"
 
 #include "cuda/dense.hpp"
+#include "cuda/svd.hpp"
 
 namespace tilt::cuda {
 namespace {
 
 using detail::Buffer;
 using detail::CayleyTerms;
+using detail::Factorisations;
 using detail::Flow;
 using detail::InnerStatus;
 using detail::Iterate;
 using detail::Normalisation;
 using detail::StepRule;
-
-// In multiplications. One block does the first in about the time of a few launches. From the
-// second on, cuBLAS's faster kernel should outweigh its call, which no other window can share.
-constexpr double most_for_one_block = 128.0 * 128 * 48;
-constexpr double least_for_library = 256.0 * 256 * 64;
 
 template <class T>
 double work_of(Ref<T> out, int depth) {
@@ -26,19 +23,27 @@ double work_of(Ref<T> out, int depth) {
 }
 
 template <class T>
-Plan gram_plan(Ref<T> a) {
-  return {plan_for(a.rows).blocks, sizeof(double) * a.cols * a.cols};
+std::size_t gram_bytes(Ref<T> a) {
+  return sizeof(double) * a.cols * a.cols;
 }
 
 template <class T>
 class CudaBackend final : public detail::Backend<T> {
  public:
-  CudaBackend(const Libraries& libraries, detail::MemorySpace& memory, Scheduler& scheduler)
-      : memory_(memory), scheduler_(scheduler), dense_(libraries, memory, scheduler.stream()) {}
+  CudaBackend(Libraries& libraries, detail::MemorySpace& memory, Scheduler& scheduler)
+      : memory_(memory),
+        scheduler_(scheduler),
+        tuning_(scheduler.tuning()),
+        dense_(libraries, memory),
+        svd_(dense_, memory, tuning_.svd) {}
 
-  void reserve(int rows, int cols, detail::Factorisations needed) override {
-    if (needed != detail::Factorisations::factored || cols > kernels::Diagonalise<T>::max_order) {
-      dense_.reserve(rows, cols, needed);
+  void reserve(int rows, int cols, Factorisations needed) override {
+    if (needed == Factorisations::svd || needed == Factorisations::right_vectors) {
+      scheduler_.call_first([=] { svd_.reserve(rows, cols); });
+    } else if (needed == Factorisations::cayley) {
+      scheduler_.call_first([=] { dense_.reserve_for_divide(cols); });
+    } else if (!has_own_eigen(cols) || !has_own_ridge(cols)) {
+      scheduler_.call_first([=] { dense_.reserve_for_factors(cols); });
     }
   }
 
@@ -69,12 +74,12 @@ class CudaBackend final : public detail::Backend<T> {
 
   void multiply(T alpha, Ref<T> a, Op op_a, Ref<T> b, Op op_b, T beta, Ref<T> out) override {
     const double work = work_of(out, op_a == Op::plain ? a.cols : a.rows);
-    if (work >= least_for_library) {
+    if (work >= tuning_.cublas_from) {
       return call([=](Dense<T>& dense) { dense.multiply(alpha, a, op_a, b, op_b, beta, out); });
     }
     const int tiles = kernels::tiles_along(out.rows) * kernels::tiles_along(out.cols);
     scheduler_.add(kernels::Multiply<T>{alpha, a, op_a, b, op_b, beta, out},
-                   {work > most_for_one_block ? tiles : 1});
+                   {work > tuning_.product_team_above ? tiles : 1});
   }
 
   void add_scaled(T alpha, Ref<T> x, T beta, Ref<T> y) override {
@@ -82,20 +87,20 @@ class CudaBackend final : public detail::Backend<T> {
   }
 
   void gram(Ref<T> a, Ref<T> out) override {
-    if (work_of(out, a.rows) >= least_for_library) {
+    if (work_of(out, a.rows) >= tuning_.cublas_from) {
       return call([=](Dense<T>& dense) { dense.gram(a, out); });
     }
     multiply(1, a, Op::transposed, a, Op::plain, 0, out);
   }
 
   void svd(Ref<T> a, Ref<T> u, Ref<T> sigma, Ref<T> v) override {
-    call([=](Dense<T>& dense) { dense.svd(a, u, sigma, v); });
+    call([=](Dense<T>& /*dense*/) { svd_.factorise(a, u, sigma, v); });
   }
 
   void singular_values(Ref<T> a, Ref<T> sigma) override { svd(a, {}, sigma, {}); }
 
   void eigen(Ref<T> symmetric, Ref<T> values) override {
-    if (symmetric.cols > kernels::Diagonalise<T>::max_order) {
+    if (!has_own_eigen(symmetric.cols)) {
       return call([=](Dense<T>& dense) { dense.eigen(symmetric, values); });
     }
     scheduler_.add(kernels::Diagonalise<T>{symmetric, values});
@@ -111,14 +116,15 @@ class CudaBackend final : public detail::Backend<T> {
   }
 
   void divide_by_ridge(Ref<T> x, Ref<T> gram) override {
-    if (gram.cols > kernels::DivideByRidge<T>::max_order) {
-      return call([=](Dense<T>& dense) { dense.divide_by_ridge(x, gram); });
+    if (!has_own_ridge(gram.cols)) {
+      const double* mu = &scheduler_.status()->mu;
+      return call([=](Dense<T>& dense) { dense.divide_by_ridge(x, gram, mu); });
     }
-    constexpr int most_blocks =
-        64;  // Each repeats the factorisation, so none should have to queue.
+    // Each block repeats the factorisation, so none should have to queue.
+    constexpr int most_blocks = 64;
     const kernels::DivideByRidge<T> step{x, gram};
     const int bands = std::min(kernels::tiles_along(x.rows), most_blocks);
-    scheduler_.add(step, {2 * work_of(x, x.cols) > most_for_one_block ? bands : 1,
+    scheduler_.add(step, {2 * work_of(x, x.cols) > tuning_.product_team_above ? bands : 1,
                           step.entries_per_block() * sizeof(T)});
   }
 
@@ -158,14 +164,15 @@ class CudaBackend final : public detail::Backend<T> {
 
   void linearise(Ref<float> bordered, const std::vector<Flow>& flows, Ref<T> raw,
                  Ref<Normalisation> found, Ref<T> out) override {
-    scheduler_.add(differentiation(bordered, flows, raw, found.data), gram_plan(raw));
+    scheduler_.add_pass(differentiation(bordered, flows, raw, found.data), raw.rows,
+                        gram_bytes(raw));
     add(kernels::Mix<T>{raw, found.data, out}, out.rows);
   }
 
   std::vector<double> exact_gram(Ref<T> a) override {
     std::vector<double> gram(std::size_t{1} * a.cols * a.cols);
     const std::size_t offset = scheduler_.expect(gram.data(), gram.size() * sizeof(double));
-    scheduler_.add(kernels::ExactGram<T>{a, offset}, gram_plan(a));
+    scheduler_.add_pass(kernels::ExactGram<T>{a, offset}, a.rows, gram_bytes(a));
     scheduler_.wait();
     return gram;
   }
@@ -182,14 +189,21 @@ class CudaBackend final : public detail::Backend<T> {
  private:
   template <class Step>
   void add(const Step& step, std::size_t entries) {
-    scheduler_.add(step, plan_for(entries));
+    scheduler_.add_pass(step, entries);
   }
 
-  /// Calls run one at a time, so all tasks can share the libraries' workspace.
+  bool has_own_eigen(int order) const {
+    return tuning_.own_eigen && order <= kernels::Diagonalise<T>::max_order;
+  }
+  bool has_own_ridge(int order) const {
+    return tuning_.own_ridge && order <= kernels::DivideByRidge<T>::max_order;
+  }
+
+  /// Calls run one at a time, so one workspace serves them all.
   template <class Work>
   void call(const Work& work) {
     scheduler_.call([this, work, status = scheduler_.status()] {
-      dense_.report_to(status);
+      dense_.report_to(&status->failed);
       work(dense_);
     });
   }
@@ -209,23 +223,24 @@ class CudaBackend final : public detail::Backend<T> {
 
   detail::MemorySpace& memory_;
   Scheduler& scheduler_;
+  const Tuning& tuning_;
   Dense<T> dense_;
+  Svd<T> svd_;
   Buffer<T> mix_{memory_};
 };
 
 }  // namespace
 
 template <class T>
-std::unique_ptr<detail::Backend<T>> make_cuda_backend(const Libraries& libraries,
+std::unique_ptr<detail::Backend<T>> make_cuda_backend(Libraries& libraries,
                                                       detail::MemorySpace& memory,
                                                       Scheduler& scheduler) {
   return std::make_unique<CudaBackend<T>>(libraries, memory, scheduler);
 }
 
-template std::unique_ptr<detail::Backend<float>> make_cuda_backend(const Libraries&,
-                                                                   detail::MemorySpace&,
+template std::unique_ptr<detail::Backend<float>> make_cuda_backend(Libraries&, detail::MemorySpace&,
                                                                    Scheduler&);
-template std::unique_ptr<detail::Backend<double>> make_cuda_backend(const Libraries&,
+template std::unique_ptr<detail::Backend<double>> make_cuda_backend(Libraries&,
                                                                     detail::MemorySpace&,
                                                                     Scheduler&);
 

@@ -9,7 +9,7 @@
 namespace tilt::cuda {
 
 template <class T>
-std::unique_ptr<detail::Backend<T>> make_cuda_backend(const Libraries& libraries,
+std::unique_ptr<detail::Backend<T>> make_cuda_backend(Libraries& libraries,
                                                       detail::MemorySpace& memory,
                                                       Scheduler& scheduler);
 

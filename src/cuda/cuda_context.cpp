@@ -11,13 +11,22 @@
 namespace tilt::cuda {
 namespace {
 
-/// All that a solver holds on a GPU, which must be current while this is made and destroyed.
+/// What a context has in common with its companions.
+struct Setting {
+  int index;
+  std::optional<Stream> stream;  ///< The caller's.
+  Tuning tuning;
+  std::shared_ptr<Arenas> arenas;
+};
+
+/// All that a context holds on a GPU, which must be current while this is made and destroyed.
 struct Resources {
-  Resources(int index, std::optional<Stream> given)
-      : own_stream(given ? nullptr : make_stream()),
-        stream(given.value_or(own_stream.get())),
+  explicit Resources(Setting given)
+      : setting(std::move(given)),
+        own_stream(setting.stream ? nullptr : make_stream()),
+        stream(setting.stream.value_or(own_stream.get())),
         libraries(stream),
-        scheduler(index, stream),
+        scheduler(setting.index, stream, *setting.arenas, setting.tuning),
         memory(scheduler),
         imaging(memory, scheduler),
         in_float(make_cuda_backend<float>(libraries, memory, scheduler)),
@@ -27,6 +36,7 @@ struct Resources {
     scheduler.wait();
   }
 
+  Setting setting;
   OwnedStream own_stream;
   cudaStream_t stream;
   Libraries libraries;
@@ -39,10 +49,10 @@ struct Resources {
 
 class CudaContext final : public detail::Context {
  public:
-  CudaContext(int index, std::optional<Stream> stream) : index_(index) {
-    const CurrentDevice current(index);
+  explicit CudaContext(Setting setting) : index_(setting.index) {
+    const CurrentDevice current(index_);
     current.check_status();
-    resources_ = std::make_unique<Resources>(index, stream);
+    resources_ = std::make_unique<Resources>(std::move(setting));
   }
 
   ~CudaContext() override {
@@ -71,6 +81,11 @@ class CudaContext final : public detail::Context {
   detail::Backend<float>& float_backend() override { return *resources_->in_float; }
   detail::Backend<double>& double_backend() override { return *resources_->in_double; }
 
+  std::unique_ptr<Context> companion() override {
+    return std::make_unique<CudaContext>(resources_->setting);
+  }
+  void wait() override { resources_->scheduler.wait(); }
+
   bool has_lock_step() const override { return true; }
   void for_each(int count, const std::function<void(int)>& task) override {
     resources_->scheduler.for_each(count, task);
@@ -90,7 +105,9 @@ class CudaProvider final : public detail::Provider {
   bool is_gpu() const override { return true; }
   std::unique_ptr<detail::Context> open() const override {
     claim_gpus();
-    return std::make_unique<CudaContext>(index_, stream_);
+    const Tuning tuning = tuning_from_environment();
+    return std::make_unique<CudaContext>(
+        Setting{index_, stream_, tuning, std::make_shared<Arenas>(index_, tuning.arena)});
   }
 
  private:

@@ -1,6 +1,7 @@
 #include "cuda/cuda_imaging.hpp"
 
 #include "base/pixels.hpp"
+#include "kernels/check.hpp"
 #include "kernels/kernels.hpp"
 
 namespace tilt::cuda {
@@ -70,8 +71,8 @@ bool CudaImaging::all_finite(const ImageView& image) {
 void CudaImaging::reduce(const ImageView& image, detail::Channel channel, int factor, Plane out) {
   const PixelLayout layout = layout_of(image.format);
   detail::with_sample_type(layout.sample_bytes, [&](auto zero) {
-    scheduler_.add(kernels::Reduce<decltype(zero)>{image, layout, channel, factor, out},
-                   plan_for(out.size() * factor * factor));
+    scheduler_.add_pass(kernels::Reduce<decltype(zero)>{image, layout, channel, factor, out},
+                        out.size() * factor * factor);
   });
 }
 
@@ -79,23 +80,23 @@ void CudaImaging::blur(Plane in, double sigma, Plane scratch, Plane out) {
   const std::vector<float> taps = detail::gaussian_taps(sigma);
   kernels::Blur step{in, {}, static_cast<int>(taps.size()) - 1, true, scratch};
   std::copy(taps.begin(), taps.end(), step.taps);
-  scheduler_.add(step, plan_for(in.size()));
+  scheduler_.add_pass(step, in.size());
   step.in = scratch;
   step.along_x = false;
   step.out = out;
-  scheduler_.add(step, plan_for(in.size()));
+  scheduler_.add_pass(step, in.size());
 }
 
 void CudaImaging::subtract(Plane in, Plane background, float limit, Plane out) {
-  scheduler_.add(kernels::Subtract{in, background, limit, out}, plan_for(in.size()));
+  scheduler_.add_pass(kernels::Subtract{in, background, limit, out}, in.size());
 }
 
 void CudaImaging::sample(Plane in, const Transform& transform, Plane out) {
-  scheduler_.add(kernels::Sample{in, homography_of(transform), out}, plan_for(out.size()));
+  scheduler_.add_pass(kernels::Sample{in, homography_of(transform), out}, out.size());
 }
 
 void CudaImaging::sample_at(Plane in, const detail::Mesh& places, Plane out) {
-  scheduler_.add(kernels::SampleAt{in, places, out}, plan_for(out.size()));
+  scheduler_.add_pass(kernels::SampleAt{in, places, out}, out.size());
 }
 
 std::vector<double> CudaImaging::concentrations(Plane in, int rows, int cols,

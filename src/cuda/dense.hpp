@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "backend/backend.hpp"
 #include "cuda/libraries.hpp"
 #include "kernels/kernels.hpp"
@@ -10,50 +12,60 @@ using detail::Op;
 using detail::Ref;
 
 /// Products and factorisations of device matrices, as `Backend` describes them, by cuBLAS and
-/// cuSOLVER. A factorisation reports failure in the status that was last named.
+/// cuSOLVER. A factorisation reports failure in the flag that was last named.
 template <class T>
 class Dense {
  public:
-  Dense(const Libraries& libraries, detail::MemorySpace& memory, cudaStream_t stream);
+  Dense(Libraries& libraries, detail::MemorySpace& memory)
+      : libraries_(libraries), queue_{libraries.stream()}, work_(memory), info_(memory) {}
 
-  void report_to(detail::InnerStatus* status) { queue_.status = status; }
+  void report_to(int* failed) { queue_.failed = failed; }
 
-  void reserve(int rows, int cols, detail::Factorisations needed);
+  void reserve_for_factors(int order);
+  void reserve_for_divide(int order);
 
   void multiply(T alpha, Ref<T> a, Op op_a, Ref<T> b, Op op_b, T beta, Ref<T> out);
   void gram(Ref<T> a, Ref<T> out);
-  /// `u` and `v` may be empty.
-  void svd(Ref<T> a, Ref<T> u, Ref<T> sigma, Ref<T> v);
   void eigen(Ref<T> symmetric, Ref<T> values);
   void divide(Ref<T> x, Ref<T> system);
-  void divide_by_ridge(Ref<T> x, Ref<T> lower_triangle);
+  /// `mu` is in device memory.
+  void divide_by_ridge(Ref<T> x, Ref<T> lower_triangle, const double* mu);
+
+  // The two halves of a = QR. `tau` has an entry for each column.
+
+  void reserve_for_qr(int rows, int cols) { qr_work(rows, cols); }
+  /// Leaves R in the upper triangle, and Q as Householder reflectors in the rest and in `tau`.
+  void triangulate(Ref<T> a, T* tau);
+  /// Replaces the reflectors by Q.
+  void expand_reflectors(Ref<T> a, const T* tau);
+
+  // For other calls of cuSOLVER.
+
+  Libraries& libraries() const { return libraries_; }
+  const kernels::Queue& queue() const { return queue_; }
+  Ref<T> workspace(int size) { return work_.shape(std::max(size, 1), 1); }
+  /// Its `devInfo`.
+  int* info() { return info_.shape(1, 1).data; }
+  /// For a factorisation that the solver can do without: its failure is reported, and not thrown.
+  void note(cusolverStatus_t status, const char* call);
 
  private:
   using Call = Routines<T>;
 
-  void svd_in_place(Ref<T> a, Ref<T> u, Ref<T> sigma, Ref<T> v);
-
   // Each asks cuSOLVER how much workspace it needs, and makes room for that.
-  Ref<T> svd_work(int rows, int cols);
   Ref<T> qr_work(int rows, int cols);
   Ref<T> eigen_work(int n);
   Ref<T> lu_work(int n);
   Ref<T> cholesky_work(int n);
-  Ref<T> workspace(int size);
-
-  /// For a factorisation that the solver can do without: its failure goes into the status.
-  void note(cusolverStatus_t status, const char* call);
 
   /// x ← x·op(triangle)⁻¹.
   void substitute(Ref<T> x, Ref<T> triangle, cublasFillMode_t fill, cublasOperation_t op,
                   cublasDiagType_t diagonal);
 
-  cublasHandle_t blas_;
-  cusolverDnHandle_t solver_;
+  Libraries& libraries_;
   kernels::Queue queue_;
-  detail::Buffer<T> work_, input_, reduced_, transposed_v_, unconverged_;
-  detail::Buffer<int> info_buffer_;
-  int* info_;  // cuSOLVER's `devInfo`.
+  detail::Buffer<T> work_;
+  detail::Buffer<int> info_;
 };
 
 }  // namespace tilt::cuda

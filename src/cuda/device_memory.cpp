@@ -2,6 +2,8 @@
 
 #include <cstdint>
 
+#include "kernels/check.hpp"
+
 namespace tilt::cuda {
 namespace {
 

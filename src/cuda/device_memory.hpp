@@ -10,8 +10,9 @@ class DeviceMemory final : public detail::MemorySpace {
  public:
   explicit DeviceMemory(Scheduler& scheduler) : scheduler_(scheduler) {}
 
-  void* allocate(std::size_t bytes) override { return allocate_on(scheduler_.device(), bytes); }
+  void* allocate(std::size_t bytes) override { return scheduler_.allocate(bytes); }
   void release(void* block) noexcept override { scheduler_.release(block); }
+  const detail::Lane* running_lane() const override { return scheduler_.running_lane(); }
 
   void zero_bytes(void* target, std::size_t bytes) override;
   void upload_bytes(const void* host, void* target, std::size_t bytes) override;

@@ -27,7 +27,8 @@ std::string explain_absence(cudaError_t status) {
   }
   if (status == cudaErrorInsufficientDriver && has_version) {
     return "the NVIDIA driver is too old: it supports CUDA " + describe_version(driver) +
-           ", and this build uses CUDA " + describe_version(CUDART_VERSION);
+           ", and this build uses CUDA " + describe_version(CUDART_VERSION) +
+           "; update the driver, or build tilt with a toolkit as old as it";
   }
   return std::string("CUDA could not start: ") + cudaGetErrorString(status);
 }

@@ -4,9 +4,7 @@
 
 #include <cuda_runtime_api.h>
 
-#include <algorithm>
 #include <memory>
-#include <string>
 #include <type_traits>
 
 #include "kernels/check.hpp"
@@ -38,43 +36,6 @@ inline OwnedStream make_stream() {
   check(cudaStreamCreate(&stream), "cudaStreamCreate");
   return OwnedStream(stream);
 }
-
-/// On the current device, which has this index.
-inline void* allocate_on(int device, std::size_t bytes) {
-  void* block = nullptr;
-  const std::string call =
-      "allocating " + std::to_string(bytes) + " bytes on cuda:" + std::to_string(device);
-  check(cudaMalloc(&block, bytes), call.c_str());
-  return block;
-}
-
-enum class Space { device, pinned };
-
-/// Memory that grows by leaps, and loses its contents when it does.
-template <Space Where>
-class Growing {
- public:
-  char* at_least(std::size_t bytes, int device) {
-    constexpr std::size_t least = 1 << 16;
-    if (!block_ || bytes > capacity_) {
-      block_.reset();
-      capacity_ = std::max(least, bytes + bytes / 2);
-      void* block = nullptr;
-      if constexpr (Where == Space::pinned) {
-        check(cudaMallocHost(&block, capacity_), "cudaMallocHost");
-      } else {
-        block = allocate_on(device, capacity_);
-      }
-      block_.reset(block);
-    }
-    return static_cast<char*>(block_.get());
-  }
-
- private:
-  std::conditional_t<Where == Space::pinned, Owned<void*, cudaFreeHost>, Owned<void*, cudaFree>>
-      block_;
-  std::size_t capacity_ = 0;
-};
 
 /// Makes a device current on this thread, and later restores the one that was. It never throws,
 /// so that destructors can use it; others call `check_status`.

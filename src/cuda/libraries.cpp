@@ -1,6 +1,7 @@
 #include "cuda/libraries.hpp"
 
 #include <string>
+#include <utility>
 
 namespace tilt::cuda {
 namespace {
@@ -44,16 +45,43 @@ void check(cusolverStatus_t status, const char* call) {
   }
 }
 
-Libraries::Libraries(cudaStream_t stream) {
-  cublasHandle_t new_blas = nullptr;
-  check(cublasCreate(&new_blas), "cublasCreate");
-  blas_.reset(new_blas);
-  check(cublasSetStream(blas(), stream), "cublasSetStream");
+bool went_through(cusolverStatus_t status, const char* call) {
+  if (status == CUSOLVER_STATUS_EXECUTION_FAILED || status == CUSOLVER_STATUS_INTERNAL_ERROR) {
+    return false;
+  }
+  check(status, call);
+  return true;
+}
 
-  cusolverDnHandle_t new_solver = nullptr;
-  check(cusolverDnCreate(&new_solver), "cusolverDnCreate");
-  solver_.reset(new_solver);
-  check(cusolverDnSetStream(solver(), stream), "cusolverDnSetStream");
+cublasHandle_t Libraries::blas() {
+  if (!blas_) {
+    cublasHandle_t handle = nullptr;
+    check(cublasCreate(&handle), "cublasCreate");
+    decltype(blas_) made(handle);
+    check(cublasSetStream(handle, stream_), "cublasSetStream");
+    blas_ = std::move(made);
+  }
+  return blas_.get();
+}
+
+cusolverDnHandle_t Libraries::solver() {
+  if (!solver_) {
+    cusolverDnHandle_t handle = nullptr;
+    check(cusolverDnCreate(&handle), "cusolverDnCreate");
+    decltype(solver_) made(handle);
+    check(cusolverDnSetStream(handle, stream_), "cusolverDnSetStream");
+    solver_ = std::move(made);
+  }
+  return solver_.get();
+}
+
+cusolverDnParams_t Libraries::parameters() {
+  if (!parameters_) {
+    cusolverDnParams_t made = nullptr;
+    check(cusolverDnCreateParams(&made), "cusolverDnCreateParams");
+    parameters_.reset(made);
+  }
+  return parameters_.get();
 }
 
 }  // namespace tilt::cuda

@@ -12,18 +12,27 @@ namespace tilt::cuda {
 void check(cublasStatus_t status, const char* call);
 void check(cusolverStatus_t status, const char* call);
 
-/// Handles of the current device, bound to one stream. They keep the default math mode, which does
-/// not round float to TF32.
+/// For a factorisation that there is a way round: false if cuSOLVER gave it up. Other failures
+/// throw. If the GPU itself is lost, the next launch or wait throws.
+bool went_through(cusolverStatus_t status, const char* call);
+
+/// Handles of the current device, bound to one stream. Each is made when it is first needed, since
+/// small windows need neither. They keep the default math mode, which does not round float to TF32.
 class Libraries {
  public:
-  explicit Libraries(cudaStream_t stream);
+  explicit Libraries(cudaStream_t stream) : stream_(stream) {}
 
-  cublasHandle_t blas() const { return blas_.get(); }
-  cusolverDnHandle_t solver() const { return solver_.get(); }
+  cudaStream_t stream() const { return stream_; }
+  cublasHandle_t blas();
+  cusolverDnHandle_t solver();
+  /// The defaults, for cuSOLVER's 64-bit routines.
+  cusolverDnParams_t parameters();
 
  private:
+  cudaStream_t stream_;
   Owned<cublasHandle_t, cublasDestroy> blas_;
   Owned<cusolverDnHandle_t, cusolverDnDestroy> solver_;
+  Owned<cusolverDnParams_t, cusolverDnDestroyParams> parameters_;
 };
 
 template <class T>
@@ -31,6 +40,7 @@ struct Routines;
 
 template <>
 struct Routines<float> {
+  static constexpr cudaDataType type = CUDA_R_32F;
   static constexpr auto gemm = cublasSgemm;
   static constexpr auto syrk = cublasSsyrk;
   static constexpr auto trsm = cublasStrsm;
@@ -51,6 +61,7 @@ struct Routines<float> {
 
 template <>
 struct Routines<double> {
+  static constexpr cudaDataType type = CUDA_R_64F;
   static constexpr auto gemm = cublasDgemm;
   static constexpr auto syrk = cublasDsyrk;
   static constexpr auto trsm = cublasDtrsm;

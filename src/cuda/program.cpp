@@ -4,6 +4,8 @@
 #include <cstring>
 #include <utility>
 
+#include "kernels/check.hpp"
+
 namespace tilt::cuda {
 namespace {
 
@@ -27,20 +29,7 @@ unsigned append(std::vector<char>& table, const T* values, std::size_t count) {
 
 }  // namespace
 
-// A team's size depends on the work alone, never on the GPU or on the other tasks, and so does the
-// order of every sum.
-Plan plan_for(std::size_t entries) {
-  // A pass over these should take one block about as long as a few launches do.
-  constexpr std::size_t most_for_one_block = 128 * 128;
-  constexpr std::size_t entries_per_block = 4 * kernels::threads_per_block;
-  constexpr std::size_t most_blocks = 512;  // Several for each multiprocessor of the largest GPU.
-  if (entries <= most_for_one_block) {
-    return {};
-  }
-  return {static_cast<int>(std::min(entries / entries_per_block, most_blocks))};
-}
-
-Program::Program(int device, cudaStream_t stream) : device_(device), stream_(stream) {}
+Program::Program(Arenas& arenas, cudaStream_t stream) : arenas_(arenas), stream_(stream) {}
 
 Program::Place Program::current(const Place& place) const {
   return place.run == run_ ? place : Place{run_};
@@ -59,13 +48,13 @@ void* Program::add_step(Place& place, kernels::Scalars* scalars, int kind, std::
                         Plan plan) {
   place = current(place);
   const std::size_t scratch = round_up(plan.blocks * plan.scratch_per_block, cache_line);
-  if (plan.blocks > 1 || place.stage < 0) {
+  if (plan.blocks > 1 || plan.is_lean || place.stage < 0) {
     while (round(place.round).scratch > 0 && round(place.round).scratch + scratch > most_scratch) {
       ++place.round;
     }
     std::vector<Stage>& stages = round(place.round++).stages;
     place.stage = static_cast<int>(stages.size());
-    stages.push_back({scalars, plan.blocks, 0, {}});
+    stages.push_back({scalars, plan.blocks, plan.is_lean, 0, {}});
   }
   Round& own = rounds_[place.round - 1];
   Stage& stage = own.stages[place.stage];
@@ -76,6 +65,9 @@ void* Program::add_step(Place& place, kernels::Scalars* scalars, int kind, std::
   const std::size_t length = sizeof(StepHeader) + round_up(bytes, sizeof(StepHeader));
   stage.steps.resize(first + length / sizeof(StepHeader));
   stage.steps[first] = {kind, static_cast<unsigned>(length)};
+  if (plan.is_lean) {
+    place.stage = -1;  // Its kernel can run no other step.
+  }
   return &stage.steps[first + 1];
 }
 
@@ -92,9 +84,7 @@ std::size_t Program::expect(void* host, std::size_t bytes) {
 
 void Program::release(void* block) noexcept {
   if (rounds_.empty()) {
-    const CurrentDevice current(device_);
-    succeeded(cudaFree(block));
-    return;
+    return arenas_.device.release(block);
   }
   try {
     released_.push_back(block);
@@ -118,7 +108,12 @@ void Program::write_table() {
                                  static_cast<int>(stage_of_block.size()),
                                  stage.blocks,
                                  0};
-      stage_of_block.insert(stage_of_block.end(), stage.blocks, append(table_, &entry, 1));
+      const unsigned offset = append(table_, &entry, 1);
+      if (stage.is_lean) {
+        next.lean_stages.push_back(offset);
+      } else {
+        stage_of_block.insert(stage_of_block.end(), stage.blocks, offset);
+      }
       scratch += stage.scratch;
     }
     next.blocks = static_cast<int>(stage_of_block.size());
@@ -134,12 +129,11 @@ void Program::queue_all() {
   for (const Round& next : rounds_) {
     scratch = std::max(scratch, next.scratch);
   }
-  kernels::Launch launch{device_table_.at_least(table_.size(), device_), nullptr,
-                         scratch_.at_least(scratch, device_),
-                         outbox_.at_least(outbox_bytes_, device_)};
-  char* inbox = inbox_.at_least(outbox_bytes_, device_);
+  kernels::Launch launch{device_table_.at_least(table_.size()), nullptr, scratch_.at_least(scratch),
+                         outbox_.at_least(outbox_bytes_)};
+  char* inbox = inbox_.at_least(outbox_bytes_);
   if (!table_.empty()) {
-    char* pinned = pinned_table_.at_least(table_.size(), device_);
+    char* pinned = pinned_table_.at_least(table_.size());
     std::copy(table_.begin(), table_.end(), pinned);
     check(cudaMemcpyAsync(launch.table, pinned, table_.size(), cudaMemcpyHostToDevice, stream_),
           "cudaMemcpyAsync");
@@ -147,6 +141,9 @@ void Program::queue_all() {
   for (const Round& next : rounds_) {
     for (const auto& call : next.calls) {
       call();
+    }
+    for (const unsigned stage : next.lean_stages) {
+      kernels::launch_lean(stream_, table_.data(), stage, launch);
     }
     if (next.blocks > 0) {
       launch.stage_of_block = reinterpret_cast<const unsigned*>(launch.table + next.stage_of_block);
@@ -168,7 +165,7 @@ void Program::run() {
     clear();
     throw;
   }
-  const char* inbox = inbox_.at_least(outbox_bytes_, device_);
+  const char* inbox = inbox_.at_least(outbox_bytes_);
   for (const auto& [host, offset, bytes] : deliveries_) {
     std::memcpy(host, inbox + offset, bytes);
   }

@@ -1,13 +1,13 @@
 #pragma once
 
-// The work that is gathered between two waits. It is a list of rounds, each with some calls and
-// then one launch of the fused kernel, which runs a stage for every task that has one.
+// The work that is gathered between two waits. It is a list of rounds, each with some calls, some
+// lean kernels, and one launch of the fused kernel, which runs a stage for every task that has one.
 
 #include <cstdint>
 #include <functional>
 #include <vector>
 
-#include "cuda/handles.hpp"
+#include "cuda/arena.hpp"
 #include "kernels/fused.hpp"
 
 namespace tilt::cuda {
@@ -16,10 +16,8 @@ namespace tilt::cuda {
 struct Plan {
   int blocks = 1;
   std::size_t scratch_per_block = kernels::max_sums * sizeof(double);
+  bool is_lean = false;  ///< Only one of `kernels::LeanSteps` can be.
 };
-
-/// A block for work of so many entries, or a team where one block would take too long.
-Plan plan_for(std::size_t entries);
 
 class Program {
  public:
@@ -30,7 +28,7 @@ class Program {
     int stage = -1;         ///< Its stage of the round before, if more steps can join that.
   };
 
-  Program(int device, cudaStream_t stream);
+  Program(Arenas& arenas, cudaStream_t stream);
   Program(const Program&) = delete;
   Program& operator=(const Program&) = delete;
   ~Program() { clear(); }
@@ -56,6 +54,7 @@ class Program {
   struct Stage {
     kernels::Scalars* scalars;
     int blocks;
+    bool is_lean;
     std::size_t scratch;
     std::vector<kernels::StepHeader> steps;
   };
@@ -63,8 +62,10 @@ class Program {
     std::vector<std::function<void()>> calls;
     std::vector<Stage> stages;
     std::size_t scratch = 0;
-    int blocks = 0;
-    std::size_t stage_of_block = 0;  // An offset into the table.
+    int blocks = 0;  // Of the fused kernel.
+    // Offsets into the table.
+    std::size_t stage_of_block = 0;
+    std::vector<unsigned> lean_stages;
   };
   struct Delivery {
     void* host;
@@ -77,7 +78,7 @@ class Program {
   void write_table();
   void queue_all();
 
-  int device_;
+  Arenas& arenas_;
   cudaStream_t stream_;
   std::uint64_t run_ = 0;
   std::vector<Round> rounds_;
@@ -86,8 +87,8 @@ class Program {
   std::vector<void*> released_;
   std::vector<char> table_;
   // A copy from or to pageable memory would go through the driver's staging buffer, and wait.
-  Growing<Space::pinned> pinned_table_, inbox_;
-  Growing<Space::device> device_table_, outbox_, scratch_;
+  Growing pinned_table_{arenas_.pinned}, inbox_{arenas_.pinned};
+  Growing device_table_{arenas_.device}, outbox_{arenas_.device}, scratch_{arenas_.device};
 };
 
 }  // namespace tilt::cuda

@@ -1,8 +1,24 @@
 #include "cuda/scheduler.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace tilt::cuda {
+
+// A team's size depends on the work alone, never on the GPU or on the other tasks, and so does the
+// order of every sum.
+int Scheduler::blocks_for(std::size_t entries) const {
+  constexpr std::size_t entries_per_block = 4 * kernels::threads_per_block;
+  constexpr std::size_t most_blocks = 512;  // Several for each multiprocessor of the largest GPU.
+  return entries > tuning_.team_above ? static_cast<int>(std::clamp<std::size_t>(
+                                            entries / entries_per_block, 1, most_blocks))
+                                      : 1;
+}
+
+void Scheduler::call_first(std::function<void()> work) {
+  Program::Place start;
+  program_.add_call(start, std::move(work));
+}
 
 std::size_t Scheduler::expect(void* host, std::size_t bytes) {
   running_->is_expecting = true;
@@ -50,7 +66,7 @@ void Scheduler::for_each(int count, const std::function<void(int)>& body) {
   Task& parent = *running_;
   for (int index = 0; index < count; ++index) {
     if (index == static_cast<int>(parent.children.size())) {
-      auto added = std::make_unique<Task>(device_);
+      auto added = std::make_unique<Task>(arena_, &parent.lane);
       added->fibre.emplace();
       parent.children.push_back(std::move(added));
     }

@@ -11,17 +11,25 @@
 
 #include "cuda/fibre.hpp"
 #include "cuda/program.hpp"
+#include "cuda/tuning.hpp"
 #include "kernels/steps.hpp"
 
 namespace tilt::cuda {
 
 class Scheduler {
  public:
-  Scheduler(int device, cudaStream_t stream)
-      : device_(device), stream_(stream), program_(device, stream), root_(device) {}
+  Scheduler(int device, cudaStream_t stream, Arenas& arenas, const Tuning& tuning)
+      : device_(device),
+        stream_(stream),
+        arena_(arenas.device),
+        tuning_(tuning),
+        program_(arenas, stream),
+        root_(arena_, nullptr) {}
 
   int device() const { return device_; }
   cudaStream_t stream() const { return stream_; }
+  const Tuning& tuning() const { return tuning_; }
+  const detail::Lane* running_lane() const { return &running_->lane; }
   /// The running task's, in device memory.
   detail::InnerStatus* status() const { return &running_->scalars()->status; }
 
@@ -38,9 +46,24 @@ class Scheduler {
     std::copy_n(reinterpret_cast<const char*>(appendix.data()), more, room + sizeof(Step));
   }
 
-  /// See `Program`.
+  /// One block for a pass over so many entries, or a team where one would take too long.
+  int blocks_for(std::size_t entries) const;
+
+  /// Adds a step that passes over so many entries. If they are many, it may get a lean kernel.
+  template <class Step>
+  void add_pass(const Step& step, std::size_t entries,
+                std::size_t scratch_per_block = Plan{}.scratch_per_block) {
+    add(step, {blocks_for(entries), scratch_per_block,
+               kernels::LeanSteps::has<Step> && entries > tuning_.lean_above});
+  }
+
+  /// See `Program`. The calls of all tasks run one after another, outside any task.
   void call(std::function<void()> work) { program_.add_call(running_->place, std::move(work)); }
+  /// A call that comes before all gathered work, and so parts no steps that could share a launch.
+  void call_first(std::function<void()> work);
   std::size_t expect(void* host, std::size_t bytes);
+
+  void* allocate(std::size_t bytes) { return arena_.allocate(bytes); }
   void release(void* block) noexcept { program_.release(block); }
 
   /// Notes that a call will write to the host.
@@ -58,10 +81,12 @@ class Scheduler {
 
  private:
   struct Task {
-    explicit Task(int device) : memory(allocate_on(device, sizeof(kernels::Scalars))) {}
+    Task(Arena& arena, const detail::Lane* parent)
+        : lane{parent}, memory(arena.take(sizeof(kernels::Scalars))) {}
     kernels::Scalars* scalars() const { return static_cast<kernels::Scalars*>(memory.get()); }
 
-    Owned<void*, cudaFree> memory;
+    detail::Lane lane;
+    Arena::Block memory;
     Program::Place place;
     bool is_expecting = false;
     std::optional<Fibre> fibre;  // None for the caller's own stack.
@@ -73,6 +98,8 @@ class Scheduler {
 
   int device_;
   cudaStream_t stream_;
+  Arena& arena_;
+  Tuning tuning_;
   Program program_;
   Task root_;
   Task* running_ = &root_;

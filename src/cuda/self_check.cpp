@@ -1,11 +1,10 @@
 #include "cuda/self_check.hpp"
 
-#include <algorithm>
 #include <cmath>
-#include <cstdint>
 #include <string>
 #include <vector>
 
+#include "base/test_pattern.hpp"
 #include "tilt/tilt.hpp"
 
 namespace tilt::cuda {
@@ -15,18 +14,6 @@ namespace {
 constexpr double corner_tolerance = 0.1;
 constexpr double objective_tolerance = 0.01;
 constexpr double level_tolerance = 0.5;
-
-/// Soft checks, turned by about five degrees.
-Image draw_texture(int side) {
-  Image image(side, side, PixelFormat::gray8);
-  for (int y = 0; y < image.height(); ++y) {
-    for (int x = 0; x < image.width(); ++x) {
-      const double level = std::sin(0.5 * (x + 0.09 * y)) * std::sin(0.6 * (y - 0.09 * x));
-      image.row(y)[x] = static_cast<std::uint8_t>(128 + 100 * level);
-    }
-  }
-  return image;
-}
 
 /// Written so that NaN disagrees.
 bool agree(const Result& found, const Result& expected) {
@@ -50,12 +37,11 @@ std::string describe(const Result& result) {
 }
 
 /// A rectification corrects its own slips, so a few bare iterations are compared entry by entry.
-void check_iterations(Solver& gpu, const Image& image) {
-  Matrix<float> data(image.height(), image.width());
-  std::copy_n(image.row(0), data.values.size(), data.values.begin());
+void check_iterations(Solver& gpu, const Matrix<float>& data) {
   const InnerProblem<float> problem{data, {}, {}, {}};
   InnerOptions options;
   options.max_iterations = 2;
+  options.certificate = false;
   options.threads = 1;
   const std::vector<float> found = gpu.solve(problem, options).low_rank.values;
   const std::vector<float> expected = Solver().solve(problem, options).low_rank.values;
@@ -85,8 +71,8 @@ void check_rectification(Solver& gpu, const Image& image) {
 void self_check(const Device& gpu) {
   constexpr int side_for_libraries = 192;  // From about here, cuBLAS and cuSOLVER take part.
   Solver solver(gpu);
-  check_iterations(solver, draw_texture(side_for_libraries));
-  check_rectification(solver, draw_texture(48));
+  check_iterations(solver, detail::test_matrix(side_for_libraries));
+  check_rectification(solver, detail::test_pattern(48));
 }
 
 }  // namespace tilt::cuda

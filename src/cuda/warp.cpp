@@ -4,6 +4,7 @@
 #include "base/guarded.hpp"
 #include "cuda/cuda_context.hpp"
 #include "cuda/cuda_imaging.hpp"
+#include "cuda/handles.hpp"
 #include "kernels/kernels.hpp"
 
 namespace tilt::cuda {

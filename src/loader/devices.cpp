@@ -70,7 +70,7 @@ const cuda::Plugin& load_plugin() {
   const std::filesystem::path path = plugin_path();
   const detail::SharedLibrary library(path.string().c_str());
   if (!library.is_loaded()) {
-    unavailable("cannot load the CUDA back end: " + library.failure());
+    unavailable("cannot load the CUDA back end: " + library.failure() + TILT_CUDA_ADVICE);
   }
   const auto entry = library.find<cuda::PluginEntry>(cuda::plugin_entry_name);
   const cuda::Plugin* plugin = entry != nullptr ? entry(version()) : nullptr;
@@ -110,7 +110,7 @@ std::vector<Device> gpus_or_cpu(std::size_t most) {
 Device automatic(std::size_t most, const OnFallback& on_fallback) {
   return Device(std::make_shared<detail::AutomaticProvider>([most, on_fallback] {
     std::vector<Device> devices = gpus_or_cpu(most);
-    if (!devices.front().is_gpu() && on_fallback && obstacle() == nullptr) {
+    if (!devices.front().is_gpu() && on_fallback && has_gpu()) {
       on_fallback(devices.front().fallback_reason());
     }
     return devices;
@@ -149,6 +149,8 @@ std::vector<Device> open_devices(const std::string& choice, const OnFallback& on
 Device open_device(const std::string& choice, const OnFallback& on_fallback) {
   return open_at_most(choice, 1, on_fallback).front();
 }
+
+bool has_gpu() { return obstacle() == nullptr; }
 
 Device gpu_or_cpu() { return gpus_or_cpu(1).front(); }
 

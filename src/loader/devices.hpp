@@ -24,6 +24,9 @@ std::vector<Device> open_devices(const std::string& choice, const OnFallback& on
 /// The same with one GPU at most.
 Device open_device(const std::string& choice, const OnFallback& on_fallback = {});
 
+/// Whether the build has a CUDA back end and a driver sees a GPU, which may still prove unusable.
+bool has_gpu();
+
 /// The first GPU that passes its self-check, or else the CPU with a `fallback_reason`.
 Device gpu_or_cpu();
 

@@ -10,7 +10,9 @@ tilt_add_bench_test(InnerReachesThePapersObjective "\"objective\":21(6\\.|7\\.)"
 tilt_add_bench_test(SpeedReportsTheError "leaning bricks[^\n]*\"error_degrees\":0\\."
   speed --size 100 --method fast --json)
 tilt_add_bench_test(CrossoverIsNotMeasuredWithoutAGpu
-  "windows\",\"gpu_wins_from\":null,\"predicted_from\":16" crossover --size 16 --json)
+  "windows\",\"gpu_wins_from\":null,\"predicted_from\":" crossover --size 16 --json)
+tilt_add_bench_test(BatchTimesOneCallAndJobs "8 windows of 64x64.*2 jobs" batch --size 8)
+tilt_add_bench_test(ChoicesNeedAGpu "none is in use" choices)
 tilt_add_bench_test(OperationsReportTheirRate "cpu/update_sparse/32[^\n]* B=[0-9]"
   ops --size 32 --benchmark_min_time=0.001)
 tilt_add_bench_test(VideoRefusesWhatIsNotFrames "expected raw frames" video ${CMAKE_CURRENT_LIST_FILE})

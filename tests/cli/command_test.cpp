@@ -81,8 +81,9 @@ TEST_F(Command, LoadsTheCudaLibraryOnlyBehindADriverWithAGpu) {
   // The back end cannot work with this driver, and the user of such a machine wants to know.
   // The window is blank, so that the work is long only in the prediction.
   io::write_picture(scratch / "blank.png", Image(2000, 2000, PixelFormat::gray8));
-  const Finished fallen_back =
-      run(driver + "0 tilt rectify --json blank.png --window all --resolution full --threads 1");
+  const Finished fallen_back = run(driver +
+                                   "0 TILT_CPU_PACE=25 tilt rectify --json blank.png --window all "
+                                   "--resolution full --threads 1");
   EXPECT_THAT(column(fallen_back.out, "device"), ElementsAre("cpu"));
   EXPECT_THAT(fallen_back.err, StartsWith("tilt: using the CPU: "));
 }

@@ -9,22 +9,31 @@ function(tilt_configure_cuda_test target)
 endfunction()
 
 add_library(tilt_cuda_validation OBJECT
-  comparison.cpp imaging_test.cpp methods_test.cpp operations_test.cpp rectification_test.cpp)
+  comparison.cpp imaging_test.cpp lock_step_test.cpp main.cpp methods_test.cpp operations_test.cpp
+  rectification_test.cpp)
 tilt_configure_cuda_test(tilt_cuda_validation)
 target_compile_options(tilt_cuda_validation PRIVATE -O1)
-target_link_libraries(tilt_cuda_validation PUBLIC GTest::gtest_main)
+target_link_libraries(tilt_cuda_validation PUBLIC GTest::gtest)
+target_precompile_headers(tilt_cuda_validation PRIVATE <gtest/gtest.h> <future> <random>)
 
 add_executable(tilt_gpu_tests)
 tilt_configure_cuda_test(tilt_gpu_tests)
 target_link_libraries(tilt_gpu_tests PRIVATE
   tilt_cuda_validation tilt_scenes tilt::cuda CUDA::cudart_static)
+if(BUILD_SHARED_LIBS)
+  tilt_set_rpath(tilt_gpu_tests ../lib)
+endif()
 # One process for each part, since each pays for loading cuBLAS and cuSOLVER.
-foreach(part Operations Imaging Methods Rectification Application)
+foreach(part Operations Imaging Methods Rectification LockStep Application)
   add_test(NAME gpu.${part} COMMAND tilt_gpu_tests --gtest_filter=${part}*)
-  set_tests_properties(gpu.${part} PROPERTIES LABELS gpu SKIP_REGULAR_EXPRESSION "\\[  SKIPPED \\]")
+  set_tests_properties(gpu.${part} PROPERTIES LABELS gpu SKIP_RETURN_CODE 77)
 endforeach()
 
-# Objects with the PTX of the default architecture as plain text, and no machine code.
+add_test(NAME cuda-host.ADefaultBuildTargetsTheGpusPresent
+         COMMAND ${CMAKE_COMMAND} -P ${CMAKE_CURRENT_SOURCE_DIR}/present_gpus.cmake)
+set_tests_properties(cuda-host.ADefaultBuildTargetsTheGpusPresent PROPERTIES LABELS cuda-host)
+
+# Objects with the PTX of the oldest architecture as plain text, and no machine code.
 function(tilt_add_ptx target)
   add_library(${target} OBJECT ${ARGN})
   tilt_configure_cuda_test(${target})
@@ -41,25 +50,31 @@ tilt_configure_cuda_test(tilt_cuda_cases)
 
 tilt_add_ptx(tilt_faulty_ptx faulty_kernels.cu)
 add_executable(tilt_cuda_host_tests
-  automatic_test.cpp budgets_test.cpp failures_test.cpp residency_test.cpp runner_test.cpp
-  $<TARGET_OBJECTS:tilt_faulty_ptx>)
+  arena_test.cpp automatic_test.cpp budgets_test.cpp failures_test.cpp residency_test.cpp
+  runner_test.cpp svd_test.cpp $<TARGET_OBJECTS:tilt_faulty_ptx>)
 tilt_configure_cuda_test(tilt_cuda_host_tests)
 target_compile_options(tilt_cuda_host_tests PRIVATE -O1)
+target_precompile_headers(tilt_cuda_host_tests PRIVATE <gmock/gmock.h> <future> <random>)
 target_link_libraries(tilt_cuda_host_tests PRIVATE
   tilt_cuda_validation tilt_cuda_cases tilt_scenes tilt_cuda_emulated tilt_ptx_runner GTest::gmock)
+
+# Without the arena each buffer ends at a guard page, so that no kernel's overrun goes unseen.
+set(cuda-ptx_tuning arena=0)
+set(cuda-host_tuning arena=1)
 
 # In one process, whose last test checks that the others have run every kernel.
 set(kernel_tests Operations*:Imaging*:Coverage*)
 add_test(NAME cuda-ptx.EveryKernel COMMAND tilt_cuda_host_tests --gtest_filter=${kernel_tests})
-set_tests_properties(cuda-ptx.EveryKernel PROPERTIES
-  LABELS cuda-ptx COST 100 ENVIRONMENT OPENBLAS_NUM_THREADS=1)
+set_tests_properties(cuda-ptx.EveryKernel PROPERTIES LABELS cuda-ptx COST 100
+  ENVIRONMENT "OPENBLAS_NUM_THREADS=1;TILT_CUDA_TUNING=${cuda-ptx_tuning}")
 
 function(tilt_discover_host_tests label filter)
   gtest_discover_tests(tilt_cuda_host_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-    TEST_PREFIX ${label}. TEST_FILTER ${filter}
-    PROPERTIES LABELS ${label} ENVIRONMENT OPENBLAS_NUM_THREADS=1)
+    TEST_PREFIX ${label}. TEST_FILTER ${filter} NO_PRETTY_VALUES
+    PROPERTIES LABELS ${label} ENVIRONMENT OPENBLAS_NUM_THREADS=1
+               ENVIRONMENT_MODIFICATION TILT_CUDA_TUNING=set:${${label}_tuning})
 endfunction()
-set(other_ptx_tests Runner*:Methods*:Rectification*:Application*)
+set(other_ptx_tests Runner*:Methods*:Rectification*:LockStep*:Application*)
 tilt_discover_host_tests(cuda-ptx ${other_ptx_tests})
 tilt_discover_host_tests(cuda-host -${kernel_tests}:${other_ptx_tests})
 

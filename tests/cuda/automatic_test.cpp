@@ -1,11 +1,13 @@
-// The choice between CPU and GPU. The large windows are blank: the prediction goes by their size,
-// and the emulated GPU is slow.
+// The choice between CPU and GPU. The emulated GPU is slow, so the CPU is said to be slow too, and
+// the large windows are blank: the prediction goes by their size.
 
 #include <future>
 #include <set>
 
+#include "api/cost.hpp"
 #include "cuda/emulated_test.hpp"
 #include "support/forked.hpp"
+#include "support/tuned.hpp"
 
 namespace tilt::testing {
 namespace {
@@ -27,6 +29,7 @@ class Automatic : public EmulatedTest {
 
   static constexpr int repays_start = 1600;
   static constexpr int gains_a_little = 500;
+  const test::Variable pace{detail::pace_variable, "25"};
   const Image blank{repays_start, repays_start, PixelFormat::gray8};
 };
 
@@ -97,12 +100,11 @@ TEST_F(Automatic, FourSolversShareAGpuAndTheOthersKeepTheCpu) {
   EXPECT_EQ(device_for(solvers.back(), gains_a_little), "cuda:0");
 }
 
-TEST_F(Automatic, ManyWindowsRepayAStartUnlessTheCpuHasManyThreads) {
-  const std::vector<Window> windows(40, {0, 0, 300, 300});
-  Options options = in_full();
-  EXPECT_EQ(Solver(cuda::automatic()).rectify_all(blank, windows, options)[0].device, "cuda:0");
-  options.threads = 8;
-  EXPECT_EQ(Solver(cuda::automatic()).rectify_all(blank, windows, options)[0].device, "cpu");
+TEST_F(Automatic, ManyWindowsRepayAStartThatNoneOfThemWould) {
+  for (const auto& [count, device] : {std::pair{4, "cpu"}, {40, "cuda:0"}}) {
+    const std::vector<Window> windows(count, {0, 0, 300, 300});
+    EXPECT_EQ(Solver(cuda::automatic()).rectify_all(blank, windows, in_full())[0].device, device);
+  }
 }
 
 TEST_F(Automatic, AQueueRepaysAStartThatNoneOfItsJobsWould) {

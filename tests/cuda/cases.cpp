@@ -1,9 +1,8 @@
 #include "cuda/cases.hpp"
 
-#include <chrono>
+#include <algorithm>
 
 #include "support/scenes.hpp"
-#include "tilt/cuda.hpp"
 
 namespace tilt::testing {
 namespace {
@@ -19,10 +18,30 @@ Case wall(const std::string& name, int side, double cell) {
 }
 
 /// It has no answer, so the search tries every kind of start, and the best is still refined.
-Case hardest_window() {
+Case hard_window() {
   const scenes::Scene scene =
       scenes::photograph(scenes::clouds(8), scenes::camera(25, -15, 10, 200), {128, 128});
   return {"hard", scene.image, {scene.centre_window(small_side, small_side)}, {}};
+}
+
+/// Windows that each send the search another long way. In lock step the call waits as often as the
+/// worst of them does.
+Case worst_windows() {
+  constexpr int tile = 96;
+  constexpr int side = 48;
+  const std::pair<scenes::Texture, double> kinds[] = {
+      {scenes::clouds(3), 0},  {scenes::clouds(6), 0},    {scenes::clouds(12), 0.3},
+      {scenes::plain(128), 1}, {scenes::stripes(7), 0.4}, {scenes::bricks(6), 0.7},
+      {scenes::windows(4), 0}, {scenes::print(7), 0.3}};
+  Case work{"worst", Image(tile, tile * std::size(kinds), PixelFormat::gray8), {}, {}};
+  for (const auto& [texture, corruption] : kinds) {
+    const int top = tile * static_cast<int>(work.windows.size());
+    Image image = scenes::photograph(texture, scenes::camera(25, -15, 10, 200), {tile, tile}).image;
+    scenes::corrupt(image, corruption, 1);
+    std::copy(image.row(0), image.row(tile), work.image.row(top));
+    work.windows.push_back({(tile - side) / 2, top + (tile - side) / 2, side, side});
+  }
+  return work;
 }
 
 Case many_windows() {
@@ -55,21 +74,24 @@ Case make_case(const std::string& name) {
     work.options.resolution = full_resolution;
     return work;
   }
-  return name == "window" ? wall(name, 200, 20)
-         : name == "hard" ? hardest_window()
-                          : many_windows();
+  return name == "window"  ? wall(name, 200, 20)
+         : name == "hard"  ? hard_window()
+         : name == "worst" ? worst_windows()
+                           : many_windows();
 }
 
-Tally tally(const Case& work, bool all_warm) {
-  Solver solver(cuda::device());
-  solver.rectify_all(work.image, all_warm ? work.windows : std::vector{work.windows.front()},
-                     work.options);
+double Tally::host_seconds() const {
+  double most = 0;
+  for (const auto& [thread, seconds] : counts.on_host) {
+    most = std::max(most, seconds);
+  }
+  return most;
+}
+
+Tally tally(const Case& work, Solver& solver) {
   const emulated::Counts before = emulated::counts();
-  const auto started = std::chrono::steady_clock::now();
   Tally found{{}, work.solve(solver)};
-  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - started;
   found.counts = emulated::counts().since(before);
-  found.host_seconds = elapsed.count() - found.counts.standing_in;
   return found;
 }
 

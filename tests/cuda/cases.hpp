@@ -19,18 +19,19 @@ struct Case {
   std::vector<Result> solve(Solver& solver) const;
 };
 
-inline constexpr const char* case_names[] = {"window", "hard", "large", "many"};
+inline constexpr const char* case_names[] = {"window", "hard", "worst", "large", "many"};
 
 Case make_case(const std::string& name);
 
 struct Tally {
   emulated::Counts counts;
   std::vector<Result> results;
-  double host_seconds = 0;  ///< All that was not spent in a GPU's place.
+
+  /// The processor time of the busiest thread, outside the stand-ins.
+  double host_seconds() const;
 };
 
-/// Of one call on a solver that has solved the first window before, or all of them. The launches
-/// are the same, but the host's time then leaves out making the others' workspaces.
-Tally tally(const Case& work, bool all_warm = false);
+/// Of one call.
+Tally tally(const Case& work, Solver& solver);
 
 }  // namespace tilt::testing

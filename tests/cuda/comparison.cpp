@@ -33,6 +33,20 @@ void expect_agreement(const Reading& expected, const std::vector<double>& found,
   EXPECT_LE(worst, tolerance * (expected.scale > 0 ? expected.scale : largest)) << expected.name;
 }
 
+// The outer loop stops when a step is a small part of a sample, so two runs that differ by
+// rounding may stop a step apart.
+void expect_same_answer(const Result& found, const Result& expected) {
+  const double sample = 1.0 * expected.window.width / expected.solved_size.width;
+  EXPECT_EQ(found.device, "cuda:0");
+  EXPECT_EQ(found.status, expected.status);
+  EXPECT_EQ(found.reliable, expected.reliable);
+  EXPECT_NEAR(found.objective, expected.objective, 0.01 * expected.objective);
+  for (std::size_t i = 0; i < found.corners.size(); ++i) {
+    EXPECT_NEAR(found.corners[i].x, expected.corners[i].x, 0.1 * sample);
+    EXPECT_NEAR(found.corners[i].y, expected.corners[i].y, 0.1 * sample);
+  }
+}
+
 Side::Side(const Device& device) : context_(device.provider().open()), entered_(*context_, 1) {}
 
 Side::~Side() {

@@ -38,12 +38,16 @@ struct Reading {
 /// Expects NaN in the same places, and differences within `tolerance`·scale elsewhere.
 void expect_agreement(const Reading& expected, const std::vector<double>& found, double tolerance);
 
+/// Of a result from the first GPU, and one from the CPU.
+void expect_same_answer(const Result& found, const Result& expected);
+
 /// One back end's side of a comparison. Both sides draw the same random numbers.
 class Side {
  public:
   explicit Side(const Device& device);
   ~Side();
 
+  detail::Context& context() { return *context_; }
   detail::Imaging& imaging() { return context_->imaging(); }
   detail::MemorySpace& memory() { return context_->memory(); }
 

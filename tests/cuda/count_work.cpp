@@ -1,8 +1,11 @@
 // Counts what the CUDA back end asks of a GPU, by running it on the CPU against the emulated
 // machine. The only times are the host's and the CPU back end's.
 //
-//   tilt_cuda_counts --json [--all-warm] [CASE]...  a line for each case that has a budget
-//   tilt_cuda_counts [PICTURE]...  iterations at 1000 x 1000, on these or on drawn textures
+//   tilt_cuda_counts --json [--all-warm] [--threads N] [CASE]...  a line for each case with a
+//   budget tilt_cuda_counts [PICTURE]...  iterations at 1000 x 1000, on these or on drawn textures
+//
+// A case is counted on its second call. One of many windows takes minutes, and so is counted on its
+// first unless --all-warm is given; the host's time then includes making the workspaces.
 
 #include <algorithm>
 #include <chrono>
@@ -135,12 +138,17 @@ std::string describe_grids(const Counts& counts) {
   return text;
 }
 
-void print_case(const std::string& name, bool all_warm) {
+void print_case(const std::string& name, bool all_warm, int threads) {
   if (std::count(std::begin(testing::case_names), std::end(testing::case_names), name) == 0) {
-    throw Error(ErrorCode::invalid_argument, "the cases are window, hard, large and many");
+    throw Error(ErrorCode::invalid_argument, "the cases are window, hard, worst, large and many");
   }
-  const testing::Case work = testing::make_case(name);
-  const auto [counts, results, host_seconds] = testing::tally(work, all_warm);
+  testing::Case work = testing::make_case(name);
+  work.options.threads = threads;
+  Solver solver(cuda::device());
+  const testing::Tally cold = testing::tally(work, solver);
+  const testing::Tally found =
+      all_warm || work.windows.size() == 1 ? testing::tally(work, solver) : cold;
+  const auto& [counts, results] = found;
   std::int64_t instructions = 0;
   std::int64_t in_series = 0;
   for (const emulated::Grid& grid : counts.grids) {
@@ -154,8 +162,9 @@ void print_case(const std::string& name, bool all_warm) {
   std::cout << R"({"case": ")" << name << R"(", "windows": )" << results.size()
             << R"(, "launches": )" << counts.launches << R"(, "library_calls": )"
             << counts.library_calls() << R"(, "waits": )" << counts.waits << R"(, "copies": )"
-            << counts.copies << R"(, "outer_iterations": )" << steps << R"(, "host_seconds": )"
-            << host_seconds << R"(, "cpu_seconds": )" << seconds_on_one_core(work)
+            << counts.copies << R"(, "cold_allocations": )" << cold.counts.allocations
+            << R"(, "outer_iterations": )" << steps << R"(, "host_seconds": )"
+            << found.host_seconds() << R"(, "cpu_seconds": )" << seconds_on_one_core(work)
             << R"(, "instructions": )" << instructions << R"(, "instructions_in_series": )"
             << in_series << R"(, "grids": {)" << describe_grids(counts) << "}}" << std::endl;
 }
@@ -168,13 +177,24 @@ int main(int argc, char** argv) try {
   std::setvbuf(stdout, nullptr, _IOLBF, 0);
   emulated::settings().checks_races = false;
   if (argc > 1 && argv[1] == std::string("--json")) {
-    const bool all_warm = argc > 2 && argv[2] == std::string("--all-warm");
-    std::vector<std::string> names(argv + (all_warm ? 3 : 2), argv + argc);
+    bool all_warm = false;
+    int threads = 0;
+    std::vector<std::string> names;
+    for (int i = 2; i < argc; ++i) {
+      const std::string word = argv[i];
+      if (word == "--all-warm") {
+        all_warm = true;
+      } else if (word == "--threads" && i + 1 < argc) {
+        threads = std::stoi(argv[++i]);
+      } else {
+        names.push_back(word);
+      }
+    }
     if (names.empty()) {
       names.assign(std::begin(testing::case_names), std::end(testing::case_names));
     }
     for (const std::string& name : names) {
-      print_case(name, all_warm);
+      print_case(name, all_warm, threads);
     }
     return 0;
   }

@@ -6,6 +6,7 @@
 
 #include "cuda/emulated_test.hpp"
 #include "cuda/plugin.hpp"
+#include "support/tuned.hpp"
 
 extern "C" const tilt::cuda::Plugin* tilt_cuda_plugin(const char* version);
 
@@ -38,7 +39,8 @@ class Failures : public EmulatedTest {
       const std::string name = emulated::failed_call();
       SCOPED_TRACE("call " + std::to_string(call) + ", " + name);
       names.insert(name);
-      EXPECT_TRUE(threw || cleans_up(name) || has_fallback(name)) << "the failure was ignored";
+      EXPECT_TRUE(threw || cleans_up(name) || has_fallback(name) || is_made_good(name))
+          << "the failure was ignored";
       EXPECT_EQ(emulated::live_objects(), 0);
       EXPECT_EQ(cudaGetLastError(), cudaSuccess);
       EXPECT_TRUE(current_device() == 0 || name == "cudaSetDevice");
@@ -65,7 +67,11 @@ class Failures : public EmulatedTest {
     const std::optional<Error> error = error_of([&] {
       const double found = work(solver);
       // After so few steps, the factors still overstate the nuclear norm that an SVD gives.
-      EXPECT_NEAR(found, expected, has_fallback(emulated::failed_call()) ? 0.1 * expected : 0);
+      const std::string call = emulated::failed_call();
+      EXPECT_NEAR(found, expected,
+                  expected * (has_fallback(call)   ? 0.1
+                              : is_made_good(call) ? 1e-12
+                                                   : 0));
     });
     if (error) {
       EXPECT_THAT(error->code(),
@@ -78,6 +84,11 @@ class Failures : public EmulatedTest {
 
   /// Those after which `fast` goes on by SVD.
   static bool has_fallback(const std::string& name) { return name == "potrf" || name == "syevd"; }
+
+  /// The arena asks again for less, and an SVD goes on by `gesvd`.
+  static bool is_made_good(const std::string& name) {
+    return name == "cudaMalloc" || name == "cudaMallocHost" || name == "geqrf" || name == "orgqr";
+  }
 
   /// Calls that may come where nothing can be thrown.
   static bool cleans_up(const std::string& name) {
@@ -99,8 +110,8 @@ TEST_F(Failures, EachCallOfARectification) {
   const auto names = fail_each_call([&](Solver& solver) {
     return solver.rectify(image, {2, 2, 16, 16}, options).objective;
   });
-  EXPECT_THAT(names, ::testing::IsSupersetOf({"cudaMalloc", "cudaMemcpy2DAsync", "cublasCreate",
-                                              "a kernel launch", "cudaMallocHost"}));
+  EXPECT_THAT(names, ::testing::IsSupersetOf(
+                         {"cudaMalloc", "cudaMemcpy2DAsync", "a kernel launch", "cudaMallocHost"}));
 }
 
 TEST_F(Failures, EachCallOfWindowsInLockStep) {
@@ -113,13 +124,41 @@ TEST_F(Failures, EachCallOfWindowsInLockStep) {
   });
 }
 
+TEST_F(Failures, OneOfSeveralThreadsFailsTheCallAndNotTheSolver) {
+  settings().checks_races = false;
+  Options options;
+  options.start = Start::identity;
+  options.max_outer_iterations = 2;
+  options.threads = 2;
+  const std::vector<Window> windows(8, {9, 9, 17, 16});
+  Solver solver(cuda::device({1}));
+  const auto solve = [&] {
+    return solver.rectify_all(scene.image, windows, options).back().objective;
+  };
+  const double expected = solve();
+  const std::int64_t start = emulated::counts().calls;
+  solve();
+  const std::int64_t calls = emulated::counts().calls - start;
+  int thrown = 0;
+  for (std::int64_t call = calls / 4; call < 3 * calls / 4; call += 11) {
+    settings().failing_call = emulated::counts().calls + call;
+    thrown += error_of(solve) ? 1 : 0;
+    settings().failing_call = -1;
+    EXPECT_EQ(emulated::queued_work(), 0U);
+    EXPECT_EQ(solve(), expected);
+    cudaSetDevice(0);
+  }
+  EXPECT_GT(thrown, 0);
+}
+
 TEST_F(Failures, EachCallOfASolveThatNeedsTheLibraries) {
   const scenes::RandomProblem<double> input(300, 300, 0, 1);
   InnerOptions options;
   options.max_iterations = 1;
   const auto names = fail_each_call(
       [&](Solver& solver) { return solver.solve(input.problem(), options).objective; });
-  EXPECT_THAT(names, ::testing::IsSupersetOf({"gemm", "syrk", "potrf"}));
+  EXPECT_THAT(names, ::testing::IsSupersetOf(
+                         {"cublasCreate", "cusolverDnCreate", "gemm", "syrk", "potrf"}));
 }
 
 TEST_F(Failures, EachCallOfAWarmSvdSolve) {
@@ -127,9 +166,13 @@ TEST_F(Failures, EachCallOfAWarmSvdSolve) {
   InnerOptions options;
   options.method = Method::ladmap_vws_svdws;
   options.max_iterations = 7;
-  const auto names = fail_each_call(
-      [&](Solver& solver) { return solver.solve(input.problem(), options).objective; });
-  EXPECT_THAT(names, ::testing::IsSupersetOf({"gesvd", "geam", "getrf", "trsm"}));
+  const auto solve = [&](Solver& solver) {
+    return solver.solve(input.problem(), options).objective;
+  };
+  const auto names = fail_each_call(solve);
+  EXPECT_THAT(names, ::testing::IsSupersetOf({"syevd", "orgqr", "gesvd", "getrf", "trsm"}));
+  const test::Tuned without_second_tries("svd=gesvd,arena=0");
+  EXPECT_THAT(fail_each_call(solve), ::testing::IsSupersetOf({"gesvd", "geam", "cudaMalloc"}));
 }
 
 TEST_F(Failures, OutOfMemoryLeavesRoomForASmallerProblem) {

@@ -75,6 +75,8 @@ TEST_F(Imaging, ReducesByAnyFactor) {
   }
   compare_reduction(1000, 1000, PixelFormat::rgb8, 1);
   compare_reduction(1000, 1000, PixelFormat::gray8, 5);
+  compare_reduction(457, 301, PixelFormat::rgba16, 3);
+  compare_reduction(457, 301, PixelFormat::rgba32f, 2);
 }
 
 TEST_F(Imaging, ReducesAPlaneWithMissingPixels) {

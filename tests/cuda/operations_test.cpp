@@ -4,6 +4,7 @@
 
 #include "cuda/comparison.hpp"
 #include "kernels/steps.hpp"
+#include "support/tuned.hpp"
 
 namespace tilt::testing {
 namespace {
@@ -148,8 +149,19 @@ TYPED_TEST(Operations, Passes) {
   }
 }
 
+TYPED_TEST(Operations, PassesByATeamInTheFusedKernelAndInLeanOnes) {
+  for (const char* settings : {"lean_above=1e9", "lean_above=0"}) {
+    SCOPED_TRACE(settings);
+    const test::Tuned tuned(settings);
+    this->compare_passes({odd, middling}, 9, true, relaxed);
+    this->compare_passes({middling}, 0, false, plain);
+  }
+}
+
 TYPED_TEST(Operations, PassesOverAMillionEntries) {
   this->compare_passes({large}, 4, true, relaxed);
+  const test::Tuned fused("lean_above=1e9");
+  this->compare_passes({{523, 601}}, 4, true, relaxed);
 }
 
 TYPED_TEST(Operations, ReductionsRepeatExactly) {
@@ -192,14 +204,19 @@ TYPED_TEST(Operations, SingularValueDecomposition) {
   using T = TypeParam;
   // The error bounds of QR iteration grow with the size.
   const double allowed = roundings<T>(16 * tall.rows);
-  this->for_shapes(
-      {odd, tall, {5, 1}, {76800, 4}}, allowed, [](Side& side, auto& backend, Shape shape) {
-        TestFixture::compare_svd(side, backend, side.random<T>(shape));
-        const Ref<T> left = side.random<T>({shape.rows, 2});
-        const Ref<T> right = side.random<T>({2, shape.cols});
-        TestFixture::compare_svd(side, backend,
-                                 TestFixture::product(side, left, Op::plain, right, Op::plain));
-      });
+  const auto work = [](Side& side, auto& backend, Shape shape) {
+    TestFixture::compare_svd(side, backend, side.random<T>(shape));
+    const Ref<T> left = side.random<T>({shape.rows, 2});
+    const Ref<T> right = side.random<T>({2, shape.cols});
+    TestFixture::compare_svd(side, backend,
+                             TestFixture::product(side, left, Op::plain, right, Op::plain));
+    TestFixture::compare_svd(side, backend, side.random<T>(shape, 0));
+  };
+  for (const char* route : {"svd=gram", "svd=polar", "svd=gesvd"}) {
+    SCOPED_TRACE(route);
+    const test::Tuned tuned(route);
+    this->for_shapes({odd, tall, {5, 1}, {76800, 4}}, allowed, work);
+  }
 }
 
 TYPED_TEST(Operations, GramAndEigenvectors) {

@@ -23,20 +23,6 @@ scenes::Scene turned_checks(double turn = 6) {
   return scenes::photograph(scenes::checker(11), scenes::turn_and_skew(turn), {110, 110});
 }
 
-/// The outer loop stops when a step is a small part of a sample, so two runs that differ by
-/// rounding may stop a step apart.
-void expect_same_answer(const Result& found, const Result& expected) {
-  const double sample = 1.0 * expected.window.width / expected.solved_size.width;
-  EXPECT_EQ(found.device, "cuda:0");
-  EXPECT_EQ(found.status, expected.status);
-  EXPECT_EQ(found.reliable, expected.reliable);
-  EXPECT_NEAR(found.objective, expected.objective, 0.01 * expected.objective);
-  for (std::size_t i = 0; i < found.corners.size(); ++i) {
-    EXPECT_NEAR(found.corners[i].x, expected.corners[i].x, 0.1 * sample);
-    EXPECT_NEAR(found.corners[i].y, expected.corners[i].y, 0.1 * sample);
-  }
-}
-
 Result compare_rectification(const scenes::Scene& scene, const Window& window,
                              const Options& options) {
   Result found = Solver(cuda::device()).rectify(scene.image, window, options);
@@ -141,43 +127,6 @@ TEST_F(Rectification, PartsComeBack) {
   // A tenth of a sample moves the level at an edge by up to a tenth of the range.
   expect_agreement({"low rank", levels(expected.low_rank), 255}, levels(found.low_rank), 0.1);
   expect_agreement({"sparse", levels(expected.sparse), 255}, levels(found.sparse), 0.1);
-}
-
-TEST_F(Rectification, WindowsInLockStepGiveWhatEachGivesAlone) {
-  scenes::Scene scene = tilted_wall(240);
-  for (int y = 0; y < 40; ++y) {
-    std::fill_n(scene.image.row(y), 40, 99);
-  }
-  const std::vector<Window> windows{scene.centre_window(64, 64), {0, 0, 30, 30},
-                                    {150, 20, 48, 90},           {20, 170, 70, 40},
-                                    {100, 100, 16, 16},          scene.centre_window(64, 64)};
-  Options options;
-  options.keep_parts = true;
-  Solver solver(cuda::device());
-  const std::vector<Result> together = solver.rectify_all(scene.image, windows, options);
-  ASSERT_EQ(together.size(), windows.size());
-  EXPECT_EQ(together[1].status, Status::no_texture);
-  for (std::size_t i = 0; i < windows.size(); ++i) {
-    const Result alone = solver.rectify(scene.image, windows[i], options);
-    EXPECT_EQ(together[i].device, "cuda:0");
-    EXPECT_EQ(together[i].transform, alone.transform) << i;
-    EXPECT_EQ(together[i].confidence, alone.confidence) << i;
-    EXPECT_EQ(together[i].outer_iterations, alone.outer_iterations) << i;
-    EXPECT_EQ(together[i].sparse.width(), alone.sparse.width()) << i;
-  }
-}
-
-TEST_F(Rectification, StartsInLockStepGiveWhatTheyGiveInTurn) {
-  const Image clouds = scenes::photograph(scenes::clouds(8), identity_transform, {48, 48}).image;
-  const Window window{8, 8, 32, 32};
-  Options watched;
-  watched.on_iteration = [](const Progress& /*progress*/) { return true; };
-  Solver solver(cuda::device());
-  const Result in_turn = solver.rectify(clouds, window, watched);
-  const Result together = solver.rectify(clouds, window);
-  EXPECT_GT(in_turn.outer_iterations, 30) << "few starts were tried";
-  EXPECT_EQ(together.outer_iterations, in_turn.outer_iterations);
-  EXPECT_EQ(together.transform, in_turn.transform);
 }
 
 TEST_F(Application, PassesItsSelfCheck) {

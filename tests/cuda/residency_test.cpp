@@ -5,11 +5,15 @@
 #include <thread>
 
 #include "cuda/emulated_test.hpp"
+#include "support/tuned.hpp"
 
 namespace tilt::testing {
 namespace {
 
-using Residency = EmulatedTest;
+class Residency : public EmulatedTest {
+  const test::Tuned every_allocation_shows_{"arena=0"};
+};
+
 using EmulationDeathTest = EmulatedTest;
 using emulated::Counts;
 
@@ -29,9 +33,12 @@ TEST_F(Residency, AnIterationAllocatesNothingAndReadsOneStatus) {
     for (std::size_t i = 1; i < after_each.size(); ++i) {
       const Counts iteration = after_each[i].since(after_each[i - 1]);
       EXPECT_EQ(iteration.allocations, 0);
-      EXPECT_EQ(iteration.waits, 1);
-      EXPECT_EQ(iteration.copies, 2);  // The steps go up.
-      EXPECT_EQ(iteration.bytes_down, std::int64_t{sizeof(detail::InnerStatus)});
+      // A full SVD also clears the flag of its test, and reads that with a copy and a wait.
+      const int svds = static_cast<int>(iteration.calls_of("orgqr"));
+      EXPECT_LE(svds, method == Method::fast ? 0 : 1);
+      EXPECT_EQ(iteration.waits, 1 + 2 * svds);
+      EXPECT_EQ(iteration.copies, 2 + 2 * svds);  // The steps go up.
+      EXPECT_EQ(iteration.bytes_down, sizeof(detail::InnerStatus) + svds * sizeof(int));
     }
   }
 }
@@ -62,7 +69,7 @@ TEST_F(Residency, ReservedFactorisationsAllocateNothing) {
     const Counts used = emulated::counts().since(before);
     EXPECT_FALSE(used.factorisations.empty());
     EXPECT_EQ(used.allocations, 0);
-    EXPECT_EQ(used.waits, 1);
+    EXPECT_EQ(used.waits, kind == Factorisations::svd ? 3 : 1);
   }
 }
 

@@ -22,7 +22,7 @@ set_source_files_properties(${thrust_source} PROPERTIES LANGUAGE CXX
   COMPILE_OPTIONS "-O2;-include;cuda/host/thrust_policies.hpp")
 
 # The same as a plug-in, beside a link to libtilt, which is where the loader looks.
-if(TILT_PYTHON AND BUILD_SHARED_LIBS)
+if(BUILD_SHARED_LIBS)
   add_library(tilt_cuda_stand_in SHARED producer.cpp)
   tilt_configure_cuda_test(tilt_cuda_stand_in)
   target_link_libraries(tilt_cuda_stand_in PRIVATE tilt_cuda_emulated)

@@ -10,6 +10,8 @@
 #undef __shared__
 #define __shared__ static
 #define __launch_bounds__(...)
+#undef __grid_constant__
+#define __grid_constant__
 
 extern const uint3 threadIdx, blockIdx;
 extern const dim3 blockDim, gridDim;

@@ -2,10 +2,11 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <chrono>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <ctime>
+#include <utility>
 
 #include "cuda/host/stand_in.hpp"
 
@@ -43,6 +44,20 @@ void protect_guards(int access) {
   }
 }
 
+thread_local double accounted_seconds = 0;
+
+/// The thread's processor time since it last asked.
+double take_thread_seconds() {
+  timespec now{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  const double seconds = now.tv_sec + 1e-9 * now.tv_nsec;
+  return seconds - std::exchange(accounted_seconds, seconds);
+}
+
+void account_for_host() {
+  machine().counts.on_host[std::this_thread::get_id()] += take_thread_seconds();
+}
+
 }  // namespace
 
 Machine& machine() {
@@ -62,7 +77,10 @@ Call::Call(const char* name)
   if (fails_) {
     machine().failed_call = name;
   }
+  account_for_host();
 }
+
+Call::~Call() { take_thread_seconds(); }
 
 void Call::require(bool holds, const char* rule) const {
   if (!holds) {
@@ -132,12 +150,9 @@ void drain(CUstream_st& stream) {
   if (stream.queue.empty()) {
     return;
   }
-  const auto started = std::chrono::steady_clock::now();
   for (const Exposed exposed(stream.device); !stream.queue.empty(); stream.queue.pop_front()) {
     stream.queue.front()();
   }
-  machine().counts.standing_in +=
-      std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
 }
 
 void run_library(const std::function<void()>& work) {
@@ -156,14 +171,22 @@ Counts Counts::since(const Counts& earlier) const {
   change.factorisations.assign(factorisations.begin() + earlier.factorisations.size(),
                                factorisations.end());
   change.grids.assign(grids.begin() + earlier.grids.size(), grids.end());
-  change.standing_in -= earlier.standing_in;
+  for (const auto& [thread, seconds] : earlier.on_host) {
+    change.on_host[thread] -= seconds;
+  }
   return change;
+}
+
+std::int64_t Counts::calls_of(const std::string& routine) const {
+  return std::count_if(factorisations.begin(), factorisations.end(),
+                       [&](const Factorisation& call) { return call.routine == routine; });
 }
 
 Settings& settings() { return machine().settings; }
 
 Counts counts() {
   const std::lock_guard lock(machine().mutex);
+  account_for_host();
   return machine().counts;
 }
 

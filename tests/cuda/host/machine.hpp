@@ -16,6 +16,7 @@
 #include <cstdint>
 #include <map>
 #include <string>
+#include <thread>
 #include <vector>
 
 namespace tilt::emulated {
@@ -31,6 +32,8 @@ struct Settings {
   std::int64_t failing_call = -1;
   /// Every call of this cuSOLVER routine, such as "gesvd", sets `devInfo`.
   std::string failing_routine;
+  /// Every call of this one reports success, but leaves the first entry of its matrix wrong.
+  std::string erring_routine;
   /// CUDA has shut down, as it does before a static object is destroyed.
   bool unloading = false;
   /// Multiplies the result of every matrix product.
@@ -69,9 +72,11 @@ struct Counts {
   std::int64_t blas_flops = 0;
   std::vector<Factorisation> factorisations;
   std::vector<Grid> grids;
-  /// Seconds that the CPU has spent in a GPU's place.
-  double standing_in = 0;
+  /// For each thread, the seconds of processor time that it has spent between its calls of CUDA.
+  std::map<std::thread::id, double> on_host;
 
+  /// Of one cuSOLVER routine.
+  std::int64_t calls_of(const std::string& routine) const;
   std::int64_t library_calls() const { return blas_calls + factorisations.size(); }
   Counts since(const Counts& earlier) const;
 };

@@ -3,6 +3,13 @@
 #include "cuda/host/machine.hpp"
 #include "tilt/export.hpp"
 
+namespace {
+
+// The kernels' own tests look for races, which would make each use of this plug-in twice as slow.
+[[maybe_unused]] const bool checks_races = tilt::emulated::settings().checks_races = false;
+
+}  // namespace
+
 extern "C" {
 
 /// The copy stays queued on the default stream, so only work that is ordered after it sees it.

@@ -15,6 +15,7 @@ using namespace tilt::emulated;
 namespace lapack = tilt::lapack;
 
 struct cusolverDnContext : Handle {};
+struct cusolverDnParams {};
 
 namespace {
 
@@ -23,6 +24,8 @@ using Fill = cublasFillMode_t;
 
 /// Any size will do, since the workspace is only checked and spoiled.
 int work_size(int m, int n) { return m * n + 7; }
+
+constexpr std::size_t host_work_bytes = 7;
 
 cusolverStatus_t status(bool succeeded) {
   return succeeded ? CUSOLVER_STATUS_SUCCESS : CUSOLVER_STATUS_INTERNAL_ERROR;
@@ -61,6 +64,24 @@ void flip_signs(T* vectors, int count, int vector_step, int size, int element_st
   }
 }
 
+/// An SVD that spoils `a`. Returns `devInfo`.
+template <class T>
+int decompose(bool vectors, int m, int n, T* a, T* sigma, T* u, int ldu, T* vt, int ldvt) {
+  require_finite("an SVD", a, m * n);
+  const int scratch_size = 4 * n * n + 80 * (m + n);
+  std::vector<T> scratch(scratch_size);
+  std::vector<int> integers(8 * n);
+  int outcome = 0;
+  lapack::gesdd<T>(vectors ? "S" : "N", &m, &n, a, &m, sigma, u, &ldu, vt, &ldvt, scratch.data(),
+                   &scratch_size, integers.data(), &outcome, 1);
+  if (vectors) {
+    flip_signs(u, n, ldu, m, 1);
+    flip_signs(vt, n, 1, n, ldvt);
+  }
+  spoil(a, m * n);
+  return outcome;
+}
+
 /// Queues `factorise`, which returns `devInfo`, for the m × n matrix `a`.
 template <class T, class Factorise>
 cusolverStatus_t submit(const Call& call, const char* routine, Solver handle, int m, int n, T* a,
@@ -72,9 +93,13 @@ cusolverStatus_t submit(const Call& call, const char* routine, Solver handle, in
   call.require_on_device(info, 1);
   if (!call.fails()) {
     machine().counts.factorisations.push_back({routine, m, n});
-    handle->enqueue(call, [=, fails = settings().failing_routine == routine] {
+    handle->enqueue(call, [=, fails = settings().failing_routine == routine,
+                           errs = settings().erring_routine == routine] {
       *info = factorise() + (fails ? 1 : 0);
       spoil(work, size);
+      if (errs) {
+        a[0] += T(0.01);
+      }
     });
   }
   return status(!call.fails());
@@ -99,22 +124,39 @@ cusolverStatus_t gesvd(Solver handle, signed char job_u, signed char job_vt, int
     call.require_on_device(vt, n, n, ldvt);
   }
   return submit(call, "gesvd", handle, m, n, a, lda, work, size, info, [=] {
-    require_finite("gesvd", a, m * n);
-    const int scratch_size = 4 * n * n + 80 * (m + n);
-    std::vector<T> scratch(scratch_size);
-    std::vector<int> integers(8 * n);
     std::vector<T> unwanted(job_u != job_vt ? std::size_t{1} * ldu * n : 0);
-    T* left = unwanted.empty() ? u : unwanted.data();
-    int outcome = 0;
-    lapack::gesdd<T>(vectors ? "S" : "N", &m, &n, a, &lda, sigma, left, &ldu, vt, &ldvt,
-                     scratch.data(), &scratch_size, integers.data(), &outcome, 1);
-    if (vectors) {
-      flip_signs(left, n, ldu, m, 1);
-      flip_signs(vt, n, 1, n, ldvt);
-    }
-    spoil(a, m * n);
-    return outcome;
+    return decompose(vectors, m, n, a, sigma, unwanted.empty() ? u : unwanted.data(), ldu, vt,
+                     ldvt);
   });
+}
+
+/// Like the real one, it returns V itself, and moves a matrix that is nearly singular.
+template <class T>
+cusolverStatus_t gesvdp(Solver handle, int m, int n, void* a, void* sigma, void* u, void* v,
+                        void* work, std::size_t bytes, int* info, double* perturbation) {
+  const Call call("gesvdp");
+  T* const values = static_cast<T*>(sigma);
+  T* const right = static_cast<T*>(v);
+  call.require(m >= n, "only tall matrices are emulated");
+  call.require(call.device_of(perturbation, sizeof(double)) < 0, "h_err_sigma is the host's");
+  call.require_on_device(values, n);
+  call.require_on_device(static_cast<T*>(u), m, n);
+  call.require_on_device(right, n, n);
+  const auto factorise = [=] {
+    const int outcome =
+        decompose(true, m, n, static_cast<T*>(a), values, static_cast<T*>(u), m, right, n);
+    const T least = std::sqrt(std::numeric_limits<T>::epsilon()) * values[0];
+    *perturbation = values[n - 1] < least ? least : 0;
+    for (int j = 0; j < n; ++j) {
+      values[j] += *perturbation;
+      for (int i = 0; i < j; ++i) {
+        std::swap(right[i + j * n], right[j + i * n]);
+      }
+    }
+    return outcome;
+  };
+  return submit(call, "gesvdp", handle, m, n, static_cast<T*>(a), m, static_cast<T*>(work),
+                static_cast<int>(bytes / sizeof(T)), info, factorise);
 }
 
 template <class T>
@@ -204,6 +246,44 @@ cusolverStatus_t cusolverDnDestroy(Solver handle) {
 
 cusolverStatus_t cusolverDnSetStream(Solver handle, cudaStream_t stream) {
   return status(bind_handle("cusolverDnSetStream", *handle, stream));
+}
+
+cusolverStatus_t cusolverDnCreateParams(cusolverDnParams_t* parameters) {
+  return status(create_handle("cusolverDnCreateParams", parameters));
+}
+
+cusolverStatus_t cusolverDnDestroyParams(cusolverDnParams_t parameters) {
+  return status(destroy_handle("cusolverDnDestroyParams", parameters));
+}
+
+cusolverStatus_t cusolverDnXgesvdp_bufferSize(Solver, cusolverDnParams_t, cusolverEigMode_t, int,
+                                              int64_t m, int64_t n, cudaDataType, const void*,
+                                              int64_t, cudaDataType, const void*, cudaDataType,
+                                              const void*, int64_t, cudaDataType, const void*,
+                                              int64_t, cudaDataType, size_t* on_device,
+                                              size_t* on_host) {
+  int size = 0;
+  const cusolverStatus_t outcome = query(m, n, &size);
+  *on_device = size * sizeof(double);
+  *on_host = host_work_bytes;
+  return outcome;
+}
+
+cusolverStatus_t cusolverDnXgesvdp(Solver handle, cusolverDnParams_t parameters,
+                                   cusolverEigMode_t mode, int economy, int64_t m, int64_t n,
+                                   cudaDataType type, void* a, int64_t lda, cudaDataType type_sigma,
+                                   void* sigma, cudaDataType type_u, void* u, int64_t ldu,
+                                   cudaDataType type_v, void* v, int64_t ldv,
+                                   cudaDataType computed_in, void* work, size_t bytes,
+                                   void* host_work, size_t host_bytes, int* info,
+                                   double* perturbation) {
+  if (parameters == nullptr || mode != CUSOLVER_EIG_MODE_VECTOR || economy != 1 || lda != m ||
+      ldu != m || ldv != n || type_sigma != type || type_u != type || type_v != type ||
+      computed_in != type || host_work == nullptr || host_bytes < host_work_bytes) {
+    return CUSOLVER_STATUS_INVALID_VALUE;
+  }
+  return (type == CUDA_R_32F ? gesvdp<float> : gesvdp<double>)(handle, m, n, a, sigma, u, v, work,
+                                                               bytes, info, perturbation);
 }
 
 cusolverStatus_t cusolverDnSgesvd_bufferSize(Solver, int m, int n, int* size) {

@@ -47,6 +47,9 @@ inline thread_local cudaError_t last_error = cudaSuccess;
 class Call {
  public:
   explicit Call(const char* name);
+  Call(const Call&) = delete;
+  Call& operator=(const Call&) = delete;
+  ~Call();
 
   bool fails() const { return fails_; }
 

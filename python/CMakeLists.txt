@@ -22,6 +22,12 @@ if(SKBUILD)
       install(TARGETS ${library} DESTINATION tilt/lib)
     endif()
   endforeach()
+  # Where NVIDIA's wheels put their libraries, beside this package. They find one another.
+  if(TARGET tilt_cuda AND CUDAToolkit_VERSION_MAJOR EQUAL 12)
+    tilt_set_rpath(tilt_cuda ../../nvidia/cublas/lib ../../nvidia/cusolver/lib)
+  elseif(TARGET tilt_cuda)
+    tilt_set_rpath(tilt_cuda ../../nvidia/cu${CUDAToolkit_VERSION_MAJOR}/lib)
+  endif()
   return()
 endif()
 

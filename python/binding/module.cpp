@@ -213,11 +213,15 @@ nb::object warp_array(const Pixels& pixels, bool bgr, bool bilevel, const nb::di
   }));
 }
 
-void warp_in_place(const Pixels& pixels, bool bgr, const nb::dict& frame, const nb::ndarray<>& out,
+void warp_in_place(const Pixels& pixels, bool bgr, const nb::dict& frame, nb::handle target_array,
                    const nb::dict& given) {
   Keywords keywords(given);
   const Painting painting(frame, keywords);
   const ImageView image = view_of(pixels, bgr);
+  nb::ndarray<> out;
+  if (!nb::try_cast(target_array, out, false)) {
+    throw nb::value_error("out must be an array that may be written, and this one is read-only");
+  }
   const ImageView target = view_of(Pixels(out), bgr);
   if (target.width != painting.frame.size.width || target.height != painting.frame.size.height ||
       target.format != image.format) {

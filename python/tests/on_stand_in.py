@@ -15,6 +15,7 @@ stand_in.stand_in_upload.restype = c.c_void_p
 stand_in.stand_in_bytes_moved.restype = c.c_int64
 c.pythonapi.PyCapsule_New.restype = c.py_object
 NAME = b"dltensor"
+VERSIONED_NAME = b"dltensor_versioned"
 
 
 class ManagedTensor(c.Structure):
@@ -30,6 +31,16 @@ class ManagedTensor(c.Structure):
         ("offset", c.c_uint64),
         ("context", c.c_void_p),
         ("deleter", c.c_void_p),
+    )
+
+
+class VersionedTensor(c.Structure):
+    _fields_ = (
+        ("version", c.c_uint32 * 2),
+        ("context", c.c_void_p),
+        ("deleter", c.c_void_p),
+        ("flags", c.c_uint64),
+        ("tensor", ManagedTensor),  # It begins as a plain tensor does.
     )
 
 
@@ -61,6 +72,18 @@ class CudaArray:
         return out
 
 
+class ArrayOfVersion1(CudaArray):
+    """It is read-only if its source is, and can say so only to a consumer of version 1."""
+
+    def __dlpack__(self, stream=None, max_version=None):
+        capsule = super().__dlpack__(stream)
+        if max_version is None:
+            return capsule
+        read_only = not self.host.flags.writeable
+        self.versioned = VersionedTensor((1, 0), flags=read_only, tensor=self.tensor)
+        return c.pythonapi.PyCapsule_New(c.byref(self.versioned), VERSIONED_NAME, None)
+
+
 BOARD = chessboard(shape=(64, 64))
 WINDOW = (12, 12, 40, 40)
 
@@ -78,6 +101,18 @@ def test_it_is_warped_in_place():
     assert tilt.warp(CudaArray(BOARD), result, out=out) is out
     assert stand_in.stand_in_bytes_moved() - before == BOARD.nbytes + out.host.nbytes  # Our own.
     np.testing.assert_allclose(out.get(), tilt.warp(BOARD, result).astype(int), atol=1)
+
+
+def test_a_read_only_array_is_read_but_never_written():
+    result = tilt.rectify(BOARD, WINDOW)
+    board, locked = BOARD.copy(), np.zeros((40, 40), np.uint8)
+    board.flags.writeable = locked.flags.writeable = False
+    out = tilt.warp(ArrayOfVersion1(board), result, out=ArrayOfVersion1(locked.copy()))
+    np.testing.assert_allclose(out.get(), tilt.warp(BOARD, result).astype(int), atol=1)
+    out = ArrayOfVersion1(locked)
+    with pytest.raises(ValueError, match="read-only"):
+        tilt.warp(CudaArray(BOARD), result, out=out)
+    assert not out.get().any()
 
 
 def test_what_cannot_be_read_in_place_is_refused():

@@ -16,6 +16,7 @@ Image: TypeAlias = object
 
 DLPACK_CUDA = (2, 13)  # Device memory, and managed memory.
 DLPACK_DEFAULT_STREAM = 1
+DLPACK_VERSION = (1, 0)  # The first that says whether an array may be written.
 SOLVED_TYPE = {"uint8": "u1", "uint16": "u2", "float32": "f4", "float64": "f4", "bool": "u1"}
 PILLOW_MODES = ("1", "L", "LA", "RGB", "RGBA", "I;16", "I;16L", "I;16B", "F")
 
@@ -94,4 +95,8 @@ def from_pillow(image: Any) -> Array:  # noqa: ANN401
 def from_gpu(array: Any, index: int, bgr: bool) -> Pixels:  # noqa: ANN401
     """The producer orders the stream that we name after its own work on the array."""
     size = size_of(tuple(array.shape))
-    return Pixels(array.__dlpack__(stream=DLPACK_DEFAULT_STREAM), size, bool(bgr), gpu=index)
+    try:
+        capsule = array.__dlpack__(stream=DLPACK_DEFAULT_STREAM, max_version=DLPACK_VERSION)
+    except TypeError:  # A producer from before version 1, which has no read-only arrays to mark.
+        capsule = array.__dlpack__(stream=DLPACK_DEFAULT_STREAM)
+    return Pixels(capsule, size, bool(bgr), gpu=index)

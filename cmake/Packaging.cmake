@@ -16,6 +16,12 @@ set(CPACK_DEBIAN_MAIN_DESCRIPTION "The command, the libraries for the CPU, and t
 set(CPACK_DEBIAN_CUDA_PACKAGE_NAME tilt-cuda)
 set(CPACK_DEBIAN_CUDA_PACKAGE_DEPENDS "tilt (= ${PROJECT_VERSION})")
 set(CPACK_DEBIAN_CUDA_DESCRIPTION
-    "The CUDA back end. It needs the runtime, cuBLAS and cuSOLVER of CUDA ${CUDAToolkit_VERSION_MAJOR}.")
+    "The CUDA back end. It needs a driver, cuBLAS and cuSOLVER for CUDA ${CUDAToolkit_VERSION_MAJOR}.")
+
+if(TARGET tilt_cuda_for_every_gpu AND NOT TILT_CUDA_ALL_ARCHITECTURES)
+  set(CPACK_TILT_BINARY_DIR ${PROJECT_BINARY_DIR})
+  set(CPACK_TILT_STRIP ${CMAKE_STRIP})
+  set(CPACK_PRE_BUILD_SCRIPTS ${CMAKE_CURRENT_LIST_DIR}/PackEveryGpu.cmake)
+endif()
 
 include(CPack)

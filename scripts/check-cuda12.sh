@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Compiles the host side of libtilt_cuda against the headers of CUDA 12.2, from NVIDIA's wheels.
+# Where micromamba is there to install conda-forge's nvcc 12.2, that compiles the kernels.
 #
 #   scripts/check-cuda12.sh
 set -euo pipefail
@@ -30,3 +31,17 @@ for source in "$root"/src/cuda/*.cpp; do
     die "$source took those headers from another toolkit"
   fi
 done
+
+if ! command -v micromamba > /dev/null; then
+  echo "There is no micromamba here, so the kernels are not compiled with nvcc 12." >&2
+  exit 0
+fi
+nvcc=$folder/toolkit/bin/nvcc
+[[ -x $nvcc ]] || micromamba create --quiet --yes --prefix "$folder/toolkit" --channel conda-forge \
+  cuda-nvcc-impl=12.2 cuda-cudart-dev=12.2 cuda-cccl=12.2
+"$nvcc" --version | grep 'release 12\.2'
+# Architecture 80 allows a lean kernel the fewest registers.
+printf '%s\n' "$root"/kernels/*.cu | xargs -d '\n' -n 1 -P "$jobs" \
+  "$nvcc" -std=c++17 -O3 -arch=sm_80 --extended-lambda --Werror=all-warnings \
+  -Xptxas=--warn-on-spills,--warn-on-local-memory-usage,--warning-as-error \
+  -I "$root" -I "$root/src" -I "$root/include" --compile --output-directory "$folder"

@@ -59,6 +59,10 @@ deb() {
   dpkg-deb --field "$scratch"/tilt_*.deb Depends | grep libtiff || die "the .deb lacks dependencies"
   dpkg-deb --extract "$scratch"/tilt_*.deb "$scratch/unpacked"
   "$scratch/unpacked/usr/bin/tilt" rectify "$photograph"
+  [[ -e $1/lib/libtilt_cuda.so ]] || return 0
+  dpkg-deb --extract "$scratch"/tilt-cuda_*.deb "$scratch/unpacked"
+  architectures_in "$(find "$scratch/unpacked" -type f -name 'libtilt_cuda.so*')" |
+    grep '^75 80 86 89 90' || die "the .deb lacks machine code for some GPUs"
 }
 
 fetched() {

@@ -9,18 +9,31 @@ tilt_export_api(tilt_cuda_objects)
 tilt_use_cuda_headers(tilt_cuda_objects)
 target_compile_definitions(tilt_cuda_objects PRIVATE TILT_VERSION="${PROJECT_VERSION}")
 
-tilt_add_library(tilt_cuda cuda ${TILT_KERNEL_SOURCES} $<TARGET_OBJECTS:tilt_cuda_objects>)
-target_include_directories(tilt_cuda PRIVATE ${PROJECT_SOURCE_DIR})
-# The static runtime gives a shared libtilt_cuda an error state apart from the application's.
-target_link_libraries(tilt_cuda PUBLIC tilt PRIVATE CUDA::cusolver CUDA::cublas CUDA::cudart_static)
-set_target_properties(tilt_cuda PROPERTIES
-  CUDA_STANDARD 17 CUDA_STANDARD_REQUIRED ON CUDA_VISIBILITY_PRESET hidden
-  # clang-tidy cannot follow nvcc's commands; scripts/lint.sh shows it the kernels as C++.
-  EXPORT_COMPILE_COMMANDS OFF)
-
-set(nvcc_flags --extended-lambda -Xptxas=--warn-on-spills,--warn-on-local-memory-usage
+set(nvcc_flags --extended-lambda --threads=0 -Xptxas=--warn-on-spills,--warn-on-local-memory-usage
                -Xcompiler=-Wall,-Wextra)
 if(TILT_WERROR)
   list(APPEND nvcc_flags --Werror=all-warnings -Xptxas=--warning-as-error)
 endif()
-target_compile_options(tilt_cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:${nvcc_flags}>")
+
+function(tilt_add_cuda_library target name)
+  tilt_add_library(${target} ${name} ${TILT_KERNEL_SOURCES} $<TARGET_OBJECTS:tilt_cuda_objects>)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  # The static runtime gives a shared libtilt_cuda an error state apart from the application's.
+  target_link_libraries(${target}
+    PUBLIC tilt PRIVATE CUDA::cusolver CUDA::cublas CUDA::cudart_static)
+  set_target_properties(${target} PROPERTIES
+    CUDA_STANDARD 17 CUDA_STANDARD_REQUIRED ON CUDA_VISIBILITY_PRESET hidden
+    # clang-tidy cannot follow nvcc's commands; scripts/lint.sh shows it the kernels as C++.
+    EXPORT_COMPILE_COMMANDS OFF)
+  target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:${nvcc_flags}>")
+endfunction()
+
+tilt_add_cuda_library(tilt_cuda cuda)
+
+# The same library for other machines, which the .deb and the GPU kit build when they need it.
+if(PROJECT_IS_TOP_LEVEL AND BUILD_SHARED_LIBS)
+  tilt_add_cuda_library(tilt_cuda_for_every_gpu cuda_for_every_gpu)
+  set_target_properties(tilt_cuda_for_every_gpu PROPERTIES
+    EXCLUDE_FROM_ALL ON CUDA_ARCHITECTURES "${TILT_EVERY_ARCHITECTURE}"
+    OUTPUT_NAME tilt_cuda LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/every-gpu)
+endif()

@@ -24,3 +24,12 @@ $check || exit 0
 python_environment "$scratch/user" "$build"/wheel/*.whl
 cd "$scratch"
 user/bin/python "$root/python/tests/check_installed.py"
+
+back_end=$(find user -name libtilt_cuda.so)
+[[ -n $back_end ]] || exit 0
+architectures_in "$back_end" | grep '^75 80 86 89 90' || die "the wheel lacks some GPUs"
+major=$(objdump -p "$back_end" | grep -oP 'NEEDED +libcublas\.so\.\K[0-9]+')
+python_environment user "$(echo "$build"/wheel/*.whl)[cuda$major]"
+if env -u LD_LIBRARY_PATH ldd "$back_end" | grep -E 'lib(cu|nv)' | grep -v '/nvidia/'; then
+  die "the wheel does not take those libraries from NVIDIA's wheels"
+fi

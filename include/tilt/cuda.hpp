@@ -24,7 +24,7 @@ using Stream = ::CUstream_st*;
 struct DeviceOptions {
   /// As for `cudaSetDevice`. The calling thread's current device if absent.
   std::optional<int> index = std::nullopt;
-  /// A stream of that device, on which all work is queued behind whatever is already there. It must
+  /// A stream of that device. All work comes after whatever is already queued there. It must
   /// outlive every `Solver` on the device. If absent, each `Solver` makes a stream of its own.
   std::optional<Stream> stream = std::nullopt;
 };

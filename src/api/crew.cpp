@@ -4,6 +4,7 @@
 #include <atomic>
 #include <chrono>
 #include <exception>
+#include <thread>
 
 namespace tilt::detail {
 namespace {
@@ -86,12 +87,16 @@ void Crew::deal_out(int count, Spread spread, int cores, const Job& job) {
       }
     }
   };
+  const std::thread::id caller = std::this_thread::get_id();
   threads_.set_threads(spread.threads);
   try {
     threads_.for_each(spread.threads, [&](int thread) {
       Station& station = stations_[thread];
       while (static_cast<int>(station.lanes.size()) < spread.lanes) {
         station.lanes.emplace_back(station.context);
+      }
+      if (std::this_thread::get_id() != caller) {
+        station.context->adopt_thread();
       }
       const Entered entered(*station.context, cores / spread.threads);
       station.context->for_each(spread.lanes, [&](int lane) { serve(station.lanes[lane]); });

@@ -30,6 +30,8 @@ class Context {
 
   /// A context for another thread. It can read what this one has written before a `wait`.
   virtual std::unique_ptr<Context> companion() = 0;
+  /// For a thread that the library owns, before `enter`: it has no device of its own to go back to.
+  virtual void adopt_thread() {}
   /// Returns when all operations so far are done.
   virtual void wait() {}
 

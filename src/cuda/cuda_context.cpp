@@ -11,7 +11,7 @@
 namespace tilt::cuda {
 namespace {
 
-/// What a context has in common with its companions.
+/// How a context is opened. Companions share the arenas.
 struct Setting {
   int index;
   std::optional<Stream> stream;  ///< The caller's.
@@ -81,9 +81,14 @@ class CudaContext final : public detail::Context {
   detail::Backend<float>& float_backend() override { return *resources_->in_float; }
   detail::Backend<double>& double_backend() override { return *resources_->in_double; }
 
+  // In the caller's stream, the launches of several threads would run one after another.
   std::unique_ptr<Context> companion() override {
-    return std::make_unique<CudaContext>(resources_->setting);
+    Setting setting = resources_->setting;
+    setting.stream.reset();
+    return std::make_unique<CudaContext>(std::move(setting));
   }
+  // Going back to device 0 would make CUDA open a context there.
+  void adopt_thread() override { check(cudaSetDevice(index_), "selecting the CUDA device"); }
   void wait() override { resources_->scheduler.wait(); }
 
   bool has_lock_step() const override { return true; }

@@ -297,6 +297,17 @@ TEST_F(Choice, DefaultsToTheCurrentDeviceAndRestoresIt) {
   cudaSetDevice(0);
 }
 
+TEST_F(Choice, HelperThreadsTouchNoOtherDevice) {
+  cudaSetDevice(1);
+  const emulated::Counts before = emulated::counts();
+  Options options;
+  options.start = Start::identity;
+  options.max_outer_iterations = 2;
+  Solver(cuda::device()).rectify_all(scene.image, std::vector<Window>(8, {9, 9, 17, 16}), options);
+  EXPECT_THAT(emulated::counts().since(before).selected_devices, ::testing::Each(1));
+  cudaSetDevice(0);
+}
+
 TEST_F(Choice, ThroughThePlugin) {
   EXPECT_EQ(tilt_cuda_plugin("another version"), nullptr);
   const cuda::Plugin* plugin = tilt_cuda_plugin(version());

@@ -6,6 +6,7 @@
 #include <sys/utsname.h>
 
 #include <fstream>
+#include <tuple>
 
 #include "cuda/tuning.hpp"
 #include "kit/environment.hpp"
@@ -143,27 +144,41 @@ class Parts {
     add_gpu_rows(bench(Words{"choices"} + sizes({"1000"}, "8"), "cuda:0", 0, 45));
   }
 
-  // Only our own kernels are watched, on the small tests that between them run every one.
   void sanitizer() {
     const auto sanitizer = find_program("compute-sanitizer");
     if (!sanitizer) {
-      findings_.was_left_out = true;
-      findings_.notes.emplace_back("compute-sanitizer is not on this machine.");
-      return;
+      return leave_out("compute-sanitizer is not on this machine.");
     }
-    const std::string filter =
-        settings_.is_quick ? "Imaging.MeasuresConcentrations"
-                           : "Operations/0.*:Imaging.*-*Million*:*SingularValue*:*AnyFactor";
-    for (const auto& [tool, seconds] :
-         {std::pair{"memcheck", 25}, {"synccheck", 15}, {"racecheck", 30}}) {
-      const Words command{*sanitizer, "--tool",        tool,      "--error-exitcode",
-                          "1",        "--kernel-name", "kns=tilt"};
-      const Words unpooled{cuda::tuning_variable + std::string("=arena=0")};
-      read_tests(tool, attempt(command + test_command(filter), seconds, unpooled).out, findings_);
+    // The first runs every kernel in float. The race checker is too slow for large matrices.
+    const std::string every_kernel = "Operations/0.*:Imaging.*-*Million*";
+    const std::string small =
+        "Operations/0.Passes*:Operations/0.Divisions:Operations/0.Gram*:"
+        "Operations/0.Weights*:Imaging.Measures*-*Million*";
+    for (const auto& [tool, filter, seconds] : {std::tuple{"memcheck", every_kernel, 25},
+                                                {"synccheck", every_kernel, 15},
+                                                {"racecheck", small, 30}}) {
+      // Only our own kernels are watched, by the flag that CUDA 12.2 knows too. NVIDIA's libraries
+      // make calls that fail on purpose, and ours are checked anyway.
+      const Words command{*sanitizer, "--tool",         tool,       "--error-exitcode",
+                          "1",        "--kernel-regex", "kns=tilt", "--report-api-errors",
+                          "no"};
+      const Words tests = test_command(settings_.is_quick ? "Imaging.Measures*" : filter);
+      const Finished done =
+          attempt(command + tests, seconds, {cuda::tuning_variable + std::string("=arena=0")});
+      if ((done.out + done.err).find("Device not supported") != std::string::npos) {
+        return leave_out("compute-sanitizer does not support this machine.");
+      }
+      read_tests(tool, done.out, findings_);
     }
   }
 
  private:
+  void leave_out(const char* reason) {
+    findings_.was_left_out = true;
+    findings_.problems.clear();
+    findings_.notes.emplace_back(reason);
+  }
+
   std::string program(const char* name) const { return settings_.kit / "bin" / name; }
 
   Words test_command(const std::string& filter) const {

@@ -171,6 +171,8 @@ Counts Counts::since(const Counts& earlier) const {
   change.factorisations.assign(factorisations.begin() + earlier.factorisations.size(),
                                factorisations.end());
   change.grids.assign(grids.begin() + earlier.grids.size(), grids.end());
+  change.selected_devices.assign(selected_devices.begin() + earlier.selected_devices.size(),
+                                 selected_devices.end());
   for (const auto& [thread, seconds] : earlier.on_host) {
     change.on_host[thread] -= seconds;
   }

@@ -72,6 +72,8 @@ struct Counts {
   std::int64_t blas_flops = 0;
   std::vector<Factorisation> factorisations;
   std::vector<Grid> grids;
+  /// Each call of `cudaSetDevice`, which opens a context on that device.
+  std::vector<int> selected_devices;
   /// For each thread, the seconds of processor time that it has spent between its calls of CUDA.
   std::map<std::thread::id, double> on_host;
 

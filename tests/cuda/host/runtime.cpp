@@ -128,6 +128,7 @@ cudaError_t cudaGetDevice(int* device) {
 cudaError_t cudaSetDevice(int device) {
   const Call call("cudaSetDevice");
   call.require(device >= 0 && device < settings().devices, "no such device");
+  machine().counts.selected_devices.push_back(device);
   current_device = call.fails() ? current_device : device;
   return outcome(call);
 }

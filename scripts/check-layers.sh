@@ -6,10 +6,19 @@ set -euo pipefail
 source "$(dirname "$0")/common.sh"
 
 declare -A layer=(
-  [cli]=10 [bench]=10
-  [loader]=9 [io]=9
-  [api]=8
-  [scene]=7 [render]=7
+  [cli]=20 [bench]=20
+  [loader]=19 [io]=19
+  [io/jobs]=18
+  [io/pictures]=17
+  [io/metadata]=16
+  [io/files]=15
+  [api]=14
+  [track]=13
+  [pipeline]=12
+  [detect]=11 [refine]=11
+  [detect/sheet]=10 [detect/text]=10 [detect/facade]=10 [detect/texture]=10
+  [hypothesis]=9
+  [features]=8 [render]=8
   [rectify]=6
   [solver]=5
   [cpu]=4 [cuda]=4
@@ -22,12 +31,12 @@ declare -A layer=(
 cd "$root"
 faults=0
 while IFS=: read -r file line directive; do
-  from=${file#src/} && from=${from#include/} && from=${from%%/*}
+  from=${file#src/} && from=${from#include/} && from=${from%/*}
   to=${directive#*\"} && to=${to%/}
   [[ -v layer[$from] && -v layer[$to] ]] || die "$file:$line: $from or $to has no layer"
   if [[ $from != "$to" ]] && ((layer[$to] >= layer[$from])); then
     echo "$file:$line: $from may not include $to" >&2
     faults=$((faults + 1))
   fi
-done < <(grep -rnoE '^#include "[^/"]+/' include src kernels bench)
+done < <(grep -rnoE '^#include "[^"]+/' include src kernels bench)
 ((faults == 0)) || die "$faults includes point the wrong way"

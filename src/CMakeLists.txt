@@ -1,8 +1,9 @@
 include(${PROJECT_SOURCE_DIR}/cmake/CoreDependencies.cmake)
 
 # The core's objects stand apart so that tests and benchmarks can reach what libtilt hides.
-file(GLOB core_sources CONFIGURE_DEPENDS
-  api/*.cpp base/*.cpp cpu/*.cpp rectify/*.cpp render/*.cpp scene/*.cpp solver/*.cpp)
+set(core_folders api base cpu detect features hypothesis pipeline rectify refine render solver track)
+list(TRANSFORM core_folders APPEND /*.cpp)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS ${core_folders})
 # The products keep vectors in arrays, which needs a fixed width. The others are never chosen.
 set(unused_targets HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3)
 if(hwy_VERSION VERSION_GREATER_EQUAL 1.1)

@@ -16,7 +16,7 @@ from logistic import Answer, Picture, Weights, calibration, chosen, fit
 from practice import PRACTICE, practice_real
 from running import write_jobs
 
-HEADER = Path(__file__).resolve().parents[2] / "src/scene/fitted_weights.hpp"
+HEADER = Path(__file__).resolve().parents[2] / "src/hypothesis/fitted_weights.hpp"
 FITTING_SEED, CHECKING_SEED = 1, 3
 CORNER_SLACK = 0.1  # of a diagonal
 

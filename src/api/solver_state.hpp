@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "api/cost.hpp"
-#include "api/crew.hpp"
+#include "api/workspace_pool.hpp"
 #include "base/checks.hpp"
 #include "base/guarded.hpp"
 #include "tilt/solver.hpp"

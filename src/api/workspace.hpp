@@ -3,9 +3,9 @@
 #include <memory>
 #include <utility>
 
-#include "scene/follower.hpp"
 #include "solver/standalone.hpp"
 #include "tilt/device.hpp"
+#include "track/follower.hpp"
 
 namespace tilt::detail {
 

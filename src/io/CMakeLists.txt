@@ -1,6 +1,6 @@
 include(${PROJECT_SOURCE_DIR}/cmake/IoDependencies.cmake)
 
-file(GLOB io_sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB_RECURSE io_sources CONFIGURE_DEPENDS *.cpp)
 if(BUILD_SHARED_LIBS)
   list(APPEND io_sources ../base/checks.cpp)  # A shared libtilt hides these.
 endif()

@@ -1,5 +1,5 @@
-#include "io/page_writer.hpp"
-#include "io/picture_file.hpp"
+#include "io/pictures/page_writer.hpp"
+#include "io/pictures/picture_file.hpp"
 
 namespace tilt::io {
 namespace {

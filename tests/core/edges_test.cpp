@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "core/reference.hpp"
-#include "scene/edges.hpp"
-#include "scene/segments.hpp"
+#include "features/edgels.hpp"
+#include "features/segments.hpp"
 
 namespace tilt::detail {
 namespace {

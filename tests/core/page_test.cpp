@@ -5,10 +5,10 @@
 #include <random>
 
 #include "base/geometry.hpp"
-#include "scene/bilevel_page.hpp"
-#include "scene/columns.hpp"
-#include "scene/print_lines.hpp"
-#include "scene/strokes.hpp"
+#include "detect/text/bilevel_page.hpp"
+#include "detect/text/columns.hpp"
+#include "detect/text/tile_votes.hpp"
+#include "features/stems.hpp"
 #include "support/scenes.hpp"
 
 namespace tilt::scenes {

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "scene/plane_finder.hpp"
+#include "detect/texture/plane_seeds.hpp"
 #include "support/scenes.hpp"
 
 namespace tilt::scenes {

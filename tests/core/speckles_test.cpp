@@ -1,4 +1,4 @@
-#include "scene/speckles.hpp"
+#include "features/speckles.hpp"
 
 #include <gtest/gtest.h>
 

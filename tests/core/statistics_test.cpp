@@ -1,4 +1,4 @@
-#include "scene/statistics.hpp"
+#include "features/statistics.hpp"
 
 #include <gtest/gtest.h>
 

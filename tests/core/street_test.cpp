@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "scene/rectifier.hpp"
-#include "scene/weak_axis.hpp"
+#include "refine/planar_refiner.hpp"
+#include "refine/weak_axis.hpp"
 #include "support/film.hpp"
 #include "support/scenes.hpp"
 

@@ -1,4 +1,4 @@
-#include "scene/table.hpp"
+#include "features/table.hpp"
 
 #include <gtest/gtest.h>
 
@@ -6,7 +6,7 @@
 #include <random>
 
 #include "core/reference.hpp"
-#include "scene/pixel_index.hpp"
+#include "features/pixel_index.hpp"
 
 namespace tilt::detail {
 namespace {

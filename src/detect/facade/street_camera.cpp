@@ -1,0 +1,207 @@
+#include "detect/facade/street_camera.hpp"
+
+#include <Eigen/Cholesky>
+#include <Eigen/Geometry>
+#include <algorithm>
+#include <cmath>
+
+#include "features/statistics.hpp"
+
+namespace tilt::detail {
+namespace {
+
+// How people hold a camera.
+constexpr double most_roll = 25 * degree;
+constexpr double roll_spread = 1.5 * most_roll;  // Of a bump, which leaves that roll a third.
+constexpr double most_pitch = 60 * degree;
+constexpr double steepest_vertical = 40 * degree;  // In the picture, from its own vertical.
+
+// How far a wall's horizontals seem to rise from the horizon: walls are level, but a lens bends
+// them, and a crop moves the principal point. The first spread is for the search.
+constexpr double rise_spread = 3 * degree;
+constexpr double level_spread = 0.7 * degree;
+constexpr double corner_spread = 1.5 * degree;  // Most walls meet at right angles.
+constexpr double near_square = 12 * degree;     // Further off, a corner is not meant to be square.
+
+constexpr int most_horizontals = 3;   // Two walls of a corner, and one more street.
+constexpr double least_share = 0.12;  // Of the first horizontal's support, for a further one.
+// In spreads: a point further off the horizon is a roof's, and a stroke further off a point is
+// free.
+constexpr double outlying = 4;
+constexpr int fitting_rounds = 12;  // Strokes change families in the first few.
+
+constexpr double settled_step = 0.005 * degree;  // Far below what the strokes can tell.
+
+// The unknowns: roll, pitch, log zoom, and for each horizontal its bearing and rise.
+constexpr int roll = 0, pitch = 1, log_zoom = 2;
+constexpr int bearing(int horizontal) { return 3 + 2 * horizontal; }
+constexpr int rise(int horizontal) { return 4 + 2 * horizontal; }
+constexpr int unknowns = bearing(most_horizontals);
+using State = Eigen::Matrix<double, unknowns, 1>;
+using Square = Eigen::Matrix<double, unknowns, unknowns>;
+
+/// From the world, whose y axis is vertical, to the camera.
+Eigen::Matrix3d attitude(const State& state) {
+  return (Eigen::AngleAxisd(state[roll], Eigen::Vector3d::UnitZ()) *
+          Eigen::AngleAxisd(state[pitch], Eigen::Vector3d::UnitX()))
+      .toRotationMatrix();
+}
+
+/// Family 0 is the verticals.
+Vanishing point_of(const State& state, int family) {
+  Eigen::Vector3d world = Eigen::Vector3d::UnitY();
+  if (family > 0) {
+    const double around = state[bearing(family - 1)];
+    world = {std::cos(around), state[rise(family - 1)], std::sin(around)};
+  }
+  Eigen::Vector3d seen = attitude(state) * world;
+  seen.z() /= std::exp(state[log_zoom]);
+  return seen.normalized();
+}
+
+double zenith_prior(const Vanishing& point) {
+  const bool is_upright = std::abs(point.x()) < std::tan(most_roll) * std::abs(point.y()) &&
+                          std::abs(point.z()) < std::sin(most_pitch);
+  return is_upright ? bump(std::atan(point.x() / point.y()), roll_spread) : 0;
+}
+
+/// High if some plausible lens puts the point on the horizon.
+double horizon_prior(const Vanishing& point, const Vanishing& zenith, double zoom_spread) {
+  const double per_zoom = 2 * point.z() * zenith.z();
+  const double misfit = point.dot(zenith) / length_of({rise_spread, per_zoom * zoom_spread});
+  return bump(misfit, outlying);
+}
+
+/// Gauss-Newton's equations for a step.
+struct Equations {
+  Square curvature = Square::Identity();  // Damps what nothing else fixes.
+  State slope = State::Zero();
+
+  void add_prior(const State& direction, double error, double spread) {
+    curvature += direction * direction.transpose() / squared(spread);
+    slope += direction * error / squared(spread);
+  }
+
+  /// One that gives way to strong evidence against it, by Cauchy's weight.
+  void add_soft_prior(const State& direction, double error, double spread) {
+    add_prior(direction, error, std::hypot(spread, error));
+  }
+
+  void add_family(const State& state, int family, const Strokes& strokes) {
+    constexpr double nudge = 1e-6;
+    // Strokes share the faults of their building and lens, so many are worth little more than few.
+    constexpr double independent_strokes = 40;
+    const Vanishing point = point_of(state, family);
+    Eigen::Matrix<double, 3, unknowns> jacobian;
+    for (int i = 0; i < unknowns; ++i) {
+      jacobian.col(i) = (point_of(state + nudge * State::Unit(i), family) - point) / nudge;
+    }
+    const Eigen::Matrix3d misses =
+        misses_near(point, strokes) / (1 + strokes.size() / independent_strokes);
+    curvature += jacobian.transpose().lazyProduct(misses.lazyProduct(jacobian));
+    slope += jacobian.transpose() * (misses * point);
+  }
+};
+
+Equations equations_at(const State& state, int horizontals, const Strokes& strokes,
+                       double zoom_spread) {
+  // A stroke belongs to the point that it aims at best.
+  std::vector<Vanishing> points;
+  for (int family = 0; family <= horizontals; ++family) {
+    points.push_back(point_of(state, family));
+  }
+  Equations equations;
+  for (int family = 0; family <= horizontals; ++family) {
+    const Target own(points[family]);
+    Strokes members = aimed_at(points[family], strokes);
+    for (int rival = 0; rival <= horizontals; ++rival) {
+      if (rival != family) {
+        members = members.subset([own, other = Target(points[rival])](const Stroke& stroke) {
+          return stroke.aim(own) >= stroke.aim(other);
+        });
+      }
+    }
+    equations.add_family(state, family, members);
+  }
+  equations.add_prior(State::Unit(log_zoom), state[log_zoom], zoom_spread);
+  for (int i = 0; i < horizontals; ++i) {
+    equations.add_soft_prior(State::Unit(rise(i)), state[rise(i)], level_spread);
+    for (int j = 0; j < i; ++j) {
+      const double off_square = std::remainder(state[bearing(i)] - state[bearing(j)] + pi / 2, pi);
+      if (std::abs(off_square) < near_square) {
+        equations.add_soft_prior(State::Unit(bearing(i)) - State::Unit(bearing(j)), off_square,
+                                 corner_spread);
+      }
+    }
+  }
+  return equations;
+}
+
+std::vector<Vanishing> find_horizontals(Strokes strokes, const Vanishing& zenith,
+                                        double zoom_spread) {
+  std::vector<Vanishing> horizontals;
+  double first_support = 0;
+  while (horizontals.size() < most_horizontals) {
+    const Target taken(horizontals.empty() ? zenith : horizontals.back());
+    strokes = strokes.subset([taken](const Stroke& stroke) {
+      return std::abs(stroke.miss(taken)) > static_cast<float>(outlying) * stroke.uncertainty;
+    });
+    const auto next = best_vanishing(
+        strokes, [&](const Vanishing& point) { return horizon_prior(point, zenith, zoom_spread); });
+    const double support = next ? support_for(*next, strokes) - chance_support(*next, strokes) : 0;
+    if (!next || support <= least_share * first_support) {
+      break;
+    }
+    first_support = std::max(first_support, support);
+    horizontals.push_back(*next);
+  }
+  return horizontals;
+}
+
+State state_from(Vanishing zenith, const std::vector<Vanishing>& horizontals) {
+  zenith *= zenith.y() < 0 ? -1 : 1;
+  State state = State::Zero();
+  state[roll] = std::atan2(-zenith.x(), zenith.y());
+  state[pitch] = std::asin(zenith.z());
+  for (int i = 0; i < static_cast<int>(horizontals.size()); ++i) {
+    const Eigen::Vector3d world = attitude(state).transpose() * horizontals[i];
+    state[bearing(i)] = std::atan2(world.z(), world.x());
+    state[rise(i)] = world.y() / std::hypot(world.x(), world.z());
+  }
+  return state;
+}
+
+}  // namespace
+
+std::optional<StreetCamera> fit_street_camera(const Strokes& strokes, double zoom_spread) {
+  const auto is_steep = [](const Stroke& stroke) {
+    return std::abs(stroke.dx) < std::sin(steepest_vertical);
+  };
+  const auto zenith = best_vanishing(strokes.subset(is_steep), zenith_prior);
+  const auto horizontals =
+      zenith ? find_horizontals(strokes, *zenith, zoom_spread) : std::vector<Vanishing>{};
+  if (!zenith || horizontals.empty()) {
+    return std::nullopt;
+  }
+  const auto count = static_cast<int>(horizontals.size());
+  State state = state_from(*zenith, horizontals);
+  Square covariance;
+  for (int round = 0; round < fitting_rounds; ++round) {
+    const Equations equations = equations_at(state, count, strokes, zoom_spread);
+    covariance = equations.curvature.ldlt().solve(Square::Identity());
+    const State step = covariance * equations.slope;
+    state -= step;
+    if (step.lpNorm<Eigen::Infinity>() < settled_step) {
+      break;
+    }
+  }
+  StreetCamera camera{point_of(state, 0), {}, {}, {}};
+  for (int i = 0; i < count; ++i) {
+    camera.horizontals.push_back(point_of(state, i + 1));
+    camera.rise_errors.push_back(std::sqrt(covariance(rise(i), rise(i))));
+    camera.rises.push_back(state[rise(i)]);
+  }
+  return camera;
+}
+
+}  // namespace tilt::detail

@@ -1,0 +1,24 @@
+#pragma once
+
+// The camera that explains a street: verticals meet at the zenith, and each wall's horizontals on
+// the horizon, a quarter turn from it.
+
+#include <optional>
+#include <vector>
+
+#include "features/ransac_vanishing.hpp"
+
+namespace tilt::detail {
+
+struct StreetCamera {
+  Vanishing zenith;
+  std::vector<Vanishing> horizontals;
+  /// Of each horizontal above the horizon, in radians, and their standard errors.
+  std::vector<double> rises;
+  std::vector<double> rise_errors;
+};
+
+/// `zoom_spread` is the standard deviation of the log of the focal length before the fit.
+std::optional<StreetCamera> fit_street_camera(const Strokes& strokes, double zoom_spread);
+
+}  // namespace tilt::detail

@@ -1,0 +1,18 @@
+#pragma once
+
+// A short way to the angle of an ordinary black-and-white scan. The page is cut into narrow upright
+// strips, and the lines of print in one strip are found again in the strips further along. Nothing
+// is traced, so this costs little more than reading the pixels.
+
+#include <optional>
+
+#include "hypothesis/hypothesis.hpp"
+#include "tilt/image.hpp"
+
+namespace tilt::detail {
+
+/// None unless `page` is gray8 with only black and white, and most of its print clearly runs at one
+/// slight angle. `read_page` stands far more.
+std::optional<Lead> read_bilevel_page(const ImageView& page);
+
+}  // namespace tilt::detail

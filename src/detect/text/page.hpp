@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+
+#include "features/overview.hpp"
+#include "hypothesis/hypothesis.hpp"
+
+namespace tilt::detail {
+
+/// Lines of print that show no perspective. The lead's model is a mere turn: a slant alone is that
+/// of italics, or of a scanner's feed.
+struct Page {
+  Lead lead;
+  /// Where the print is: a point for each tile that agrees, in the image.
+  std::vector<Point> places;
+  /// Whether it has rules or bars alone, and no lettering.
+  bool is_ruled = false;
+};
+
+/// None if the picture has no such print. Under `Model::euclidean` every page is flat. An
+/// `outline` in the image is passed over as a figure if there is print around it and square to
+/// it.
+std::optional<Page> read_page(const Overview& overview, Model model,
+                              const std::optional<Quad>& outline = std::nullopt);
+
+/// The window around the print of a page that need not be flat; none if there is too little.
+std::optional<Window> find_print(const Overview& overview);
+
+/// Of the mean angle of `count` tiles, whose own angles have the variance `scatter`.
+double margin_of_tiles(double scatter, std::size_t count, int side);
+
+/// `covered` is the share of the ink in the tiles that agree. `ruled` is 0 where print has voted.
+Case case_for_scan(double covered, double ruled, double margin);
+
+Lead lead_for_print(const Framing& framing, const Case& evidence, double margin);
+
+}  // namespace tilt::detail

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <vector>
+
+#include "detect/texture/region_growing.hpp"
+
+namespace tilt::detail {
+
+/// Up to `count` windows that share little, most promising first. Seeds are the tiles whose edges
+/// agree best on two families of lines; each grows over the part of the picture that agrees too.
+std::vector<PlaneGuess> guess_planes(Pyramid& pyramid, const Source& source, Model model,
+                                     int count);
+
+}  // namespace tilt::detail

@@ -1,0 +1,180 @@
+#include <algorithm>
+#include <fstream>
+#include <utility>
+
+#include "base/checks.hpp"
+#include "io/files/failure.hpp"
+#include "io/files/text.hpp"
+#include "io/jobs/csv.hpp"
+#include "io/jobs/job_cells.hpp"
+#include "io/jobs/job_header.hpp"
+#include "io/pictures/formats.hpp"
+#include "tilt/io.hpp"
+
+namespace tilt::io {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool is_blank(const std::string& cell) { return trim(cell).empty(); }
+
+bool is_blank_row(const Record& record) {
+  return record.error.empty() && std::all_of(record.cells.begin(), record.cells.end(), is_blank);
+}
+
+std::optional<Window> window_of(const Record& record, const Header& header) {
+  const auto blank = [&](Column column) { return is_blank(header.cell(record, column)); };
+  if (std::all_of(window_columns.begin(), window_columns.end(), blank)) {
+    return std::nullopt;
+  }
+  const auto number = [&](Column column) {
+    if (blank(column)) {
+      fail(std::string(name_of(column)) +
+           " is empty; fill all of x, y, width and height, or none of them");
+    }
+    return parse_whole_number(trim(header.cell(record, column)), name_of(column));
+  };
+  return Window{number(Column::x), number(Column::y), number(Column::width),
+                number(Column::height)};
+}
+
+/// Fills in as much as it can before it throws, so that a bad job can still be identified.
+void fill_job(Job& job, const Record& record, const Header& header, const fs::path& folder) {
+  job.name = header.cell(record, Column::image);
+  if (!record.error.empty()) {
+    fail(record.error);
+  }
+  const std::size_t columns = header.columns.size();
+  if (record.cells.size() > columns &&
+      !std::all_of(record.cells.begin() + columns, record.cells.end(), is_blank)) {
+    fail("there are more cells than the header's " + std::to_string(columns) +
+         "; put quotes around a cell that holds " + quote({&header.delimiter, 1}));
+  }
+  if (is_blank(job.name)) {
+    fail("the image cell is empty");
+  }
+  job.name = resolve_name(job.name, folder);
+  job.path = folder / job.name;
+  job.window = window_of(record, header);
+  if (const std::string_view model = trim(header.cell(record, Column::model)); !model.empty()) {
+    job.model = parse_model(model);
+  }
+  if (const std::string_view page = trim(header.cell(record, Column::page)); !page.empty()) {
+    job.page = parse_whole_number(page, name_of(Column::page));
+    if (*job.page < 1) {
+      fail("page is " + quote(page) + ", but pages count from 1");
+    }
+  }
+}
+
+}  // namespace
+
+struct JobReader::State {
+  State(std::unique_ptr<std::istream> own_stream, std::istream& list, fs::path base,
+        const JobListOptions& options)
+      : file(std::move(own_stream)),
+        records(LineReader(list, options.encoding)),
+        folder(std::move(base)) {
+    find_header();
+  }
+
+  /// Skips whatever stands above the header, such as a title or Excel's "sep=;".
+  void find_header() {
+    constexpr int most_title_rows = 100;
+    const char* format = nullptr;
+    for (std::optional<Record> record;
+         row < most_title_rows && (record = records.next(no_delimiter));) {
+      if (++row == 1) {
+        format = foreign_format(record->text);
+      }
+      if (std::optional<Header> found = parse_header(record->text)) {
+        return adopt(std::move(*found));
+      }
+    }
+    if (format != nullptr) {
+      fail(std::string("the list is ") + format + "; save it as CSV");
+    }
+    fail(row == 0 ? "the list is empty"
+                  : "the list has no header: a row near the top must name the column \"image\", "
+                    "as in image,x,y,width,height,model");
+  }
+
+  void adopt(Header found) {
+    if (const std::string fault = found.fault(); !fault.empty()) {
+      fail("row " + std::to_string(row) + ": " + fault);
+    }
+    header = std::move(found);
+  }
+
+  /// Lists that were joined end to end have a header each. But a job may hold the word "image" too,
+  /// as a note or as the name of a file.
+  bool is_new_header(const Header& found) const {
+    if (found.known_columns() > 1) {
+      return true;
+    }
+    std::error_code ignored;
+    return found.columns == header.columns && found.ignored == header.ignored &&
+           !fs::is_regular_file(folder / name_of(Column::image), ignored);
+  }
+
+  std::unique_ptr<std::istream> file;
+  RecordReader records;
+  fs::path folder;
+  Header header;
+  std::int64_t row = 0;
+};
+
+JobReader::JobReader(const fs::path& list, const JobListOptions& options) {
+  naming_file(list, [&] {
+    auto file = std::make_unique<std::ifstream>(list, std::ios::binary);
+    if (!*file) {
+      fail_to("open");
+    }
+    std::istream& stream = *file;
+    // A pipe, as from the shell's <(...), lies in no folder that could hold pictures.
+    std::error_code ignored;
+    const fs::path folder = fs::is_regular_file(list, ignored) ? list.parent_path() : fs::path();
+    state_ = std::make_unique<State>(std::move(file), stream, folder, options);
+  });
+}
+
+JobReader::JobReader(std::istream& list, const fs::path& folder, const JobListOptions& options)
+    : state_(std::make_unique<State>(nullptr, list, folder, options)) {}
+
+JobReader::JobReader(JobReader&&) noexcept = default;
+JobReader& JobReader::operator=(JobReader&&) noexcept = default;
+JobReader::~JobReader() = default;
+
+JobReader::State& JobReader::state() const {
+  detail::require(state_ != nullptr, "the job reader has been moved from");
+  return *state_;
+}
+
+std::optional<Job> JobReader::next() {
+  State& list = state();
+  while (const std::optional<Record> record = list.records.next(list.header.delimiter)) {
+    ++list.row;
+    if (is_blank_row(*record)) {
+      continue;
+    }
+    if (auto found = parse_header(record->text); found && list.is_new_header(*found)) {
+      list.adopt(std::move(*found));
+      continue;
+    }
+    Job job;
+    job.row = list.row;
+    try {
+      fill_job(job, *record, list.header, list.folder);
+    } catch (const Error& error) {
+      job.error = "row " + std::to_string(job.row) + ": " + error.what();
+    }
+    return job;
+  }
+  return std::nullopt;
+}
+
+const std::vector<std::string>& JobReader::ignored_columns() const {
+  return state().header.ignored;
+}
+
+}  // namespace tilt::io

@@ -1,0 +1,304 @@
+#include "refine/curved_refiner.hpp"
+
+#include <algorithm>
+
+#include "base/checks.hpp"
+#include "features/statistics.hpp"
+#include "features/stems.hpp"
+#include "rectify/lens_warp.hpp"
+#include "refine/calibration.hpp"
+#include "refine/description.hpp"
+#include "refine/edge_alignment.hpp"
+
+namespace tilt::detail {
+namespace {
+
+// Sides of squares of as many samples.
+constexpr double curve_side = 260;    // Five samples for each of a dense page's lines.
+constexpr double strokes_side = 750;  // Two for a stem.
+
+constexpr Effort settling{0.02, 12};  // From the edges' start, more steps are only a drift.
+
+/// The edges that count narrow down as the bend gains freedom.
+struct Stage {
+  int power;
+  double reach;
+};
+constexpr std::array<Stage, 7> stages{{{1, 45 * degree},
+                                       {2, 45 * degree},
+                                       {2, 35 * degree},
+                                       {3, 30 * degree},
+                                       {4, 20 * degree},
+                                       {5, 15 * degree},
+                                       {5, 10 * degree}}};
+constexpr int highest_power = 6;  // Follows a book's gutter.
+// Between two axes that straighten the patch alike, the one with more edges to go by is safer.
+constexpr double edges_in_choice = 0.1;
+
+// A lens that lowers the rank by less, or turns the patch's sides by less, shows no distortion.
+constexpr double least_gain = 1.01;
+constexpr double least_bow = 0.15 * degree;
+
+// If a plane's solve still turns the flattened patch this far, the model has not done its work.
+constexpr double leftover_turn = 2.5 * degree;
+
+double count_of(Size samples) { return 1.0 * samples.width * samples.height; }
+
+Size size_for(const Window& window, double side) {
+  return scaled_size(window, side / std::sqrt(area_of(window)));
+}
+
+/// The direction, up to a quarter turn, of the edges in the middle of a window.
+double turn_of(const Edgels& edgels, const Window& window) {
+  Point sum;
+  for (int i = 0; i < edgels.size(); ++i) {
+    const Edgel edgel = edgels[i];
+    const double centrality =
+        bump<double>(edgel.x, window.width / 2.0) * bump<double>(edgel.y, window.height / 2.0);
+    sum = sum + centrality * edgel.weight * unit_at(4 * std::atan2(edgel.dy, edgel.dx));
+  }
+  return angle_of(sum) / 4;
+}
+
+/// How far the most bent side of a patch turns from its chord.
+double bow_of(const Warp& warp) {
+  const CurveProjection curve(warp.curve({1, 1}));
+  const auto at = [&](Point p) {
+    const Place<double> place = curve.at(p.x, p.y);
+    return Point{place.x, place.y};
+  };
+  double most = 0;
+  for (int side = 0; side < 4; ++side) {
+    const Point middle = 0.5 * unit_at(side * pi / 2);
+    const Point half{-middle.y, middle.x};
+    const Point first = at(middle) - at(middle - half);
+    const Point second = at(middle + half) - at(middle);
+    most = std::max(most, std::abs(std::atan2(cross(first, second), dot(first, second))));
+  }
+  return most;
+}
+
+/// The pixels that a curve is solved on. A leaning patch reaches beyond its window, perhaps to the
+/// edge of the board or sheet, and a lens would gain in rank by bowing its side along that.
+Source texture_of(const Call& call, const Window& window) {
+  return call.options.model == Model::lens ? part_of(call.source, window) : call.source;
+}
+
+LensGuess lens_of(const Call& call, const CylinderWarp& warp) {
+  return likeliest_lens(warp.askew(), call.image_size, call.options.focal_length);
+}
+
+/// The shapes of letters tilt their strokes' mean by about a degree. In space the rulings are
+/// square to the lines of print, which tells their slant more finely.
+void square_up(const Call& call, CylinderWarp& warp, const Window& window) {
+  constexpr double strokes_error = 1 * degree;
+  constexpr int steps = 20;  // Each way, to three times that.
+  const double stretch =
+      warp.axis() == 0 ? 1.0 * window.height / window.width : 1.0 * window.width / window.height;
+  const CylinderWarp by_strokes = warp;
+  double least = HUGE_VAL;
+  for (int step = -steps; step <= steps; ++step) {
+    const double deviations = 3.0 * step / steps;
+    CylinderWarp slanted = by_strokes;
+    slanted.turn_rulings(deviations * strokes_error * stretch, 0);
+    if (const double cost = squared(deviations) + lens_of(call, slanted).cost; cost < least) {
+      least = cost;
+      warp = slanted;
+    }
+  }
+}
+
+}  // namespace
+
+const Level& CurvedRectifier::look_at(const Call& call, const Window& window) {
+  const Size wanted = solved_size_for(window, call.options);
+  const Size usual = size_for(window, curve_side);
+  const bool is_limited =
+      std::max(usual.width, usual.height) > call.options.limits.max_solved_side ||
+      (call.options.resolution != auto_resolution && count_of(wanted) < count_of(usual));
+  pyramid_.build(texture_of(call, window), window, is_limited ? wanted : usual, 1);
+  close_up_.build(call.source, window, size_for(window, strokes_side), 1);
+  return pyramid_.detail(0);
+}
+
+std::array<double, 2> CurvedRectifier::align(double reach, CurvedWarp& warp) {
+  return align_with_edges(download_patch(context_, sampler_, pyramid_.smooth(0), warp), reach,
+                          warp);
+}
+
+void CurvedRectifier::judge(const Call& call, const Warp& warp, Result& result) {
+  const Plane patch = sampler_.sample(close_up_.plain(), warp, Order::x_first);
+  const Source flat{view_of(patch, call.source.pixels.memory), {0, 0, patch.rows, patch.cols}};
+  const Window inside{1, 1, patch.rows - 2, patch.cols - 2};
+  Options options;
+  options.should_stop = call.options.should_stop;
+  const Result verdict = planar_({call.loop, flat, {patch.rows, patch.cols}, options}, inside);
+  const Pose leftover = pose_of(verdict.transform, inside, Model::homography).value_or(Pose{});
+  const bool is_flat = distance(leftover, {}, inside) < leftover_turn && !verdict.suggested_model;
+  result.confidence =
+      is_flat ? verdict.confidence : std::min(verdict.confidence, reliable_from / 2);
+  result.reliable = result.confidence >= reliable_from;
+  result.doubt = verdict.reliable && !is_flat ? Doubt::poor_fit : verdict.doubt;
+  result.status = verdict.status == Status::cancelled ? verdict.status : result.status;
+}
+
+std::pair<Level, Window> CurvedRectifier::flattened_detail(const Warp& warp) {
+  const Size size = pyramid_.detail(0).samples;
+  return {{sampler_.sample(pyramid_.detail(0), warp, Order::x_first), identity_transform, size},
+          {1, 1, size.width, size.height}};
+}
+
+double CurvedRectifier::concentration(const Warp& warp) {
+  const auto [level, window] = flattened_detail(warp);
+  return concentrations(context_.imaging(), level, window, {{}}).front();
+}
+
+bool CurvedRectifier::rank_holds(const Warp& warp, int axis) {
+  const auto [level, window] = flattened_detail(warp);
+  return sharpness_along(context_.imaging(), level, window, axis).is_sharp();
+}
+
+CylinderWarp CurvedRectifier::start_cylinder(const Call& call, const HostPatch& view,
+                                             const Window& window,
+                                             const std::optional<Pose>& hint) {
+  const double turn = turn_of(find_edgels(view, window), window);
+  std::optional<Pose> pose = hint.value_or(Pose{{turn, turn}, {}});
+  if (call.options.initial_transform) {
+    pose = pose_of(*call.options.initial_transform, window, Model::homography);
+    require(pose.has_value(), "the initial transform collapses the window");
+  } else if (call.options.start == Start::identity) {
+    pose = Pose{};
+  }
+  const Transform plane =
+      compose(patch_transform(*pose, window, {1, 1}), invert(to_square({1, 1})));
+  const auto attempt = [&](int axis) {
+    CylinderWarp warp(plane, axis, lens_for(call.image_size, call.options).principal_point,
+                      std::hypot(call.image_size.width, call.image_size.height));
+    double edges = 0;
+    for (const Stage& stage : stages) {
+      warp.set_freedom(stage.power, true);
+      edges = align(stage.reach, warp)[axis];
+    }
+    return std::pair(warp, concentration(warp) * std::pow(edges, edges_in_choice));
+  };
+  const auto [across, merit_across] = attempt(0);
+  const auto [down, merit_down] = attempt(1);
+  return merit_across >= merit_down ? across : down;
+}
+
+void CurvedRectifier::follow_strokes(const Window& window, CylinderWarp& warp) {
+  const int along = 1 - warp.axis();
+  const Strokes strokes =
+      read_strokes(download_patch(context_, sampler_, close_up_.smooth(0), warp), window, along,
+                   radius_for(window, Model::homography));
+  if (strokes.significance > some_strokes) {
+    const Point way = unit_at(strokes.pencil.angle);
+    const Point in_square{2 * way.x / window.width, 2 * way.y / window.height};
+    const double length = along == 1 ? in_square.y : in_square.x;
+    warp.turn_rulings((along == 1 ? in_square.x : in_square.y) / length,
+                      strokes.pencil.convergence / length);
+  }
+}
+
+Result CurvedRectifier::unroll(const Call& call, const Window& window,
+                               const std::optional<Pose>& hint) {
+  const Level& level = look_at(call, window);
+  const HostPatch view =
+      pyramid_.download(pyramid_.smooth(0), patch_transform({}, window, level.samples));
+  CylinderWarp warp = start_cylinder(call, view, window, hint);
+  const std::optional<double>& given = call.options.focal_length;
+  Task task{window, call.options};
+  Fit fit{{}, contrast_of(view) > 0 ? Status::converged : Status::no_texture, 0, 0, level.samples};
+  for (int round = 0;
+       round < 2 && fit.status != Status::cancelled && fit.status != Status::no_texture; ++round) {
+    const bool holds_rulings = rank_holds(warp, 1 - warp.axis());
+    warp.set_freedom(highest_power, holds_rulings);
+    if (!holds_rulings) {
+      follow_strokes(window, warp);
+      square_up(call, warp, window);
+    }
+    warp.unroll(lens_of(call, warp).focal_length);
+    fit = call.loop.descend(task, level, warp, fit.rank, settling);
+  }
+  const double focal = lens_of(call, warp).focal_length;
+  const double ratio = warp.unroll(focal);
+  Result result = conclude(call, task, fit, warp);
+  if (result.reliable) {
+    (given ? result.aspect_ratio : result.assumed_aspect_ratio) = ratio;
+    result.assumed_focal_length = given ? std::nullopt : std::optional(focal);
+  }
+  return result;
+}
+
+Result CurvedRectifier::undistort(const Call& call, const Result& plane) {
+  const Window& window = plane.window;
+  const Level& level = look_at(call, window);
+  const Point centre = lens_for(call.image_size, call.options).principal_point;
+  const double radius = std::hypot(call.image_size.width, call.image_size.height) / 2;
+  const LensWarp flat(window, pose_of(plane.transform, window, Model::homography).value_or(Pose{}),
+                      centre, radius);
+  Task task{window,
+            call.options,
+            {plane.outer_iterations, plane.inner_iterations, plane.full_factorisations}};
+  LensWarp warp = flat;
+  Fit fit{{}, plane.status, 0, 0, level.samples};
+  if (plane.status != Status::cancelled && plane.status != Status::no_texture) {
+    for (const double reach : {20 * degree, 12 * degree, 8 * degree}) {
+      align(reach, warp);
+    }
+    if (const bool holds_x = rank_holds(warp, 0); holds_x != rank_holds(warp, 1)) {
+      const int firm = holds_x ? 0 : 1;  // The other axis stays as the plane has it.
+      Pose pose = warp.pose();
+      pose.turn[1 - firm] = flat.pose().turn[1 - firm];
+      pose.taper[1 - firm] = flat.pose().taper[1 - firm];
+      warp.set_pose(pose, freedom_of_axis(Model::homography, firm, false));
+    }
+    fit = call.loop.descend(task, level, warp, 0, settling);
+    const LensWarp undistorted(window, warp.pose(), centre, radius);
+    if (bow_of(warp) < least_bow ||
+        concentration(warp) <
+            least_gain * std::max(concentration(flat), concentration(undistorted))) {
+      warp = flat;
+      warp.hold_still();
+    }
+  }
+  Result result = conclude(call, task, fit, warp);
+  result.distortion = warp.coefficient();
+  result.outline = result.reliable ? plane.outline : std::nullopt;
+  calibrate(call.image_size, call.options, result);
+  return result;
+}
+
+Result CurvedRectifier::conclude(const Call& call, Task& task, Fit fit, Warp& warp) {
+  const Options& options = call.options;
+  const Window& window = task.window;
+  const auto is_live = [&] {
+    return fit.status != Status::cancelled && fit.status != Status::no_texture;
+  };
+  if (const Size wanted = solved_size_for(window, options);
+      is_live() && options.resolution != auto_resolution &&
+      count_of(wanted) > count_of(fit.samples)) {
+    pyramid_.build(texture_of(call, window), window, wanted, 1);
+    fit = call.loop.descend(task, pyramid_.detail(0), warp, fit.rank, settling);
+  }
+  Result result;
+  result.window = window;
+  result.model = options.model;
+  result.method = options.method;
+  result.focal_length = options.focal_length;
+  result.principal_point = options.principal_point;
+  describe_curve(warp.curve({window.width, window.height}), result);
+  describe_work(task, fit, result);
+  result.doubt = fit.status == Status::cancelled ? Doubt::unfinished : Doubt::no_structure;
+  result.rank = is_live() ? call.loop.visible_rank() : 0;
+  if (is_live()) {
+    judge(call, warp, result);
+  }
+  if (options.keep_parts && result.status != Status::cancelled) {
+    pyramid_.build(call.source, window, pyramid_.plain().samples, 0);
+    call.loop.decompose(task, pyramid_.plain(), warp, result);
+  }
+  return result;
+}
+
+}  // namespace tilt::detail

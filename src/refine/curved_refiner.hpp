@@ -1,0 +1,51 @@
+#pragma once
+
+// The models that bend. Edges give each a start, and the low-rank solve refines it. The patch is
+// then judged as a plane would be, since if the model is right it now is one.
+
+#include "rectify/cylinder_warp.hpp"
+#include "refine/planar_refiner.hpp"
+
+namespace tilt::detail {
+
+inline bool is_curved(Model model) { return model == Model::lens || model == Model::cylinder; }
+
+class CurvedRectifier {
+ public:
+  /// Rectifies a window by a planar model.
+  using Planar = std::function<Result(const Call&, const Window&)>;
+
+  CurvedRectifier(Context& context, Planar planar)
+      : context_(context), planar_(std::move(planar)) {}
+
+  /// Goes on from the homography's result for the window.
+  Result undistort(const Call& call, const Result& plane);
+
+  /// A window that was found may come with the pose of a plane.
+  Result unroll(const Call& call, const Window& window,
+                const std::optional<Pose>& hint = std::nullopt);
+
+ private:
+  /// Builds the pyramids. Returns the level that curves are solved on.
+  const Level& look_at(const Call& call, const Window& window);
+  std::array<double, 2> align(double reach, CurvedWarp& warp);
+  CylinderWarp start_cylinder(const Call& call, const HostPatch& view, const Window& window,
+                              const std::optional<Pose>& hint);
+  void follow_strokes(const Window& window, CylinderWarp& warp);
+
+  void judge(const Call& call, const Warp& warp, Result& result);
+  std::pair<Level, Window> flattened_detail(const Warp& warp);
+  double concentration(const Warp& warp);
+  /// Text has a low rank however its letters lean, so the rank cannot set that axis.
+  bool rank_holds(const Warp& warp, int axis);
+  /// Refines at the resolution that was asked for, and describes and judges the warp.
+  Result conclude(const Call& call, Task& task, Fit fit, Warp& warp);
+
+  Context& context_;
+  Planar planar_;
+  Pyramid pyramid_{context_};
+  Pyramid close_up_{context_};
+  MeshSampler sampler_{context_};
+};
+
+}  // namespace tilt::detail

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <optional>
+
+#include "hypothesis/hypothesis.hpp"
+#include "refine/search.hpp"
+
+namespace tilt::detail {
+
+/// What the windows of one call share.
+struct Call {
+  OuterLoop& loop;
+  Source source;
+  Size image_size;
+  const Options& options;
+};
+
+/// A result, but for `device` and `seconds`, and the case that its confidence rests on.
+struct Answer {
+  Result result;
+  Case evidence;
+};
+
+/// Takes one window from a start to a result.
+class Rectifier {
+ public:
+  explicit Rectifier(Context& context) : survey_(context), requested_(context) {}
+
+  /// Tries starts until one is convincing, and refines the best. A window that was found rather
+  /// than given has a `hint`, which is tried first.
+  Answer search(const Call& call, const Window& window, const std::optional<Pose>& hint);
+
+  /// Refines a lead, as far as its margins allow.
+  Answer follow(const Call& call, const Lead& lead);
+
+ private:
+  /// The survey's pyramid if it has this size, or else the one that `finish` builds.
+  Pyramid& finest_for(Size samples);
+  Answer search_with(const Call& call, Task& task, const std::optional<Pose>& hint,
+                     Speckles speckles);
+  /// Solves on each level that is finer than the survey's working one.
+  Fit finish(const Call& call, Task& task, Fit fit, const Freedom& freedom, Effort effort);
+
+  Survey survey_;
+  Pyramid requested_;  // At a resolution other than the survey's.
+};
+
+/// The size of the finest level for `window`. Throws `Error` beyond the limit.
+Size solved_size_for(const Window& window, const Options& options);
+
+}  // namespace tilt::detail

@@ -1,0 +1,26 @@
+#pragma once
+
+// Guesses at the pose. The objective is sharp but its basin is narrow, so the start decides.
+
+#include <vector>
+
+#include "refine/survey.hpp"
+
+namespace tilt::detail {
+
+/// From the families of lines that edges vote for, most likely first. Good under any perspective.
+std::vector<Pose> starts_from_edges(const Survey& survey);
+
+/// From a scan of turns for low rank. Good under noise that drowns the edges.
+std::vector<Pose> starts_from_turns(Survey& survey);
+
+/// The same for each axis alone, with the peaks paired. Good under noise and a skew.
+std::vector<Pose> starts_from_axes(Survey& survey);
+
+/// From a scan of the turn and taper of an axis that a pose has nearly caught.
+Pose start_from_tapers(Survey& survey, const Pose& pose, int axis);
+
+/// From a scan of one axis, for a pose that has caught only the other.
+std::vector<Pose> starts_from_skews(Survey& survey, const Pose& pose, int axis);
+
+}  // namespace tilt::detail

@@ -1,0 +1,59 @@
+#pragma once
+
+// Two witnesses follow a plane. Alignment with a key frame says where its texture has gone, and so
+// cannot drift. The low-rank solve, warm from the frame before, says how it is turned. While they
+// agree, the key frame's verdict stands; when they do not, the frame is solved afresh.
+
+#include "pipeline/pipeline.hpp"
+#include "tilt/tracker.hpp"
+#include "track/frame_signature.hpp"
+#include "track/key_patch.hpp"
+
+namespace tilt::detail {
+
+/// The side of a square with as many samples as a followed frame is solved at.
+inline constexpr int followed_side = 100;
+
+/// What a tracker remembers.
+struct Track {
+  struct Plane {
+    Result result;  // Of the key frame.
+    Size samples;   // The same in every frame, so that the solve can go on.
+    KeyPatch key;
+    Transform place;  // From the key's square [−1, 1]² to the last frame that showed it.
+    Transform pace = identity_transform;  // Over that square, since the frame before.
+    int frames_hidden = 0;
+  };
+
+  std::optional<Window> first_window;
+  std::optional<Plane> plane{};
+  std::optional<Glimpse> glimpse{};  // Of the last frame that was not blank.
+  const OuterLoop* warm_loop = nullptr;
+};
+
+class Follower {
+ public:
+  Follower(Context& context, SubjectFinder& finder) : context_(context), finder_(finder) {}
+
+  Tracked follow(OuterLoop& loop, const ImageView& frame, const Options& options, Track& track);
+
+ private:
+  struct Sighting {
+    Transform place;
+    KeyPatch::Match match;
+  };
+
+  Tracked go_on(const Call& call, Track& track, bool is_cut);
+  Tracked start_again(const Call& call, Track& track, Tracking reason);
+  void take_key(const Call& call, const Result& result, Track& track);
+  std::optional<Sighting> align(const Call& call, const Track::Plane& plane, Transform place);
+  /// None unless the low-rank solve agrees with the alignment.
+  std::optional<Result> confirm(const Call& call, Track& track, const Framing& framing,
+                                bool is_warm);
+
+  Context& context_;
+  SubjectFinder& finder_;
+  Pyramid pyramid_{context_};
+};
+
+}  // namespace tilt::detail

@@ -14,7 +14,7 @@ using Maker = Workload (*)(int size, const Options& options, int variant);
 
 /// The median over three pictures, where a call is so short that one hard window would decide it.
 double typical_seconds(Maker make, int size, const Options& options, const Device& device) {
-  constexpr double long_enough = 0.05;
+  constexpr double long_enough = 0.5;
   const auto seconds = [&](int variant) { return make(size, options, variant).seconds_on(device); };
   const double first = seconds(0);
   if (first > long_enough) {

@@ -1,5 +1,6 @@
 // The CPU's seconds are measured by `tilt_bench crossover`, on the machine of docs/benchmarks.md.
-// The GPU's are estimates for a T4, the oldest that is supported, from the counts in docs/gpu.md.
+// The GPU's are estimates for a T4, the oldest that is supported, from the counts in
+// docs/gpu-internals.md.
 
 #include "api/cost.hpp"
 
@@ -49,6 +50,12 @@ double cubes_of(Size size) {
   return millions_of_entries(size) * std::min(size.width, size.height) / 1000;
 }
 
+/// Threads share the caches and the memory bus, so each further one adds less than the first.
+double speed_up(int threads) {
+  constexpr double efficiency = 0.75;
+  return 1 + efficiency * (threads - 1);
+}
+
 /// An SVD uses one thread.
 Parts svd(Size size) {
   constexpr Parts per_cube{0.22, 0, 0.1};
@@ -85,8 +92,8 @@ Parts fast_window(const Work& work, int threads) {
   constexpr Parts survey_per_million_entries{0.025, 0.02};
   constexpr double millions_per_share = 0.07;  // A pass gives a thread no less.
   const double millions = millions_of_entries(work.size);
-  const double in_turn = std::min(millions, millions_per_share + millions / threads);
-  const Parts passes{0.033 * in_turn, 0, 0.009 * millions};
+  const double in_turn = std::min(millions, millions_per_share + millions / speed_up(threads));
+  const Parts passes{0.038 * in_turn, 0, 0.009 * millions};
   return easy_search + hard_share * hard_search +
          std::min(millions, most_surveyed) * survey_per_million_entries + passes;
 }
@@ -112,7 +119,7 @@ Parts rectifications(const Work& work) {
   const Parts each = work.method == Method::fast
                          ? fast_window(work, std::max(1, work.threads / work.windows))
                          : window_by_svds(work);
-  return {turns(work.threads) * each.cpu,
+  return {std::max<double>(turns(work.threads), work.windows / speed_up(work.threads)) * each.cpu,
           turns(spread_in_lock_step(group, work.threads).threads) * each.host,
           work.windows * each.device + turns(group) * device_seconds_per_group};
 }

@@ -45,9 +45,9 @@ void print_answers(const char* list, const std::optional<tilt::Transform>& start
     options.model = job->model.value_or(options.model);
     options.initial_transform = start;
     nlohmann::json line = nlohmann::json::array();
-    for (const auto& answer : workspace.finder.every_answer(workspace.loop_for(options),
-                                                            tilt::io::read_picture(job->path).image,
-                                                            job->window, options)) {
+    for (const auto& answer : workspace.pipeline.every_answer(
+             workspace.loop_for(options), tilt::io::read_picture(job->path).image, job->window,
+             options)) {
       line.push_back(describe(answer));
     }
     std::cout << line << '\n';

@@ -10,7 +10,7 @@ Weights = dict[str, dict[str, float]]  # by subject, then by feature
 
 RIDGE = 0.5  # on standardised features: keeps a clean separation from giving certainty
 UNREACHED = 0.25  # the weight of an answer that a sure one before it would hide
-RELIABLE, SURE, PRECEDENCE = 0.5, 0.85, 2  # as in src/scene/probability.hpp and choice.cpp
+RELIABLE, SURE, PRECEDENCE = 0.5, 0.85, 2  # as in src/hypothesis and src/pipeline
 BINS = (0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.97, 1.0001)
 
 
@@ -83,7 +83,7 @@ def fit(pictures: Sequence[Picture]) -> Weights:
 
 
 def chosen(picture: Picture, weights: Weights) -> Answer:
-    """By the rule of src/scene/choice.cpp."""
+    """By the rule of src/pipeline/selection.cpp."""
     best = picture[0]
     for answer in picture[1:]:
         held, offered = best.probability(weights), answer.probability(weights)

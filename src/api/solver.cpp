@@ -13,9 +13,9 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-using detail::Crew;
 using detail::Work;
 using detail::Workspace;
+using detail::WorkspacePool;
 
 void check_call(const ImageView& image, const Options& options) {
   validate(options);
@@ -78,9 +78,9 @@ Result Solver::rectify(const ImageView& image, const Window& window, const Optio
   check_call(image, options);
   detail::check_window(window, image);
   const Work work = work_of(image, detail::solved_size_for(window, options), options);
-  return state().run(work, options.threads, [&](Crew& crew, const std::string& name) {
-    Workspace& workspace = crew.first();
-    Result result = workspace.finder.rectify(workspace.loop_for(options), image, window, options);
+  return state().run(work, options.threads, [&](WorkspacePool& pool, const std::string& name) {
+    Workspace& workspace = pool.first();
+    Result result = workspace.pipeline.rectify(workspace.loop_for(options), image, window, options);
     sign(result, name, started);
     return result;
   });
@@ -102,8 +102,8 @@ std::vector<Result> Solver::rectify_all(const ImageView& image, const std::vecto
   const int side = static_cast<int>(std::sqrt(samples / windows.size()));
   Work work = work_of(image, {side, side}, options);
   work.windows = static_cast<int>(windows.size());
-  return state().run(work, options.threads, [&](Crew& crew, const std::string& name) {
-    std::vector<Result> results = crew.rectify_all(image, windows, options);
+  return state().run(work, options.threads, [&](WorkspacePool& pool, const std::string& name) {
+    std::vector<Result> results = pool.rectify_all(image, windows, options);
     for (Result& result : results) {
       result.device = name;
     }
@@ -126,10 +126,10 @@ std::vector<Result> Solver::find_planes(const ImageView& image, int max_planes,
                       detail::describe({min_window_side, min_window_side}));
 
   const Work work = work_of(image, likely_size(image, options), options);
-  return state().run(work, options.threads, [&](Crew& crew, const std::string& name) {
-    Workspace& workspace = crew.first();
+  return state().run(work, options.threads, [&](WorkspacePool& pool, const std::string& name) {
+    Workspace& workspace = pool.first();
     std::vector<Result> results =
-        workspace.finder.find_planes(workspace.loop_for(options), image, max_planes, options);
+        workspace.pipeline.find_planes(workspace.loop_for(options), image, max_planes, options);
     for (Result& result : results) {
       sign(result, name, started);
     }
@@ -140,25 +140,25 @@ std::vector<Result> Solver::find_planes(const ImageView& image, int max_planes,
 Result Solver::level(const ImageView& page, const Options& options) {
   check_call(page, options);
   const Work work = work_of(page, likely_size(page, options), options);
-  return state().run(work, options.threads, [&](Crew& crew, const std::string& /*name*/) {
-    Workspace& workspace = crew.first();
-    return workspace.finder.level(workspace.loop_for(options), page, options);
+  return state().run(work, options.threads, [&](WorkspacePool& pool, const std::string& /*name*/) {
+    Workspace& workspace = pool.first();
+    return workspace.pipeline.level(workspace.loop_for(options), page, options);
   });
 }
 
 InnerResult<float> Solver::solve(const InnerProblem<float>& problem, const InnerOptions& options,
                                  const InnerResult<float>* warm_start) {
   return state().run(work_of(problem, options), options.threads,
-                     [&](Crew& crew, const std::string& /*name*/) {
-                       return crew.first().floats.standalone.solve(problem, options, warm_start);
+                     [&](WorkspacePool& pool, const std::string& /*name*/) {
+                       return pool.first().floats.standalone.solve(problem, options, warm_start);
                      });
 }
 
 InnerResult<double> Solver::solve(const InnerProblem<double>& problem, const InnerOptions& options,
                                   const InnerResult<double>* warm_start) {
   return state().run(work_of(problem, options), options.threads,
-                     [&](Crew& crew, const std::string& /*name*/) {
-                       return crew.first().doubles.standalone.solve(problem, options, warm_start);
+                     [&](WorkspacePool& pool, const std::string& /*name*/) {
+                       return pool.first().doubles.standalone.solve(problem, options, warm_start);
                      });
 }
 

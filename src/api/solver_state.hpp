@@ -21,19 +21,19 @@ struct Solver::State {
   State& operator=(const State&) = delete;
   ~State() { abandon_inherited(user_); }
 
-  /// Calls `task(crew, the name of its device)`.
+  /// Calls `task(pool, the name of its device)`.
   template <class Task>
   auto run(const detail::Work& work, int threads, const Task& task) {
     return detail::guarded([&] {
       const Turn turn(*this);
       const bool leased = goes_to_gpu(work);
       const Device& chosen = leased ? *gpu_ : device;
-      std::unique_ptr<detail::Crew>& crew = leased ? gpu_crew_ : own_crew_;
-      if (!crew) {
-        crew = std::make_unique<detail::Crew>(chosen);
+      std::unique_ptr<detail::WorkspacePool>& pool = leased ? gpu_pool_ : own_pool_;
+      if (!pool) {
+        pool = std::make_unique<detail::WorkspacePool>(chosen);
       }
-      const detail::Entered entered(*crew->first().context, threads);
-      return task(*crew, chosen.is_gpu() ? chosen.name() : "cpu");
+      const detail::Entered entered(*pool->first().context, threads);
+      return task(*pool, chosen.is_gpu() ? chosen.name() : "cpu");
     });
   }
 
@@ -63,9 +63,9 @@ struct Solver::State {
 
   /// After a fork: what is on a GPU, and what one of the parent's threads was in the middle of.
   void abandon_inherited(int user) {
-    for (std::unique_ptr<detail::Crew>* crew : {&own_crew_, &gpu_crew_}) {
-      if (*crew && (user != nobody || (*crew)->is_stranded())) {
-        detail::abandon(*crew);
+    for (std::unique_ptr<detail::WorkspacePool>* pool : {&own_pool_, &gpu_pool_}) {
+      if (*pool && (user != nobody || (*pool)->is_stranded())) {
+        detail::abandon(*pool);
         gpu_.reset();
       }
     }
@@ -85,8 +85,8 @@ struct Solver::State {
   std::atomic<int> user_{nobody};  // The process that is in a call.
   detail::Lease gpu_;              // Only an automatic device grants one.
   // Each is opened by the first call that needs it.
-  std::unique_ptr<detail::Crew> own_crew_;
-  std::unique_ptr<detail::Crew> gpu_crew_;
+  std::unique_ptr<detail::WorkspacePool> own_pool_;
+  std::unique_ptr<detail::WorkspacePool> gpu_pool_;
 };
 
 }  // namespace tilt

@@ -37,8 +37,8 @@ Tracked Tracker::track(const ImageView& frame) {
                           1,
                           frame.memory == Memory::device};
   return state_->solver.state().run(
-      work, options.threads, [&](detail::Crew& crew, const std::string& name) {
-        detail::Workspace& workspace = crew.first();
+      work, options.threads, [&](detail::WorkspacePool& pool, const std::string& name) {
+        detail::Workspace& workspace = pool.first();
         Tracked tracked =
             workspace.follower.follow(workspace.loop_for(options), frame, options, state_->track);
         options.initial_transform.reset();  // It was of the first frame.

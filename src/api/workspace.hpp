@@ -34,8 +34,8 @@ struct Workspace {
   std::shared_ptr<Context> context;
   Loops<float> floats{*context};
   Loops<double> doubles{*context};
-  SubjectFinder finder{*context};
-  Follower follower{*context, finder};
+  Pipeline pipeline{*context};
+  Follower follower{*context, pipeline};
 };
 
 }  // namespace tilt::detail

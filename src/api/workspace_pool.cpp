@@ -17,8 +17,9 @@ double seconds_since(Clock::time_point started) {
 
 }  // namespace
 
-std::vector<Result> Crew::rectify_all(const ImageView& image, const std::vector<Window>& windows,
-                                      const Options& options) {
+std::vector<Result> WorkspacePool::rectify_all(const ImageView& image,
+                                               const std::vector<Window>& windows,
+                                               const Options& options) {
   const int count = static_cast<int>(windows.size());
   const int cores = options.threads > 0 ? options.threads : available_cores();
   const bool together = count > 1 && !options.on_iteration;
@@ -29,7 +30,7 @@ std::vector<Result> Crew::rectify_all(const ImageView& image, const std::vector<
   const Job job = [&](int index, Workspace& workspace) {
     const Clock::time_point started = Clock::now();
     results[index] =
-        workspace.finder.rectify(workspace.loop_for(options), image, windows[index], options);
+        workspace.pipeline.rectify(workspace.loop_for(options), image, windows[index], options);
     results[index].seconds = seconds_since(started);
   };
   if (together && cores > 1) {
@@ -43,8 +44,9 @@ std::vector<Result> Crew::rectify_all(const ImageView& image, const std::vector<
 }
 
 // Each thread has a stream of its own, so the GPU solves one's windows while others weigh edges.
-std::vector<Result> Crew::in_lock_step(const ImageView& image, const std::vector<Window>& windows,
-                                       const Options& options, int cores) {
+std::vector<Result> WorkspacePool::in_lock_step(const ImageView& image,
+                                                const std::vector<Window>& windows,
+                                                const Options& options, int cores) {
   const Clock::time_point started = Clock::now();
   const int count = static_cast<int>(windows.size());
   std::vector<Window> reaches;
@@ -59,8 +61,9 @@ std::vector<Result> Crew::in_lock_step(const ImageView& image, const std::vector
   std::vector<Result> results(count);
   const Spread spread = spread_in_lock_step(at_once, std::min(cores, available_cores()));
   deal_out(count, spread, cores, [&](int index, Workspace& workspace) {
-    results[index] = workspace.finder.rectify(workspace.loop_for(options), sources[index],
-                                              {image.width, image.height}, windows[index], options);
+    results[index] =
+        workspace.pipeline.rectify(workspace.loop_for(options), sources[index],
+                                   {image.width, image.height}, windows[index], options);
   });
   const double share = seconds_since(started) / count;
   for (Result& result : results) {
@@ -69,7 +72,7 @@ std::vector<Result> Crew::in_lock_step(const ImageView& image, const std::vector
   return results;
 }
 
-void Crew::deal_out(int count, Spread spread, int cores, const Job& job) {
+void WorkspacePool::deal_out(int count, Spread spread, int cores, const Job& job) {
   while (static_cast<int>(stations_.size()) < spread.threads) {
     std::shared_ptr<Context> context = first_.context->companion();
     stations_.emplace_back().context = std::move(context);

@@ -12,9 +12,9 @@ namespace tilt::detail {
 
 /// A solver's workspaces on one device: the first serves every call, and the others let
 /// `Solver::rectify_all` work on several windows at once.
-class Crew {
+class WorkspacePool {
  public:
-  explicit Crew(const Device& device) : is_on_gpu_(device.is_gpu()), first_(device) {}
+  explicit WorkspacePool(const Device& device) : is_on_gpu_(device.is_gpu()), first_(device) {}
 
   Workspace& first() { return first_; }
 

@@ -86,7 +86,7 @@ double out_of_square(const Pose& pose, const Window& window, const Lens& lens) {
 }
 
 Pose squared_up(const Pose& pose, const Window& window, const Lens& lens,
-                const std::array<double, 2>& margins) {
+                const std::array<double, 2>& uncertainty) {
   constexpr double nudge = 1e-5;
   const auto cosine = [&](const Pose& at, double zoom) {
     return View(at, window, lens.principal_point).cosine(zoom * lens.focal_length);
@@ -98,8 +98,8 @@ Pose squared_up(const Pose& pose, const Window& window, const Lens& lens,
   for (int axis = 0; axis < 2; ++axis) {
     Pose turn;
     Pose taper;
-    turn.turn[axis] = margins[axis];
-    taper.taper[axis] = margins[axis] / turn_per_taper(window, axis);
+    turn.turn[axis] = uncertainty[axis];
+    taper.taper[axis] = uncertainty[axis] / turn_per_taper(window, axis);
     for (const Pose& deviation : {turn, taper}) {
       const double effect = (cosine(moved(pose, deviation, nudge), 1) - error) / nudge;
       variance += squared(effect);

@@ -1,5 +1,8 @@
 #pragma once
 
+// A pinhole camera's focal length and a plane's true proportions, from two orthogonal vanishing
+// points, with a prior for the lenses in common use.
+
 #include <functional>
 
 #include "rectify/pose.hpp"
@@ -25,7 +28,7 @@ double out_of_square(const Pose& pose, const Window& window, const Lens& lens);
 /// proportion to the square of its margin. A pose that is far from that stays, for the texture may
 /// be skewed, or the picture cropped.
 Pose squared_up(const Pose& pose, const Window& window, const Lens& lens,
-                const std::array<double, 2>& margins);
+                const std::array<double, 2>& uncertainty);
 
 struct LensGuess {
   double focal_length = 0;

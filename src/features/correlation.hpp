@@ -1,5 +1,7 @@
 #pragma once
 
+// The autocorrelation of a patch at one shift.
+
 #include <algorithm>
 #include <cstdlib>
 

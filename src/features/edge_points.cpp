@@ -11,7 +11,7 @@
 #include "features/statistics.hpp"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "scene/edge_points.cpp"
+#define HWY_TARGET_INCLUDE "features/edge_points.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 

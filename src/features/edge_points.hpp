@@ -1,5 +1,7 @@
 #pragma once
 
+// Edge points to a fraction of a pixel, by Canny's non-maximum suppression of Scharr's gradients.
+
 #include <array>
 #include <vector>
 

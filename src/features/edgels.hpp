@@ -1,5 +1,8 @@
 #pragma once
 
+// Edgels: short oriented pieces of edges, from the structure tensor of Scharr's gradients over
+// small blocks. They suit textures and print, whose edges are too short to be traced.
+
 #include <cmath>
 #include <vector>
 

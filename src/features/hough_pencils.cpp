@@ -14,15 +14,15 @@ constexpr float vote_width = 5 * degree;  // How far the edgels of one line scat
 constexpr double family_reach = 2 * vote_width;
 constexpr float convergence_cost = 0.01F;  // Of its votes, for each step: settles ties.
 
-// Polishing narrows from the ballot's coarseness to the scatter of good edgels. In degrees.
-constexpr std::array<double, 6> polishing_widths{8, 6, 5, 4, 4, 4};
-constexpr double polishing_reach = 14 * degree;  // The widest of those, and as far as it may move.
-constexpr float stiffness = 0.003F;              // A lone line leaves the convergence as it is.
+// IRLS narrows from the accumulator's coarseness to the scatter of good edgels. In degrees.
+constexpr std::array<double, 6> irls_widths{8, 6, 5, 4, 4, 4};
+constexpr double irls_reach = 14 * degree;  // The widest of those, and as far as it may move.
+constexpr float stiffness = 0.003F;         // A lone line leaves the convergence as it is.
 
 /// Votes by angle, in whole degrees, for each of some convergences.
-class Ballot {
+class HoughAccumulator {
  public:
-  explicit Ballot(double radius)
+  explicit HoughAccumulator(double radius)
       : steps_(radius > 0 ? most_steps : 0), unit_(radius > 0 ? step / radius : 0) {}
 
   /// A line at angle φ and offset ρ belongs to the pencils with sin(φ − angle) = −convergence·ρ.
@@ -73,7 +73,8 @@ class Ballot {
       std::array<int, bins> totals;
       int highest = 0;
       for (int i = 0; i < bins; ++i) {
-        const int* f = &folded[i + rim];  // Summed under a bump about as wide as a line's votes.
+        // Summed under a biweight about as wide as a line's votes.
+        const int* f = &folded[i + rim];
         totals[i] = 8 * f[0] + 7 * (f[-1] + f[1]) + 4 * (f[-2] + f[2]) + 2 * (f[-3] + f[3]);
         highest = std::max(highest, totals[i]);
       }
@@ -90,7 +91,8 @@ class Ballot {
  private:
   static constexpr int bins = 180;
   static constexpr int overhang = 52;  // Bins beyond each end. No line of the window leans further.
-  static constexpr int rim = 4;  // Those of them that the bump reaches, and one for even vectors.
+  // Those of them that the biweight reaches, and one for even vectors.
+  static constexpr int rim = 4;
   static constexpr int most_steps = 10;
   static constexpr int rows = 2 * most_steps + 1;
   static constexpr double step = 0.07;  // Of convergence times radius.
@@ -113,8 +115,8 @@ Support weigh_support(const Pencil& pencil, const Edgels::View edgels) {
   for (int i = 0; i < edgels.size; ++i) {
     const Edgel edgel = edgels[i];
     const float angle = std::abs(deviation(edgel));
-    const float hit = edgel.weight * bump(angle, vote_width);
-    const float near_miss = edgel.weight * bump(angle - aside, 2 * vote_width) / 4;
+    const float hit = edgel.weight * biweight(angle, vote_width);
+    const float near_miss = edgel.weight * biweight(angle - aside, 2 * vote_width) / 4;
     total += edgel.weight;
     along += hit;
     beside += near_miss;
@@ -129,11 +131,10 @@ Support weigh_support(const Pencil& pencil, const Edgels::View edgels) {
 
 Pencil fit_to_edgels(Pencil pencil, const Edgels& all, double radius) {
   const Deviation at_start(pencil);
-  const Edgels near =
-      all.subset([=](const Edgel& e) { return at_start.within(e, polishing_reach); });
+  const Edgels near = all.subset([=](const Edgel& e) { return at_start.within(e, irls_reach); });
   const Edgels::View edgels = near.view();
   const float per_radius = radius > 0 ? static_cast<float>(1 / radius) : 0;
-  for (const double width : polishing_widths) {
+  for (const double width : irls_widths) {
     // To first order, the pencil's direction at offset ρ is angle − convergence·ρ.
     const Deviation deviation(pencil);
     float sum = 0;
@@ -144,7 +145,7 @@ Pencil fit_to_edgels(Pencil pencil, const Edgels& all, double radius) {
 #pragma omp simd reduction(+ : sum, sum_r, sum_rr, sum_e, sum_re)
     for (int i = 0; i < edgels.size; ++i) {
       const float error = deviation(edgels[i]);
-      const float weight = edgels[i].weight * bump(error, static_cast<float>(width * degree));
+      const float weight = edgels[i].weight * biweight(error, static_cast<float>(width * degree));
       const float r = -deviation.offset(edgels[i]) * per_radius;
       sum += weight;
       sum_r += weight * r;
@@ -173,17 +174,18 @@ double radius_for(const Window& window, Model model) {
   return model == Model::homography ? std::hypot(window.width, window.height) / 2 : 0;
 }
 
-Pencil polish(Pencil pencil, const Edgels& all, double radius) {
+Pencil refine_pencil(Pencil pencil, const Edgels& all, double radius) {
   return with_wide_vectors([&] { return fit_to_edgels(pencil, all, radius); });
 }
 
 std::vector<Pencil> vote_for_pencils(const Edgels& edgels, double radius, int count) {
-  Ballot ballot(radius);
-  with_wide_vectors([&] { ballot.add(edgels, 1); });
+  HoughAccumulator accumulator(radius);
+  with_wide_vectors([&] { accumulator.add(edgels, 1); });
   std::vector<Pencil> pencils;
   Edgels left = edgels;
   while (left.size() > 0) {
-    pencils.push_back(polish(with_wide_vectors([&] { return ballot.winner(); }), left, radius));
+    pencils.push_back(
+        refine_pencil(with_wide_vectors([&] { return accumulator.winner(); }), left, radius));
     if (static_cast<int>(pencils.size()) == count) {
       break;
     }
@@ -191,7 +193,7 @@ std::vector<Pencil> vote_for_pencils(const Edgels& edgels, double radius, int co
     const Deviation deviation(pencils.back());
     const auto is_taken = [=](const Edgel& edgel) { return deviation.within(edgel, family_reach); };
     const Edgels taken = left.subset(is_taken);
-    with_wide_vectors([&] { ballot.add(taken, -1); });
+    with_wide_vectors([&] { accumulator.add(taken, -1); });
     left = left.subset([=](const Edgel& edgel) { return !is_taken(edgel); });
   }
   return pencils;

@@ -1,6 +1,7 @@
 #pragma once
 
-// Finding and weighing the families of lines that edgels lie on.
+// Vanishing points of edgels, by a Hough transform over a pencil's angle and convergence, refined
+// by iteratively reweighted least squares (IRLS) with Tukey's biweight.
 
 #include "features/edgels.hpp"
 
@@ -23,7 +24,7 @@ double radius_for(const Window& window, Model model);
 
 /// The pencil that fits the edgels near this one best, by reweighted least squares. A radius
 /// of 0 keeps its convergence.
-Pencil polish(Pencil pencil, const Edgels& all, double radius);
+Pencil refine_pencil(Pencil pencil, const Edgels& all, double radius);
 
 /// Up to `count` distinct pencils, most voted for first.
 std::vector<Pencil> vote_for_pencils(const Edgels& edgels, double radius, int count);

@@ -1,6 +1,7 @@
 #pragma once
 
-// Telling a texture's lines from the few bold ones that cross it: wires, poles, edges of shadows.
+// Tells a texture's lines from the few bold ones that cross it, such as wires, poles and the edges
+// of shadows, by their weights in a Hough transform for lines.
 
 #include <vector>
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// The perspective that spaces lines evenly, from the autocorrelation of their projection profile.
+
 #include <optional>
 
 #include "rectify/pyramid.hpp"

@@ -29,7 +29,7 @@ Size reduced(const Window& region, int factor) {
 }
 
 /// The level's own pixels over `region`: resampling would blur some edges more than others.
-Sketch sketch_of(Pyramid& pyramid, Level level, const Window& region) {
+ReducedImage reduced_image_of(Pyramid& pyramid, Level level, const Window& region) {
   const Point first = map_point(level.from_image, {1.0 * region.x, 1.0 * region.y});
   const double scale = level.from_image[0][0];
   level.samples = {static_cast<int>(scale * region.width + 1e-6),
@@ -41,43 +41,43 @@ Sketch sketch_of(Pyramid& pyramid, Level level, const Window& region) {
   return {is_whole ? pyramid.download(level.plane) : pyramid.download(level, to_image), to_image};
 }
 
-Sketch in_units_of(float contrast, Sketch sketch) {
+ReducedImage in_units_of(float contrast, ReducedImage reduction) {
   with_wide_vectors([&, unit = contrast] {
-    std::transform(sketch.patch.values.begin(), sketch.patch.values.end(),
-                   sketch.patch.values.begin(), [=](float value) { return value / unit; });
+    std::transform(reduction.patch.values.begin(), reduction.patch.values.end(),
+                   reduction.patch.values.begin(), [=](float value) { return value / unit; });
   });
-  return sketch;
+  return reduction;
 }
 
 }  // namespace
 
 std::optional<Overview> make_overview(Pyramid& pyramid, const Source& source, const Window& region,
-                                      Sketches wanted) {
+                                      Reductions wanted) {
   const Size size = reduced(region, reduction_for(region, fine_side));
   if (std::min(size.width, size.height) < narrowest) {
     return std::nullopt;
   }
   const bool has_coarser = reduction_for(region, coarse_side) > reduction_for(region, fine_side);
-  pyramid.build(source, region, size, wanted == Sketches::all && has_coarser ? 2 : 1,
+  pyramid.build(source, region, size, wanted == Reductions::all && has_coarser ? 2 : 1,
                 Pyramid::Plain::spent);
-  Sketch fine = sketch_of(pyramid, pyramid.smooth(0), region);
+  ReducedImage fine = reduced_image_of(pyramid, pyramid.smooth(0), region);
   const float contrast = contrast_of(fine.patch);
   if (contrast == 0) {
     return std::nullopt;
   }
   Overview overview{region, in_units_of(contrast, std::move(fine)), {}, {}};
-  // The outline of a sheet may be faint, and is sought in the coarsest sketch.
+  // The outline of a sheet may be faint, and is sought in the coarsest image.
   overview.edges =
       trace_edges(overview.fine.patch, has_coarser ? FaintEdges::unless_busy : FaintEdges::always);
-  if (wanted == Sketches::fine) {
+  if (wanted == Reductions::fine) {
     return overview;
   }
 
   const int last = pyramid.levels() - 1;
   const auto add_coarse = [&] {
-    Sketch& sketch = overview.coarse.emplace_back(
-        in_units_of(contrast, sketch_of(pyramid, pyramid.smooth(last), region)));
-    sketch.segments = trace_edges(sketch.patch).segments;
+    ReducedImage& reduction = overview.coarse.emplace_back(
+        in_units_of(contrast, reduced_image_of(pyramid, pyramid.smooth(last), region)));
+    reduction.segments = trace_edges(reduction.patch).segments;
   };
   if (last == 0) {
     overview.coarse.emplace_back(overview.fine).segments = overview.edges.segments;
@@ -92,7 +92,7 @@ std::optional<Overview> make_overview(Pyramid& pyramid, const Source& source, co
   return overview;
 }
 
-Channel telling_channel(Pyramid& pyramid, const Source& source) {
+Channel most_informative_channel(Pyramid& pyramid, const Source& source) {
   const PixelLayout layout = layout_of(source.pixels.format);
   if (!layout.has_alpha()) {
     return Channel::grey;
@@ -100,7 +100,7 @@ Channel telling_channel(Pyramid& pyramid, const Source& source) {
   const auto look = [&](Channel channel, double side) {
     pyramid.build({source.pixels, source.region, channel}, source.region,
                   size_near(source.region, side), 0);
-    return sketch_of(pyramid, pyramid.plain(), source.region).patch;
+    return reduced_image_of(pyramid, pyramid.plain(), source.region).patch;
   };
   const double opaque = layout.sample_bytes == 4 ? 1 : std::pow(256, layout.sample_bytes) - 1;
   double sum = 0;

@@ -1,6 +1,7 @@
 #pragma once
 
-// The whole picture on the host, small enough to search and fine enough to show print.
+// The whole picture on the host, reduced until it is quick to search and still shows print, with
+// its edge points and line segments.
 
 #include <optional>
 
@@ -10,7 +11,7 @@
 namespace tilt::detail {
 
 /// A slightly blurred picture, in units of the contrast of its grey levels.
-struct Sketch {
+struct ReducedImage {
   HostPatch patch;
   Transform to_image = identity_transform;
   std::vector<Segment> segments{};  ///< Only of a coarse one.
@@ -34,19 +35,19 @@ inline bool is_on_frame(Point from, Point to, Size picture) {
 
 struct Overview {
   Window region;  ///< Of the image.
-  Sketch fine;
+  ReducedImage fine;
   Tracing edges;  ///< Of `fine`.
   /// For outlines: the grey levels and, for a picture in colour, the warmth.
-  std::vector<Sketch> coarse;
+  std::vector<ReducedImage> coarse;
 };
 
-enum class Sketches { fine, all };
+enum class Reductions { fine, all };
 
 /// None if `region` is flat, or too narrow to hold anything but a texture.
 std::optional<Overview> make_overview(Pyramid& pyramid, const Source& source, const Window& region,
-                                      Sketches wanted);
+                                      Reductions wanted);
 
 /// The channel that holds the picture: the grey levels, unless it is ink on transparency.
-Channel telling_channel(Pyramid& pyramid, const Source& source);
+Channel most_informative_channel(Pyramid& pyramid, const Source& source);
 
 }  // namespace tilt::detail

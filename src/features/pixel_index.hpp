@@ -1,8 +1,12 @@
 #pragma once
 
+// A bitmap with ranks, which finds a pixel's edge point in constant time.
+
 #include <bitset>
 #include <cstdint>
 #include <vector>
+
+#include "tilt/geometry.hpp"
 
 #include "tilt/image.hpp"
 

@@ -1,6 +1,7 @@
 #pragma once
 
-// The points where a picture's straight edges meet.
+// Vanishing points of line segments, by RANSAC over every pair of the longest, with a prior. The
+// best are refined by iteratively reweighted least squares (IRLS) on the Gaussian sphere.
 
 #include <Eigen/Core>
 #include <functional>
@@ -16,7 +17,7 @@ namespace tilt::detail {
 /// length: so also a direction in space, for a camera with that lens.
 using Vanishing = Eigen::Vector3d;
 
-/// A vanishing point as the strokes read it.
+/// A vanishing point in float, for the loops over lines.
 struct Target {
   explicit Target(const Vanishing& point)
       : x(static_cast<float>(point.x())),
@@ -27,7 +28,7 @@ struct Target {
 };
 
 /// A segment in those units.
-struct Stroke {
+struct Line {
   float x, y;    ///< Its middle.
   float dx, dy;  ///< A unit vector.
   float length;
@@ -59,29 +60,29 @@ struct Stroke {
 
   /// From 1, if it aims straight at the point, to 0 at its tolerance.
   float aim(Target point) const {
-    const float near = bump_of_square(beside(point) * beside(point) /
-                                      (distance2(point) * tolerance() * tolerance()));
+    const float near = biweight_of_square(beside(point) * beside(point) /
+                                          (distance2(point) * tolerance() * tolerance()));
     return is_clear_of(point) ? near : 0;
   }
 };
 
-using Strokes = Records<Stroke>;
+using Lines = Records<Line>;
 
-Strokes aimed_at(const Vanishing& point, const Strokes& strokes);
+Lines inliers_of(const Vanishing& point, const Lines& lines);
 
-/// The length of the strokes that aim at the point.
-double support_for(const Vanishing& point, const Strokes& strokes);
+/// The length of the lines that aim at the point.
+double support_for(const Vanishing& point, const Lines& lines);
 /// The part of that which would aim there by chance.
-double chance_support(const Vanishing& point, const Strokes& strokes);
+double chance_support(const Vanishing& point, const Lines& lines);
 
-/// The length of the strokes that come within about `reach` of a place.
-double length_near(Point place, double reach, const Strokes& strokes);
+/// The length of the lines that come within about `reach` of a place.
+double length_near(Point place, double reach, const Lines& lines);
 
 /// M such that vᵀMv is the sum of the squared misses, in uncertainties, for v near `point`.
-Eigen::Matrix3d misses_near(const Vanishing& point, const Strokes& strokes);
+Eigen::Matrix3d misses_near(const Vanishing& point, const Lines& lines);
 
-/// The point with most support times `prior`, among those where two long strokes cross.
-std::optional<Vanishing> best_vanishing(const Strokes& strokes,
-                                        const std::function<double(const Vanishing&)>& prior);
+/// The point with most support times `prior`, among those where two long lines cross.
+std::optional<Vanishing> find_vanishing_point(const Lines& lines,
+                                              const std::function<double(const Vanishing&)>& prior);
 
 }  // namespace tilt::detail

@@ -1,5 +1,7 @@
 #pragma once
 
+// A structure of arrays behind the interface of an array of structures.
+
 #include <cstddef>
 #include <cstring>
 #include <tuple>

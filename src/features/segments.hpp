@@ -1,6 +1,6 @@
 #pragma once
 
-// The straight pieces among edges.
+// Line segments, traced through edge points by an incremental least-squares fit, as in EDLines.
 
 #include <optional>
 #include <vector>

@@ -57,7 +57,7 @@ std::vector<float> agreement(const HostPatch& patch) {
   const float width = likeness_width * contrast_of(patch);
   const float* values = patch.values.data();
   std::vector<float> alike = sum_around(patch.size, voting_sigma, [=](auto here, auto there) {
-    return bump(values[here] - values[there], width);
+    return biweight(values[here] - values[there], width);
   });
   const auto neighbours = static_cast<float>(2 * pi * squared(voting_sigma) - 1);
   for (float& sum : alike) {

@@ -1,5 +1,7 @@
 #pragma once
 
+// Robust weights, quantiles, peak interpolation and stable rankings.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -11,17 +13,18 @@
 
 namespace tilt::detail {
 
-/// `bump`, from (x/width)².
+/// `biweight`, from (x/width)².
 template <class T>
-T bump_of_square(T square) {
+T biweight_of_square(T square) {
   const T fall = std::max(T{0}, 1 - square);
   return fall * fall;
 }
 
-/// 1 at zero, falling smoothly to 0 at ±width; its integral is 16/15 of the width.
+/// Tukey's biweight: 1 at zero, falling smoothly to 0 at ±width. Its integral is 16/15 of the
+/// width.
 template <class T>
-T bump(T x, T width) {
-  return bump_of_square(x * x * (1 / (width * width)));
+T biweight(T x, T width) {
+  return biweight_of_square(x * x * (1 / (width * width)));
 }
 
 /// atan2(y, x) in degrees, to within 0.001°. Unlike the library's, it vectorises.

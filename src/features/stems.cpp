@@ -15,7 +15,7 @@ constexpr double far_lean = 22 * degree;  // A fit from here and one from uprigh
 constexpr double strokes_like_spacing = 40;
 
 /// Edgels of the rectified patch, from blocks that lie along the axis.
-Edgels find_strokes(const HostPatch& patch, const Window& window, int axis) {
+Edgels find_stem_edgels(const HostPatch& patch, const Window& window, int axis) {
   Blocks blocks{{1, 3}, {1, 1}, true};
   if (axis == 0) {
     std::swap(blocks.size.width, blocks.size.height);
@@ -29,10 +29,10 @@ Edgels find_strokes(const HostPatch& patch, const Window& window, int axis) {
 
 }  // namespace
 
-Strokes read_strokes(const HostPatch& patch, const Window& window, int axis, double radius) {
-  const Edgels strokes = find_strokes(patch, window, axis);
+Stems fit_stems(const HostPatch& patch, const Window& window, int axis, double radius) {
+  const Edgels strokes = find_stem_edgels(patch, window, axis);
   const auto fitted = [&](Pencil pencil, double reach) {
-    return polish(polish(pencil, strokes, reach), strokes, reach);
+    return refine_pencil(refine_pencil(pencil, strokes, reach), strokes, reach);
   };
   // Neighbouring blocks share two of their three samples, and so count as about half.
   const auto significance = [&](const Pencil& pencil) {
@@ -42,11 +42,12 @@ Strokes read_strokes(const HostPatch& patch, const Window& window, int axis, dou
   const auto taper = radius > 0 ? taper_for_even_spacing(patch, axis) : std::nullopt;
   Pencil pencil{axis * pi / 2, 2 * taper.value_or(0) / (axis == 0 ? window.width : window.height)};
   pencil = fitted(pencil, taper ? 0 : radius);
-  if (significance(pencil) < some_strokes) {  // They may lean further than a fit reaches.
+  // They may lean further than a fit reaches.
+  if (significance(pencil) < least_stem_significance) {
     const double convergence = taper ? pencil.convergence : 0;
     for (const double lean : {-far_lean, far_lean}) {
       const Pencil leaning = fitted({axis * pi / 2 + lean, convergence}, taper ? 0 : radius);
-      if (significance(leaning) > std::max(some_strokes, significance(pencil))) {
+      if (significance(leaning) > std::max(least_stem_significance, significance(pencil))) {
         pencil = leaning;
       }
     }
@@ -55,7 +56,7 @@ Strokes read_strokes(const HostPatch& patch, const Window& window, int axis, dou
     const double clarity = squared(significance(pencil) / strokes_like_spacing);
     pencil.convergence =
         (pencil.convergence + clarity * fitted(pencil, radius).convergence) / (1 + clarity);
-    pencil = polish(pencil, strokes, 0);
+    pencil = refine_pencil(pencil, strokes, 0);
   }
   return {pencil, significance(pencil), taper.has_value()};
 }

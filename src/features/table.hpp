@@ -1,5 +1,7 @@
 #pragma once
 
+// A growing structure of arrays.
+
 #include <algorithm>
 #include <array>
 

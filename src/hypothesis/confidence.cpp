@@ -6,7 +6,7 @@
 
 namespace tilt::detail {
 
-double Case::probability() const {
+double FeatureVector::probability() const {
   const auto weight_of = [&](std::string_view feature) {
     for (const FittedWeight& fitted : fitted_weights) {
       if (fitted.subject == subject && fitted.feature == feature) {

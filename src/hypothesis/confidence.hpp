@@ -17,7 +17,7 @@ struct Feature {
 };
 
 /// The case for an answer. Each subject has features and weights of its own.
-struct Case {
+struct FeatureVector {
   std::string_view subject;
   std::vector<Feature> features;
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// What a detector proposes, and a refiner takes further.
+
 #include <optional>
 
 #include "hypothesis/confidence.hpp"
@@ -8,12 +10,12 @@
 namespace tilt::detail {
 
 /// A window and a start for it, where the picture as a whole shows what its subject is.
-struct Lead {
+struct Hypothesis {
   Window window;
   Pose pose;
-  Case evidence;
+  FeatureVector evidence;
   /// How far each axis may be off, in radians. Within that, the low-rank solve has the last word.
-  std::array<double, 2> margins{};
+  std::array<double, 2> uncertainty{};
   /// The simplest model that the evidence needs.
   Model model = Model::homography;
   std::optional<Quad> outline{};

@@ -29,7 +29,7 @@ constexpr double least_sheet = 0.3;
 constexpr double sheet_border = 0.04;
 
 /// A caller who gives a start, or asks for a skew, wants the low-rank solve to decide.
-bool takes_leads(const Options& options) {
+bool uses_detectors(const Options& options) {
   return options.start == Start::search && !options.initial_transform &&
          options.model != Model::affine;
 }
@@ -41,7 +41,7 @@ Options as_plane(Options options) {
   return options;
 }
 
-bool is_rectangle(const Lead& sheet) {
+bool is_rectangle(const Hypothesis& sheet) {
   const double turn = (sheet.pose.turn[0] + sheet.pose.turn[1]) / 2;
   return distance(sheet.pose, {{turn, turn}, {}}, sheet.window) < scanned_outline;
 }
@@ -53,82 +53,85 @@ bool is_figure_on(const Page& page, const Quad& outline) {
 }
 
 /// The sheet and the flat page, whichever should decide first.
-std::vector<Lead> find_documents(const Overview& overview, Model model) {
-  const std::optional<Lead> sheet = find_sheet(overview, model);
+std::vector<Hypothesis> find_documents(const Overview& overview, Model model) {
+  const std::optional<Hypothesis> sheet = find_sheet(overview, model);
   std::optional<Page> page = read_page(overview, model, sheet ? sheet->outline : std::nullopt);
   if (!sheet || !sheet->outline) {
-    return page ? std::vector{page->lead} : std::vector<Lead>{};
+    return page ? std::vector{page->hypothesis} : std::vector<Hypothesis>{};
   }
   if (!page) {
     return {*sheet};
   }
   if (is_figure_on(*page, *sheet->outline)) {
-    return page->lead.evidence.probability() > sheet->evidence.probability()
-               ? std::vector{page->lead, *sheet}
-               : std::vector{*sheet, page->lead};
+    return page->hypothesis.evidence.probability() > sheet->evidence.probability()
+               ? std::vector{page->hypothesis, *sheet}
+               : std::vector{*sheet, page->hypothesis};
   }
   const bool is_scan = model == Model::euclidean || is_rectangle(*sheet);
   // On a blank sheet, the only rules are its own sides.
   const bool is_blank = page->is_ruled && sheet->evidence.is_sure();
-  if (!is_scan || is_blank || !page->lead.evidence.is_reliable()) {
-    return {*sheet, page->lead};
+  if (!is_scan || is_blank || !page->hypothesis.evidence.is_reliable()) {
+    return {*sheet, page->hypothesis};
   }
   if (sheet->evidence.is_reliable()) {
-    page->lead.window = sheet->window;
-    page->lead.outline = sheet->outline;
+    page->hypothesis.window = sheet->window;
+    page->hypothesis.outline = sheet->outline;
   }
-  return {page->lead};
+  return {page->hypothesis};
 }
 
 }  // namespace
 
-Source SubjectFinder::import(const ImageView& image, const std::optional<Window>& window) {
+Source Pipeline::import(const ImageView& image, const std::optional<Window>& window) {
   const Window whole{0, 0, image.width, image.height};
   return import_region(context_.imaging(), image, window ? reach_of(*window, whole) : whole);
 }
 
-Call SubjectFinder::begin(OuterLoop& loop, Source source, Size image_size, const Options& options) {
-  source.channel = telling_channel(pyramid_, source);
+Call Pipeline::begin(OuterLoop& loop, Source source, Size image_size, const Options& options) {
+  source.channel = most_informative_channel(pyramid_, source);
   return {loop, source, image_size, options};
 }
 
-std::vector<Lead> SubjectFinder::find_leads(const Call& call, bool every) {
-  const auto overview = takes_leads(call.options) ? make_overview(pyramid_, call.source,
-                                                                  call.source.region, Sketches::all)
-                                                  : std::nullopt;
+std::vector<Hypothesis> Pipeline::find_hypotheses(const Call& call, bool every) {
+  const auto overview =
+      uses_detectors(call.options)
+          ? make_overview(pyramid_, call.source, call.source.region, Reductions::all)
+          : std::nullopt;
   if (!overview) {
     return {};
   }
-  std::vector<Lead> leads = find_documents(*overview, call.options.model);
+  std::vector<Hypothesis> hypotheses = find_documents(*overview, call.options.model);
   if (call.options.model == Model::homography &&
-      (every || std::none_of(leads.begin(), leads.end(),
-                             [](const Lead& lead) { return lead.evidence.is_sure(); }))) {
-    const std::vector<Lead> walls = find_walls(*overview, lens_for(call.image_size, call.options));
-    leads.insert(leads.end(), walls.begin(), walls.end());
+      (every ||
+       std::none_of(hypotheses.begin(), hypotheses.end(),
+                    [](const Hypothesis& hypothesis) { return hypothesis.evidence.is_sure(); }))) {
+    const std::vector<Hypothesis> walls =
+        find_walls(*overview, lens_for(call.image_size, call.options));
+    hypotheses.insert(hypotheses.end(), walls.begin(), walls.end());
   }
-  return leads;
+  return hypotheses;
 }
 
-std::optional<Lead> SubjectFinder::flat_page_in(const Call& call, const Window& window) {
+std::optional<Hypothesis> Pipeline::flat_page_in(const Call& call, const Window& window) {
   const double share = area_of(window) / call.image_size.width / call.image_size.height;
-  const auto overview = takes_leads(call.options) && share >= least_page_share
-                            ? make_overview(pyramid_, call.source, window, Sketches::fine)
+  const auto overview = uses_detectors(call.options) && share >= least_page_share
+                            ? make_overview(pyramid_, call.source, window, Reductions::fine)
                             : std::nullopt;
   auto page = overview ? read_page(*overview, call.options.model) : std::nullopt;
   if (!page || page->is_ruled) {  // Stripes in a window are a texture.
     return std::nullopt;
   }
-  page->lead.window = window;
-  return page->lead;
+  page->hypothesis.window = window;
+  return page->hypothesis;
 }
 
-Result SubjectFinder::rectify(OuterLoop& loop, const ImageView& image, const Window& window,
-                              const Options& options) {
+Result Pipeline::rectify(OuterLoop& loop, const ImageView& image, const Window& window,
+                         const Options& options) {
   return rectify(loop, import(image, window), {image.width, image.height}, window, options);
 }
 
-Result SubjectFinder::rectify(OuterLoop& loop, const Source& source, Size image_size,
-                              const Window& window, const Options& options) {
+Result Pipeline::rectify(OuterLoop& loop, const Source& source, Size image_size,
+                         const Window& window, const Options& options) {
   const Call call = begin(loop, source, image_size, options);
   if (options.model == Model::lens) {
     return curved_.undistort(call,
@@ -137,27 +140,27 @@ Result SubjectFinder::rectify(OuterLoop& loop, const Source& source, Size image_
   return options.model == Model::cylinder ? curved_.unroll(call, window) : in_window(call, window);
 }
 
-Result SubjectFinder::in_window(const Call& call, const Window& window) {
-  Choice choice(1);
+Result Pipeline::in_window(const Call& call, const Window& window) {
+  Selection choice(1);
   if (const auto page = flat_page_in(call, window); page && page->evidence.is_reliable()) {
-    choice.consider(rectifier_.follow(call, *page));
+    choice.consider(planar_.follow(call, *page));
   }
   if (!choice.is_made()) {
-    choice.consider(rectifier_.search(call, window, std::nullopt));
+    choice.consider(planar_.search(call, window, std::nullopt));
   }
   return std::move(std::move(choice).results().front());
 }
 
-std::vector<Result> SubjectFinder::find_planes(OuterLoop& loop, const ImageView& image,
-                                               int max_planes, const Options& options) {
+std::vector<Result> Pipeline::find_planes(OuterLoop& loop, const ImageView& image, int max_planes,
+                                          const Options& options) {
   const Call call = begin(loop, image, options);
   return is_curved(options.model) ? curves_in(call, max_planes) : planes_in(call, max_planes);
 }
 
-Result SubjectFinder::level(OuterLoop& loop, const ImageView& page, const Options& options) {
+Result Pipeline::level(OuterLoop& loop, const ImageView& page, const Options& options) {
   const Call call = begin(loop, page, options);
-  if (const auto print = takes_leads(options) ? read_bilevel_page(page) : std::nullopt) {
-    if (Answer answer = rectifier_.follow(call, *print);
+  if (const auto print = uses_detectors(options) ? read_bilevel_page(page) : std::nullopt) {
+    if (Answer answer = planar_.follow(call, *print);
         answer.result.reliable || answer.result.status == Status::cancelled) {
       return std::move(answer.result);
     }
@@ -165,12 +168,12 @@ Result SubjectFinder::level(OuterLoop& loop, const ImageView& page, const Option
   return std::move(planes_in(call, 1).front());
 }
 
-std::optional<Result> SubjectFinder::unroll_document(const Call& call) {
-  const auto overview = make_overview(pyramid_, call.source, call.source.region, Sketches::all);
+std::optional<Result> Pipeline::unroll_document(const Call& call) {
+  const auto overview = make_overview(pyramid_, call.source, call.source.region, Reductions::all);
   if (!overview) {
     return std::nullopt;
   }
-  const std::optional<Lead> sheet = find_sheet(*overview, Model::homography);
+  const std::optional<Hypothesis> sheet = find_sheet(*overview, Model::homography);
   const std::optional<Window> print = find_print(*overview);
   if (sheet && sheet->outline && sheet->evidence.is_sure() &&
       (!print || area_of(sheet->window) > least_sheet * area_of(*print))) {
@@ -185,7 +188,7 @@ std::optional<Result> SubjectFinder::unroll_document(const Call& call) {
 }
 
 // A bent page is its sheet, or else the whole of its print. Anything else is looked for as a plane.
-std::vector<Result> SubjectFinder::curves_in(const Call& call, int most) {
+std::vector<Result> Pipeline::curves_in(const Call& call, int most) {
   const bool unrolls = call.options.model == Model::cylinder;
   if (auto page = unrolls && most == 1 ? unroll_document(call) : std::nullopt;
       page && (page->reliable || page->status == Status::cancelled)) {
@@ -208,48 +211,49 @@ std::vector<Result> SubjectFinder::curves_in(const Call& call, int most) {
   return results;
 }
 
-std::vector<Result> SubjectFinder::planes_in(const Call& call, int max_planes) {
-  Choice choice(max_planes);
-  const std::vector<Lead> leads = find_leads(call, max_planes > 1);
-  for (const Lead& lead : leads) {
-    if (lead.evidence.is_reliable() && choice.is_open_to({lead.window, lead.pose})) {
-      choice.consider(rectifier_.follow(call, lead));
+std::vector<Result> Pipeline::planes_in(const Call& call, int max_planes) {
+  Selection choice(max_planes);
+  const std::vector<Hypothesis> hypotheses = find_hypotheses(call, max_planes > 1);
+  for (const Hypothesis& hypothesis : hypotheses) {
+    if (hypothesis.evidence.is_reliable() &&
+        choice.is_open_to({hypothesis.window, hypothesis.pose})) {
+      choice.consider(planar_.follow(call, hypothesis));
     }
   }
   if (!choice.is_made()) {
     const int count = std::min(max_planes, most_guesses) + spare_guesses;
     for (const PlaneGuess& guess : guess_planes(pyramid_, call.source, call.options.model, count)) {
       if (choice.is_open_to(guess)) {
-        choice.consider(rectifier_.search(call, guess.window, guess.pose), guess.score);
+        choice.consider(planar_.search(call, guess.window, guess.pose), guess.score);
       }
     }
   }
-  for (const Lead& lead : leads) {
-    if (choice.would_settle_for(lead.evidence.probability())) {
-      choice.consider(rectifier_.follow(call, lead));
+  for (const Hypothesis& hypothesis : hypotheses) {
+    if (choice.would_settle_for(hypothesis.evidence.probability())) {
+      choice.consider(planar_.follow(call, hypothesis));
     }
   }
   return std::move(choice).results();
 }
 
-std::vector<Answer> SubjectFinder::every_answer(OuterLoop& loop, const ImageView& image,
-                                                const std::optional<Window>& window,
-                                                const Options& options) {
+std::vector<Answer> Pipeline::every_answer(OuterLoop& loop, const ImageView& image,
+                                           const std::optional<Window>& window,
+                                           const Options& options) {
   const Call call = begin(loop, import(image, window), {image.width, image.height}, options);
   std::vector<Answer> answers;
   if (window) {
     if (const auto page = flat_page_in(call, *window)) {
-      answers.push_back(rectifier_.follow(call, *page));
+      answers.push_back(planar_.follow(call, *page));
     }
-    answers.push_back(rectifier_.search(call, *window, std::nullopt));
+    answers.push_back(planar_.search(call, *window, std::nullopt));
     return answers;
   }
-  for (const Lead& lead : find_leads(call, true)) {
-    answers.push_back(rectifier_.follow(call, lead));
+  for (const Hypothesis& hypothesis : find_hypotheses(call, true)) {
+    answers.push_back(planar_.follow(call, hypothesis));
   }
   for (const PlaneGuess& guess :
        guess_planes(pyramid_, call.source, options.model, 1 + spare_guesses)) {
-    answers.push_back(rectifier_.search(call, guess.window, guess.pose));
+    answers.push_back(planar_.search(call, guess.window, guess.pose));
   }
   return answers;
 }

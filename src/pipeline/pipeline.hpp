@@ -9,10 +9,9 @@
 
 namespace tilt::detail {
 
-class SubjectFinder {
+class Pipeline {
  public:
-  explicit SubjectFinder(Context& context)
-      : context_(context), rectifier_(context), pyramid_(context) {}
+  explicit Pipeline(Context& context) : context_(context), planar_(context), pyramid_(context) {}
 
   /// See `Solver::rectify`.
   Result rectify(OuterLoop& loop, const ImageView& image, const Window& window,
@@ -45,12 +44,12 @@ class SubjectFinder {
   Call begin(OuterLoop& loop, Source source, Size image_size, const Options& options);
   std::optional<Result> unroll_document(const Call& call);
   std::vector<Result> curves_in(const Call& call, int most);
-  std::vector<Lead> find_leads(const Call& call, bool every);
-  std::optional<Lead> flat_page_in(const Call& call, const Window& window);
+  std::vector<Hypothesis> find_hypotheses(const Call& call, bool every);
+  std::optional<Hypothesis> flat_page_in(const Call& call, const Window& window);
 
   Context& context_;
-  Rectifier rectifier_;
-  CurvedRectifier curved_{
+  PlanarRefiner planar_;
+  CurvedRefiner curved_{
       context_, [this](const Call& call, const Window& window) { return in_window(call, window); }};
   Pyramid pyramid_;
 };

@@ -35,11 +35,11 @@ bool overlap(const Result& a, const Result& b) {
 
 }  // namespace
 
-bool Choice::is_made() const {
+bool Selection::is_made() const {
   return cancelled_ || std::count_if(reliable_.begin(), reliable_.end(), is_sure) >= wanted_;
 }
 
-bool Choice::is_open_to(const PlaneGuess& guess) const {
+bool Selection::is_open_to(const PlaneGuess& guess) const {
   const auto has_it = [&](const Answer& answer) {
     const Result& plane = answer.result;
     return is_sure(answer) &&
@@ -49,11 +49,11 @@ bool Choice::is_open_to(const PlaneGuess& guess) const {
          std::none_of(reliable_.begin(), reliable_.end(), has_it);
 }
 
-bool Choice::would_settle_for(double confidence) const {
+bool Selection::would_settle_for(double confidence) const {
   return !cancelled_ && reliable_.empty() && (!doubted_ || confidence > doubted_->confidence);
 }
 
-void Choice::consider(Answer answer, double score) {
+void Selection::consider(Answer answer, double score) {
   const bool cancelled = answer.result.status == Status::cancelled;
   if (answer.result.reliable) {
     least_score_ = std::max(least_score_, wanted_ == 1 ? weakest_rival * score : 0);
@@ -65,7 +65,7 @@ void Choice::consider(Answer answer, double score) {
   cancelled_ = cancelled;
 }
 
-std::vector<Result> Choice::results() && {
+std::vector<Result> Selection::results() && {
   std::vector<Result> planes;
   while (!reliable_.empty() && static_cast<int>(planes.size()) < wanted_) {
     auto best = reliable_.begin();

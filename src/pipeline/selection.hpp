@@ -1,5 +1,7 @@
 #pragma once
 
+// Chooses among refined hypotheses, by their confidence and by non-maximum suppression.
+
 #include <vector>
 
 #include "detect/texture/region_growing.hpp"
@@ -10,9 +12,9 @@ namespace tilt::detail {
 /// Chooses planes from answers that come in the order in which a person would name them. A later
 /// subject goes first only if it is far likelier. bench/accuracy/logistic.py has the same rule,
 /// though it tries every guess.
-class Choice {
+class Selection {
  public:
-  explicit Choice(int wanted) : wanted_(wanted) {}
+  explicit Selection(int wanted) : wanted_(wanted) {}
 
   /// Whether no further answer could change it.
   bool is_made() const;

@@ -122,9 +122,9 @@ const NormalisationOf<max_curved_freedom>& PatchSampler<T>::normalisation() {
 }
 
 std::vector<double> concentrations(Imaging& imaging, const Level& level, const Window& window,
-                                   const std::vector<Glance>& glances) {
+                                   const std::vector<ScoreQuery>& queries) {
   std::vector<Probe> probes;
-  for (const auto& [pose, axis] : glances) {
+  for (const auto& [pose, axis] : queries) {
     Probe& probe = probes.emplace_back(
         Probe{bordered_transform(level, patch_transform(pose, window, level.samples))});
     if (axis) {  // The edges along an axis show in the slopes across it.

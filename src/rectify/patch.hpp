@@ -56,7 +56,7 @@ class PatchSampler {
 };
 
 /// A patch to be measured. With an axis, only the edges along that axis count.
-struct Glance {
+struct ScoreQuery {
   Pose pose;
   std::optional<int> axis;
 };
@@ -64,6 +64,6 @@ struct Glance {
 /// Σσ⁴/(Σσ²)² of each patch: 1 at rank one, and small for a high rank. It costs one product, where
 /// the objective costs a solve.
 std::vector<double> concentrations(Imaging& imaging, const Level& level, const Window& window,
-                                   const std::vector<Glance>& glances);
+                                   const std::vector<ScoreQuery>& queries);
 
 }  // namespace tilt::detail

@@ -75,7 +75,7 @@ bool shows_lens(const Edgels& edgels, const Pose& pose, const Window& window) {
     const double slope = along_x ? way.y / way.x : way.x / way.y;
     if (std::max(std::abs(at.x), std::abs(at.y)) < 1 && std::abs(slope) < near_axis) {
       slopes[along_x ? 0 : 1].add({1, at.x, at.y, at.x * at.y}, slope,
-                                  edgel.weight * bump(slope, near_axis));
+                                  edgel.weight * biweight(slope, near_axis));
     }
   }
   const double across = slopes[0].surely({0, 0, 0, 1}, errors);

@@ -1,5 +1,8 @@
 #pragma once
 
+// Tests a plane's residuals for a lens's bow or a page's curl, by linear regression of the lines'
+// slopes.
+
 #include <optional>
 
 #include "refine/survey.hpp"

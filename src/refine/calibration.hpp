@@ -1,5 +1,7 @@
 #pragma once
 
+// Converts the division model to OpenCV's polynomial, by least squares.
+
 #include "tilt/result.hpp"
 
 namespace tilt::detail {

@@ -53,8 +53,8 @@ double turn_of(const Edgels& edgels, const Window& window) {
   Point sum;
   for (int i = 0; i < edgels.size(); ++i) {
     const Edgel edgel = edgels[i];
-    const double centrality =
-        bump<double>(edgel.x, window.width / 2.0) * bump<double>(edgel.y, window.height / 2.0);
+    const double centrality = biweight<double>(edgel.x, window.width / 2.0) *
+                              biweight<double>(edgel.y, window.height / 2.0);
     sum = sum + centrality * edgel.weight * unit_at(4 * std::atan2(edgel.dy, edgel.dx));
   }
   return angle_of(sum) / 4;
@@ -110,7 +110,7 @@ void square_up(const Call& call, CylinderWarp& warp, const Window& window) {
 
 }  // namespace
 
-const Level& CurvedRectifier::look_at(const Call& call, const Window& window) {
+const Level& CurvedRefiner::look_at(const Call& call, const Window& window) {
   const Size wanted = solved_size_for(window, call.options);
   const Size usual = size_for(window, curve_side);
   const bool is_limited =
@@ -121,12 +121,12 @@ const Level& CurvedRectifier::look_at(const Call& call, const Window& window) {
   return pyramid_.detail(0);
 }
 
-std::array<double, 2> CurvedRectifier::align(double reach, CurvedWarp& warp) {
+std::array<double, 2> CurvedRefiner::align(double reach, CurvedWarp& warp) {
   return align_with_edges(download_patch(context_, sampler_, pyramid_.smooth(0), warp), reach,
                           warp);
 }
 
-void CurvedRectifier::judge(const Call& call, const Warp& warp, Result& result) {
+void CurvedRefiner::judge(const Call& call, const Warp& warp, Result& result) {
   const Plane patch = sampler_.sample(close_up_.plain(), warp, Order::x_first);
   const Source flat{view_of(patch, call.source.pixels.memory), {0, 0, patch.rows, patch.cols}};
   const Window inside{1, 1, patch.rows - 2, patch.cols - 2};
@@ -142,25 +142,24 @@ void CurvedRectifier::judge(const Call& call, const Warp& warp, Result& result) 
   result.status = verdict.status == Status::cancelled ? verdict.status : result.status;
 }
 
-std::pair<Level, Window> CurvedRectifier::flattened_detail(const Warp& warp) {
+std::pair<Level, Window> CurvedRefiner::flattened_detail(const Warp& warp) {
   const Size size = pyramid_.detail(0).samples;
   return {{sampler_.sample(pyramid_.detail(0), warp, Order::x_first), identity_transform, size},
           {1, 1, size.width, size.height}};
 }
 
-double CurvedRectifier::concentration(const Warp& warp) {
+double CurvedRefiner::concentration(const Warp& warp) {
   const auto [level, window] = flattened_detail(warp);
   return concentrations(context_.imaging(), level, window, {{}}).front();
 }
 
-bool CurvedRectifier::rank_holds(const Warp& warp, int axis) {
+bool CurvedRefiner::rank_holds(const Warp& warp, int axis) {
   const auto [level, window] = flattened_detail(warp);
   return sharpness_along(context_.imaging(), level, window, axis).is_sharp();
 }
 
-CylinderWarp CurvedRectifier::start_cylinder(const Call& call, const HostPatch& view,
-                                             const Window& window,
-                                             const std::optional<Pose>& hint) {
+CylinderWarp CurvedRefiner::start_cylinder(const Call& call, const HostPatch& view,
+                                           const Window& window, const std::optional<Pose>& hint) {
   const double turn = turn_of(find_edgels(view, window), window);
   std::optional<Pose> pose = hint.value_or(Pose{{turn, turn}, {}});
   if (call.options.initial_transform) {
@@ -186,12 +185,11 @@ CylinderWarp CurvedRectifier::start_cylinder(const Call& call, const HostPatch& 
   return merit_across >= merit_down ? across : down;
 }
 
-void CurvedRectifier::follow_strokes(const Window& window, CylinderWarp& warp) {
+void CurvedRefiner::follow_strokes(const Window& window, CylinderWarp& warp) {
   const int along = 1 - warp.axis();
-  const Strokes strokes =
-      read_strokes(download_patch(context_, sampler_, close_up_.smooth(0), warp), window, along,
-                   radius_for(window, Model::homography));
-  if (strokes.significance > some_strokes) {
+  const Stems strokes = fit_stems(download_patch(context_, sampler_, close_up_.smooth(0), warp),
+                                  window, along, radius_for(window, Model::homography));
+  if (strokes.significance > least_stem_significance) {
     const Point way = unit_at(strokes.pencil.angle);
     const Point in_square{2 * way.x / window.width, 2 * way.y / window.height};
     const double length = along == 1 ? in_square.y : in_square.x;
@@ -200,8 +198,8 @@ void CurvedRectifier::follow_strokes(const Window& window, CylinderWarp& warp) {
   }
 }
 
-Result CurvedRectifier::unroll(const Call& call, const Window& window,
-                               const std::optional<Pose>& hint) {
+Result CurvedRefiner::unroll(const Call& call, const Window& window,
+                             const std::optional<Pose>& hint) {
   const Level& level = look_at(call, window);
   const HostPatch view =
       pyramid_.download(pyramid_.smooth(0), patch_transform({}, window, level.samples));
@@ -230,7 +228,7 @@ Result CurvedRectifier::unroll(const Call& call, const Window& window,
   return result;
 }
 
-Result CurvedRectifier::undistort(const Call& call, const Result& plane) {
+Result CurvedRefiner::undistort(const Call& call, const Result& plane) {
   const Window& window = plane.window;
   const Level& level = look_at(call, window);
   const Point centre = lens_for(call.image_size, call.options).principal_point;
@@ -269,7 +267,7 @@ Result CurvedRectifier::undistort(const Call& call, const Result& plane) {
   return result;
 }
 
-Result CurvedRectifier::conclude(const Call& call, Task& task, Fit fit, Warp& warp) {
+Result CurvedRefiner::conclude(const Call& call, Task& task, Fit fit, Warp& warp) {
   const Options& options = call.options;
   const Window& window = task.window;
   const auto is_live = [&] {

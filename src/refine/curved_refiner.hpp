@@ -10,13 +10,12 @@ namespace tilt::detail {
 
 inline bool is_curved(Model model) { return model == Model::lens || model == Model::cylinder; }
 
-class CurvedRectifier {
+class CurvedRefiner {
  public:
   /// Rectifies a window by a planar model.
   using Planar = std::function<Result(const Call&, const Window&)>;
 
-  CurvedRectifier(Context& context, Planar planar)
-      : context_(context), planar_(std::move(planar)) {}
+  CurvedRefiner(Context& context, Planar planar) : context_(context), planar_(std::move(planar)) {}
 
   /// Goes on from the homography's result for the window.
   Result undistort(const Call& call, const Result& plane);

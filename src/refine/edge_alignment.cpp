@@ -46,7 +46,7 @@ std::array<double, 2> align_with_edges(const HostPatch& patch, double reach, Cur
     const Edgel edgel = edgels[i];
     const int axis = std::abs(edgel.dx) > edgel.dy ? 0 : 1;
     const double slope = axis == 0 ? edgel.dy / edgel.dx : edgel.dx / edgel.dy;
-    const double weight = edgel.weight * bump(slope, reach);
+    const double weight = edgel.weight * biweight(slope, reach);
     const auto column = static_cast<int>(edgel.x / cell.x + cells / 2.0);
     const auto row = static_cast<int>(edgel.y / cell.y + cells / 2.0);
     Pool& pool = pools[row * cells + column][axis];

@@ -1,5 +1,7 @@
 #pragma once
 
+// A lattice's basis, from the peaks of the patch's autocorrelation.
+
 #include <optional>
 
 #include "refine/survey.hpp"

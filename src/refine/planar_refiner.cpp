@@ -16,16 +16,16 @@ namespace tilt::detail {
 namespace {
 
 constexpr Effort thorough{0.03, std::numeric_limits<int>::max()};
-// Under a faint hold, further steps are only a drift. Under a clear one they may still arrive.
+// Where the rank constrains the pose weakly, further steps only drift. Elsewhere they may arrive.
 constexpr Effort moderate{thorough.tolerance, 20};
 // Lines of print have a high rank, which keeps the steps short while there is still far to go.
 constexpr Effort patient{0.01, 40};
-// Where the rank has a hold it needs no more; elsewhere it drifts.
+// An axis that the rank constrains needs no more steps, and any other only drifts.
 constexpr Effort cursory{0.05, 6};
 constexpr int ample_side = 150;  // From so many samples squared, thinning costs no accuracy.
 constexpr double least_refinement = 1.5;  // A level that is less finer than the last adds nothing.
 
-Effort effort_for(const Evidence& evidence, bool holds_an_axis) {
+Effort effort_for(const WindowScores& evidence, bool holds_an_axis) {
   if (!evidence.is_promising()) {
     return cursory;
   }
@@ -38,19 +38,20 @@ Effort effort_for(const Evidence& evidence, bool holds_an_axis) {
   return is_clear ? thorough : moderate;
 }
 
-/// Where coarse or jagged edges have misled a lead, the window's own edges give a pose
+/// Where coarse or jagged edges have misled a hypothesis, the window's own edges give a pose
 /// nearby with a far lower rank.
-std::optional<Pose> overruling(Survey& survey, const Lead& lead) {
+std::optional<Pose> overruling(Survey& survey, const Hypothesis& hypothesis) {
   constexpr double least_apart = 3 * degree;
   constexpr double most_apart = 15 * degree;  // Further, it would be another wall.
   constexpr double far_lower = 2;             // Times the concentration.
   const std::vector<Pose> starts = starts_from_edges(survey);
-  const double apart = starts.empty() ? 0 : distance(starts.front(), lead.pose, lead.window);
+  const double apart =
+      starts.empty() ? 0 : distance(starts.front(), hypothesis.pose, hypothesis.window);
   if (apart < least_apart || apart > most_apart) {
     return std::nullopt;
   }
   const auto found =
-      survey.concentrations(survey.working_level(), {{starts.front(), {}}, {lead.pose, {}}});
+      survey.concentrations(survey.working_level(), {{starts.front(), {}}, {hypothesis.pose, {}}});
   return found[0] > far_lower * found[1] ? std::optional(starts.front()) : std::nullopt;
 }
 
@@ -140,14 +141,14 @@ Size solved_size_for(const Window& window, const Options& options) {
   return size;
 }
 
-Pyramid& Rectifier::finest_for(Size samples) {
+Pyramid& PlanarRefiner::finest_for(Size samples) {
   const Size surveyed = survey_.pyramid().plain().samples;
   return samples.width == surveyed.width && samples.height == surveyed.height ? survey_.pyramid()
                                                                               : requested_;
 }
 
-Fit Rectifier::finish(const Call& call, Task& task, Fit fit, const Freedom& freedom,
-                      Effort effort) {
+Fit PlanarRefiner::finish(const Call& call, Task& task, Fit fit, const Freedom& freedom,
+                          Effort effort) {
   const auto refine = [&](Pyramid& levels, int level) {
     if (fit.status != Status::cancelled) {
       fit = refine_on(call, task, levels, level, fit, freedom, effort);
@@ -179,7 +180,8 @@ Fit Rectifier::finish(const Call& call, Task& task, Fit fit, const Freedom& free
   return fit;
 }
 
-Answer Rectifier::search(const Call& call, const Window& window, const std::optional<Pose>& hint) {
+Answer PlanarRefiner::search(const Call& call, const Window& window,
+                             const std::optional<Pose>& hint) {
   Task task{window, call.options};
   Answer first = search_with(call, task, hint, Speckles::removed);
   if (!survey_.has_speckles() || first.evidence.is_sure() ||
@@ -197,8 +199,8 @@ Answer Rectifier::search(const Call& call, const Window& window, const std::opti
   return first;
 }
 
-Answer Rectifier::search_with(const Call& call, Task& task, const std::optional<Pose>& hint,
-                              Speckles speckles) {
+Answer PlanarRefiner::search_with(const Call& call, Task& task, const std::optional<Pose>& hint,
+                                  Speckles speckles) {
   const Options& options = call.options;
   const Window& window = task.window;
   const Size samples = solved_size_for(window, options);
@@ -229,24 +231,25 @@ Answer Rectifier::search_with(const Call& call, Task& task, const std::optional<
       judge(survey_, evidence, fit.pose, lens, hint ? std::optional(share) : std::nullopt));
 }
 
-Answer Rectifier::follow(const Call& call, const Lead& lead) {
-  const Size samples = solved_size_for(lead.window, call.options);
-  survey_.look_at(call.source, lead.window, lead.model, Speckles::kept);
+Answer PlanarRefiner::follow(const Call& call, const Hypothesis& hypothesis) {
+  const Size samples = solved_size_for(hypothesis.window, call.options);
+  survey_.look_at(call.source, hypothesis.window, hypothesis.model, Speckles::kept);
   Pyramid& pyramid = finest_for(samples);
-  if (const auto better = lead.outline ? std::nullopt : overruling(survey_, lead)) {
-    return search(call, lead.window, better);
+  if (const auto better = hypothesis.outline ? std::nullopt : overruling(survey_, hypothesis)) {
+    return search(call, hypothesis.window, better);
   }
-  Task task{lead.window, call.options};
-  const bool is_wall = lead.evidence.subject == "street";
-  const Fit start{is_wall ? with_even_courses(survey_, lead.pose) : lead.pose, Status::converged, 0,
-                  0, samples};
-  Fit fit = finish(call, task, start, freedom_of(lead.model), cursory);
+  Task task{hypothesis.window, call.options};
+  const bool is_wall = hypothesis.evidence.subject == "street";
+  const Fit start{is_wall ? with_even_courses(survey_, hypothesis.pose) : hypothesis.pose,
+                  Status::converged, 0, 0, samples};
+  Fit fit = finish(call, task, start, freedom_of(hypothesis.model), cursory);
 
-  // An axis that leaves its margin has slipped, for want of a hold, and is held where it began.
+  // An axis that leaves its uncertainty has drifted, unconstrained, and is put back.
   // A wall's may have found a lower rank instead, and is then given the steps to arrive there.
   enum class Move { none, slipped, gained };
   const auto move_of = [&](int axis) {
-    if (distance_along(fit.pose, start.pose, lead.window, axis) <= lead.margins[axis]) {
+    if (distance_along(fit.pose, start.pose, hypothesis.window, axis) <=
+        hypothesis.uncertainty[axis]) {
       return Move::none;
     }
     return is_wall && has_clearly_lower_rank(survey_, fit.pose, start.pose, axis) ? Move::gained
@@ -255,12 +258,12 @@ Answer Rectifier::follow(const Call& call, const Lead& lead) {
   std::array moves{move_of(0), move_of(1)};
   if (fit.status == Status::iteration_limit &&
       (moves[0] == Move::gained || moves[1] == Move::gained)) {
-    fit = refine_on(call, task, pyramid, 0, fit, freedom_of(lead.model), moderate);
+    fit = refine_on(call, task, pyramid, 0, fit, freedom_of(hypothesis.model), moderate);
     moves = {move_of(0), move_of(1)};
   }
   const std::array slipped{moves[0] == Move::slipped, moves[1] == Move::slipped};
   if (fit.status != Status::cancelled && (slipped[0] || slipped[1])) {
-    const bool one_holds = lead.model != Model::euclidean && slipped[0] != slipped[1];
+    const bool one_holds = hypothesis.model != Model::euclidean && slipped[0] != slipped[1];
     const int firm = slipped[0] ? 1 : 0;
     Fit held = start;
     if (one_holds) {
@@ -269,15 +272,15 @@ Answer Rectifier::follow(const Call& call, const Lead& lead) {
     }
     fit = refine_on(call, task, pyramid, 0, is_admissible(held.pose) ? held : start, {}, cursory);
   }
-  if (knows_lens(call.options) && lead.model == Model::homography) {
-    fit.pose =
-        squared_up(fit.pose, lead.window, lens_for(call.image_size, call.options), lead.margins);
+  if (knows_lens(call.options) && hypothesis.model == Model::homography) {
+    fit.pose = squared_up(fit.pose, hypothesis.window, lens_for(call.image_size, call.options),
+                          hypothesis.uncertainty);
   }
   Answer answer =
-      answer_from(call, task, survey_, pyramid, fit, {lead.evidence, Doubt::no_structure});
+      answer_from(call, task, survey_, pyramid, fit, {hypothesis.evidence, Doubt::no_structure});
   Result& result = answer.result;
-  if (lead.outline) {
-    result.outline = starting_near(result.corners[0], *lead.outline);
+  if (hypothesis.outline) {
+    result.outline = starting_near(result.corners[0], *hypothesis.outline);
   }
   return answer;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+// Refines a hypothesis by TILT, from coarse to fine, and scores the outcome.
+
 #include <optional>
 
 #include "hypothesis/hypothesis.hpp"
@@ -18,20 +20,20 @@ struct Call {
 /// A result, but for `device` and `seconds`, and the case that its confidence rests on.
 struct Answer {
   Result result;
-  Case evidence;
+  FeatureVector evidence;
 };
 
 /// Takes one window from a start to a result.
-class Rectifier {
+class PlanarRefiner {
  public:
-  explicit Rectifier(Context& context) : survey_(context), requested_(context) {}
+  explicit PlanarRefiner(Context& context) : survey_(context), requested_(context) {}
 
   /// Tries starts until one is convincing, and refines the best. A window that was found rather
   /// than given has a `hint`, which is tried first.
   Answer search(const Call& call, const Window& window, const std::optional<Pose>& hint);
 
-  /// Refines a lead, as far as its margins allow.
-  Answer follow(const Call& call, const Lead& lead);
+  /// Refines a hypothesis, as far as its uncertainty allows.
+  Answer follow(const Call& call, const Hypothesis& hypothesis);
 
  private:
   /// The survey's pyramid if it has this size, or else the one that `finish` builds.

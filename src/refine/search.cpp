@@ -137,9 +137,9 @@ Attempt Search::attempt_with(OuterLoop& loop, Task& task, const Pose& start, int
       return {fit, {}};
     }
   }
-  Attempt result{fit, gather_evidence(survey_, fit.pose)};
+  Attempt result{fit, score_window(survey_, fit.pose)};
 
-  // An axis that the rank has no hold on only drifts, so it goes back to where it started.
+  // An axis that the rank does not constrain only drifts, so it goes back to where it started.
   const int weaker = 1 - result.evidence.sharper_axis();
   if (survey_.model() != Model::euclidean && !result.evidence.axes[weaker].is_sharp() &&
       distance(start, fit.pose, task_.window) < longest_drift) {

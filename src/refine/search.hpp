@@ -1,5 +1,7 @@
 #pragma once
 
+// Multi-start optimisation of a window's pose, on a coarse level.
+
 #include <functional>
 #include <optional>
 #include <vector>
@@ -12,7 +14,7 @@ namespace tilt::detail {
 /// A pose solved on coarse levels, and what speaks for it.
 struct Attempt {
   Fit fit;
-  Evidence evidence;
+  WindowScores evidence;
 };
 
 /// Tries starts, the cheapest and likeliest first, until one is convincing. A back end with lock

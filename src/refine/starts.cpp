@@ -38,16 +38,16 @@ struct Scored {
   double score = 0;
 };
 
-/// Each pose with its concentration; see `Glance` for the axis.
+/// Each pose with its concentration; see `ScoreQuery` for the axis.
 std::vector<Scored> scan(Survey& survey, int level, const std::vector<Pose>& poses,
                          std::optional<int> axis = {}) {
-  std::vector<Glance> glances;
-  glances.reserve(poses.size());
+  std::vector<ScoreQuery> queries;
+  queries.reserve(poses.size());
   for (const Pose& pose : poses) {
-    glances.push_back({pose, axis});
+    queries.push_back({pose, axis});
   }
   std::vector<Scored> scored;
-  for (const double concentration : survey.concentrations(level, glances)) {
+  for (const double concentration : survey.concentrations(level, queries)) {
     scored.push_back({poses[scored.size()], concentration});
   }
   return scored;
@@ -105,12 +105,12 @@ std::vector<Pose> starts_from_axes(Survey& survey) {
   constexpr std::size_t axes = 6;  // Two true ones, their diagonals, and two by chance.
   const int level = survey.working_level();
   const auto angle = [](int step) { return step * scan_step - pi / 4; };
-  std::vector<Glance> glances;
+  std::vector<ScoreQuery> queries;
   for (int i = 0; i < steps; ++i) {
     const double turn = angle(i % (steps / 2));
-    glances.push_back({{{turn, turn}, {}}, i / (steps / 2)});
+    queries.push_back({{{turn, turn}, {}}, i / (steps / 2)});
   }
-  const std::vector<double> scores = survey.concentrations(level, glances);
+  const std::vector<double> scores = survey.concentrations(level, queries);
   std::vector<std::pair<double, Pencil>> peaks;
   for (int i = 0; i < steps; ++i) {
     const auto at = [&](int offset) { return scores[(i + offset + steps) % steps]; };

@@ -1,6 +1,7 @@
 #pragma once
 
-// Guesses at the pose. The objective is sharp but its basin is narrow, so the start decides.
+// Initial poses, from vanishing points and from grid searches. TILT's objective is sharp but its
+// basin is narrow, so the start decides.
 
 #include <vector>
 

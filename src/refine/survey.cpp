@@ -144,7 +144,7 @@ double Survey::pull_on(const Pencil& pencil) const {
       *std::max_element(edgels_.begin(), edgels_.end(), [&](const Edgels& a, const Edgels& b) {
         return support_for(pencil, a).significance < support_for(pencil, b).significance;
       });
-  const Pencil pulled = polish(pencil, clearest, pencil_radius());
+  const Pencil pulled = refine_pencil(pencil, clearest, pencil_radius());
   const double breadth =
       std::abs(std::cos(pencil.angle)) > std::sqrt(0.5) ? window_.height : window_.width;
   return std::abs(pulled.angle - pencil.angle) +

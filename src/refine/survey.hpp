@@ -1,5 +1,7 @@
 #pragma once
 
+// A window's pyramid, edgels and voted pencils, which every start and score of that window shares.
+
 #include "features/hough_pencils.hpp"
 #include "rectify/patch.hpp"
 
@@ -42,7 +44,7 @@ class Survey {
   /// Where starts are tried and judged.
   int working_level() const { return level_with(working_side); }
 
-  /// For `polish` and `vote_for_pencils`.
+  /// For `refine_pencil` and `vote_for_pencils`.
   double pencil_radius() const { return radius_for(window_, model_); }
   const std::vector<Family>& families() const { return families_; }
   /// The window as it lies on the finest smooth level, and its edges.
@@ -59,8 +61,8 @@ class Survey {
   double noise() const { return noise_; }
 
   /// See `detail::concentrations`. A GPU measures them all in one launch.
-  std::vector<double> concentrations(int level, const std::vector<Glance>& glances) {
-    return detail::concentrations(context_.imaging(), pyramid_.detail(level), window_, glances);
+  std::vector<double> concentrations(int level, const std::vector<ScoreQuery>& queries) {
+    return detail::concentrations(context_.imaging(), pyramid_.detail(level), window_, queries);
   }
 
   /// The patch at `pose`, unblurred and with any speckles, at the size that `size_near` gives.

@@ -20,7 +20,7 @@ constexpr double close_side = 2 * survey_side;
 constexpr double closest_side = 4.5 * survey_side;
 
 // An axis this clear, with edges on both sides of its middle, rests on more than one line.
-constexpr AxisEvidence many_lines{15, 1.2};
+constexpr AxisScores many_lines{15, 1.2};
 // A sharper one needs fewer edges, down to half: a small window has few to give.
 constexpr double beyond_one_line = 2;
 constexpr double balanced_sides = 0.45;  // Each of two equal halves has 0.7 of the significance.
@@ -56,7 +56,7 @@ double missing_taper(Survey& survey, const Pose& pose, int axis) {
 
 /// One line, such as a page's edge, makes an axis sharp but leaves its taper free. That shows where
 /// the lines across it would be evenly spaced at another taper.
-bool has_wrong_taper(Survey& survey, const Pose& pose, int axis, const AxisEvidence& evidence) {
+bool has_wrong_taper(Survey& survey, const Pose& pose, int axis, const AxisScores& evidence) {
   const Window& window = survey.window();
   const double credit = std::clamp(evidence.sharpness / beyond_one_line, 1.0, 2.0);
   if (survey.model() != Model::homography ||
@@ -88,7 +88,7 @@ std::optional<Streaks> widest_streaks(Survey& survey, const Pose& pose, int axis
 
 /// Under speckles, stems that line up by chance can make an axis seem sharp. Their streaks then run
 /// another way.
-bool crosses_streaks(Survey& survey, const Pose& pose, int axis, const AxisEvidence& evidence) {
+bool crosses_streaks(Survey& survey, const Pose& pose, int axis, const AxisScores& evidence) {
   if (!survey.has_speckles() || evidence.is_clearly_sharp()) {
     return false;
   }
@@ -97,9 +97,9 @@ bool crosses_streaks(Survey& survey, const Pose& pose, int axis, const AxisEvide
 }
 
 /// Moves `axis` to the strokes of a close-up of this size.
-Strokes move_to_strokes(Survey& survey, Pose& pose, int axis, Size samples) {
-  const Strokes strokes =
-      read_strokes(survey.close_up(pose, samples), survey.window(), axis, survey.pencil_radius());
+Stems move_to_strokes(Survey& survey, Pose& pose, int axis, Size samples) {
+  const Stems strokes =
+      fit_stems(survey.close_up(pose, samples), survey.window(), axis, survey.pencil_radius());
   pose = turned_to(strokes.pencil, pose, axis, survey);
   return strokes;
 }
@@ -115,11 +115,11 @@ Freedom follow_strokes(Survey& survey, Pose& pose, int axis, double& significanc
     samples = for_small_print;
     move_to_strokes(survey, pose, axis, samples);
   }
-  const Strokes reading = move_to_strokes(survey, pose, axis, samples);
+  const Stems reading = move_to_strokes(survey, pose, axis, samples);
   significance = reading.significance;
 
-  // A distortion within its witness's margin of error is not made.
-  double margin = significance > some_significance ? AxisEvidence{significance, 0}.margin() : pi;
+  // A distortion within its estimate's margin of error is not made.
+  double margin = significance > some_significance ? AxisScores{significance, 0}.margin() : pi;
   const bool are_faint = significance < clear_strokes;
   const bool asks_streaks = are_faint ? survey.has_speckles() || survey.noise() > 0
                                       : survey.has_speckles() && pose.taper[axis] == 0;
@@ -173,13 +173,13 @@ Pose with_even_courses(Survey& survey, Pose pose) {
   return pose;
 }
 
-Freedom settle_weak_axis(Survey& survey, Pose& pose, Evidence& evidence) {
+Freedom settle_weak_axis(Survey& survey, Pose& pose, WindowScores& evidence) {
   const int firm = evidence.sharper_axis();
   if (survey.model() == Model::euclidean || !evidence.is_promising()) {
     return freedom_of(survey.model());
   }
   for (const int axis : {1 - firm, firm}) {
-    AxisEvidence& own = evidence.axes[axis];
+    AxisScores& own = evidence.axes[axis];
     if (!own.is_sharp() && own.significance < some_significance) {  // Only a guess so far.
       pose.turn[axis] = pose.turn[firm];
       pose.taper[axis] = 0;

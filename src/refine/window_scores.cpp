@@ -32,11 +32,11 @@ constexpr double no_rival = 0.8;  // Right answers stay below it.
 constexpr double sharp_margin = 3 * degree;
 constexpr double blunt_margin = 6 * degree;
 
-// In `merit`, where each witness counts 1.
+// In `merit`, where each score counts 1.
 constexpr double concentration_weight = 2;  // It speaks for both axes.
-constexpr double shortfall_weight = 0.3;    // Three standard deviations cost a witness.
+constexpr double shortfall_weight = 0.3;    // Three standard deviations cost a score.
 
-// Noise weakens a true witness this many times over, while a faint one in a clean picture is false.
+// Noise weakens a true score this many times over, while a faint one in a clean picture is false.
 constexpr double noise_credit = 3;
 // Degrees. Beyond them, two axes are seldom those of one rectangle, however far beyond.
 constexpr double askew = 4;
@@ -48,16 +48,16 @@ double beyond(double value, double chance) { return std::max(0.0, value - chance
 /// How fast the concentration falls as one axis of a pose turns aside.
 class Peak {
  public:
-  /// Adds the glances that it needs.
-  Peak(Size samples, const Pose& pose, int axis, std::vector<Glance>& glances)
-      : axis_(axis), first_(glances.size()) {
+  /// Adds the queries that it needs.
+  Peak(Size samples, const Pose& pose, int axis, std::vector<ScoreQuery>& queries)
+      : axis_(axis), first_(queries.size()) {
     const double length = axis == 0 ? samples.width : samples.height;
     const double breadth = axis == 0 ? samples.height : samples.width;
     const double aside = std::min(most_aside, shift_aside / length);
     // Along the short axis of a narrow window the fall is small, but so is the part of chance.
     credit_ = std::max(1.0, std::min(std::sqrt(breadth / length), shift_aside / (aside * length)));
     for (const double turn : {0.0, aside, -aside}) {
-      glances.emplace_back(Glance{pose, axis}).pose.turn[axis] += turn;
+      queries.emplace_back(ScoreQuery{pose, axis}).pose.turn[axis] += turn;
     }
   }
 
@@ -92,7 +92,7 @@ double shortfall(const Survey& survey, const Pencil& axis, double significance) 
 /// How far the clearest family of lines that the pose ignores outdoes its weaker axis, or for a
 /// mere turn its stronger one. Above 1, the pose has probably caught a diagonal or a chance
 /// minimum.
-double rivalry(const Survey& survey, const Evidence& evidence, const Pose& pose) {
+double rivalry(const Survey& survey, const WindowScores& evidence, const Pose& pose) {
   const Pencils axes = pencils_of(pose, survey.window());
   double rival = 0;
   for (const Family& family : survey.families()) {
@@ -110,7 +110,7 @@ double rivalry(const Survey& survey, const Evidence& evidence, const Pose& pose)
 double saturated(double value) { return squared(value) / (1 + squared(value)); }
 
 /// From 1, the rank or the edges show the axis.
-double witness_for(const AxisEvidence& axis) {
+double combined_score(const AxisScores& axis) {
   return std::hypot(beyond(axis.sharpness, chance_sharpness) / some_sharpness,
                     beyond(axis.significance, chance_significance) / clear_significance);
 }
@@ -121,7 +121,7 @@ struct Findings {
   double all_sharpness = 0;
   double fewer_edges = 0;
   double all_edges = 0;
-  double lesser_witness = 0;
+  double lesser_score = 0;
   double rivalry = 0;
   double shortfall = 0;
   double weaker_side = HUGE_VAL;
@@ -130,14 +130,15 @@ struct Findings {
   bool along_repeats = false;  // Of a lattice that has no edges to show.
 };
 
-Findings examine(Survey& survey, const Evidence& evidence, const Pose& pose, const Lens& lens) {
+Findings examine(Survey& survey, const WindowScores& evidence, const Pose& pose, const Lens& lens) {
   const auto& [x, y] = evidence.axes;
-  Findings found{std::max(x.sharpness, y.sharpness),
-                 x.sharpness + y.sharpness,
-                 std::min(x.significance, y.significance),
-                 x.significance + y.significance,
-                 std::min(witness_for(x), witness_for(y)) * (1 + noise_credit * survey.noise()),
-                 rivalry(survey, evidence, pose)};
+  Findings found{
+      std::max(x.sharpness, y.sharpness),
+      x.sharpness + y.sharpness,
+      std::min(x.significance, y.significance),
+      x.significance + y.significance,
+      std::min(combined_score(x), combined_score(y)) * (1 + noise_credit * survey.noise()),
+      rivalry(survey, evidence, pose)};
   for (const Pencil& axis : pencils_of(pose, survey.window())) {
     found.shortfall =
         std::max(found.shortfall, shortfall(survey, axis, survey.weigh(axis).significance));
@@ -155,12 +156,12 @@ Findings examine(Survey& survey, const Evidence& evidence, const Pose& pose, con
   return found;
 }
 
-Case case_for(const Findings& found, Model model, std::optional<double> found_share) {
+FeatureVector features_of(const Findings& found, Model model, std::optional<double> found_share) {
   const Feature sharpness{"sharpness", std::log(chance_sharpness + found.all_sharpness)};
   const Feature edges{"edges", std::log1p(found.all_edges)};
   const Feature rival{"rivalry", saturated(found.rivalry)};
   const Feature skew{"out_of_square", saturated(found.out_of_square / askew)};
-  const Feature second_axis{"second_axis", saturated(found.lesser_witness)};
+  const Feature second_axis{"second_axis", saturated(found.lesser_score)};
   const double share = found_share.value_or(1);
   if (model == Model::euclidean) {
     return {"turn", {sharpness, edges, rival, {"share", std::log(share)}}};
@@ -186,48 +187,50 @@ Case case_for(const Findings& found, Model model, std::optional<double> found_sh
 }
 
 Doubt likeliest_doubt(const Findings& found, Model model) {
-  // Less than two clear witnesses in all, for strokes alone may be those of fur.
+  // Less than two clear scores in all, for strokes alone may be those of fur.
   if (std::hypot(found.all_sharpness / clear_sharpness,
                  found.all_edges / (2 * clear_significance)) < 2) {
     return Doubt::no_structure;
   }
-  const bool lacks_axis = model != Model::euclidean && found.lesser_witness < 1;
+  const bool lacks_axis = model != Model::euclidean && found.lesser_score < 1;
   return lacks_axis && found.rivalry < 1 ? Doubt::one_direction : Doubt::poor_fit;
 }
 
 }  // namespace
 
-bool AxisEvidence::is_sharp() const { return sharpness > some_sharpness; }
+bool AxisScores::is_sharp() const { return sharpness > some_sharpness; }
 
-bool AxisEvidence::is_clearly_sharp() const { return sharpness > clear_sharpness; }
+bool AxisScores::is_clearly_sharp() const { return sharpness > clear_sharpness; }
 
-double AxisEvidence::margin() const {
+double AxisScores::margin() const {
   return (is_sharp() ? sharp_margin : blunt_margin) / std::max(1.0, significance);
 }
 
-int Evidence::surer_axis() const { return witness_for(axes[1]) > witness_for(axes[0]) ? 1 : 0; }
+int WindowScores::surer_axis() const {
+  return combined_score(axes[1]) > combined_score(axes[0]) ? 1 : 0;
+}
 
-Evidence gather_evidence(Survey& survey, const Pose& pose) {
+WindowScores score_window(Survey& survey, const Pose& pose) {
   const Pencils pencils = pencils_of(pose, survey.window());
-  Evidence evidence{};
+  WindowScores evidence{};
   for (int axis = 0; axis < 2; ++axis) {
     evidence.axes[axis].significance = survey.weigh(pencils[axis]).significance;
   }
   for (int level = survey.working_level(); level >= 0; --level) {
     const bool working = level == survey.working_level();
-    std::vector<Glance> glances(working ? 1 : 0, {pose, std::nullopt});
+    std::vector<ScoreQuery> queries(working ? 1 : 0, {pose, std::nullopt});
     std::vector<Peak> peaks;
     for (int axis = 0; axis < 2; ++axis) {
       // A fine texture shows only at a fine level, which is worth its cost where there are edges.
       const auto [significance, sharpness] = evidence.axes[axis];
       if (working || (significance > clear_significance && sharpness < clear_sharpness)) {
-        peaks.emplace_back(survey.pyramid().smooth(level).samples, pose, axis, glances);
+        peaks.emplace_back(survey.pyramid().smooth(level).samples, pose, axis, queries);
       }
     }
     if (peaks.empty()) {
       break;
     }
-    const std::vector<double> found = survey.concentrations(level, glances);
+    const std::vector<double> found = survey.concentrations(level, queries);
     evidence.concentration = working ? found.front() : evidence.concentration;
     for (const Peak& peak : peaks) {
       double& sharpness = evidence.axes[peak.axis()].sharpness;
@@ -242,13 +245,13 @@ Evidence gather_evidence(Survey& survey, const Pose& pose) {
   return evidence;
 }
 
-AxisEvidence sharpness_along(Imaging& imaging, const Level& level, const Window& window, int axis) {
-  std::vector<Glance> glances;
-  const Peak peak(level.samples, {}, axis, glances);
-  return {0, peak.sharpness(concentrations(imaging, level, window, glances))};
+AxisScores sharpness_along(Imaging& imaging, const Level& level, const Window& window, int axis) {
+  std::vector<ScoreQuery> queries;
+  const Peak peak(level.samples, {}, axis, queries);
+  return {0, peak.sharpness(concentrations(imaging, level, window, queries))};
 }
 
-double merit(const Survey& survey, const Evidence& evidence, const Pose& pose) {
+double merit(const Survey& survey, const WindowScores& evidence, const Pose& pose) {
   double sum = std::log(std::cos(pose.turn[1] - pose.turn[0]));  // Favours the least distortion.
   sum += concentration_weight * std::log(evidence.concentration + 1e-9);
   const Pencils pencils = pencils_of(pose, survey.window());
@@ -261,7 +264,7 @@ double merit(const Survey& survey, const Evidence& evidence, const Pose& pose) {
   return sum;
 }
 
-bool is_convincing(const Survey& survey, const Evidence& evidence, const Pose& pose) {
+bool is_convincing(const Survey& survey, const WindowScores& evidence, const Pose& pose) {
   const auto count =
       std::count_if(evidence.axes.begin(), evidence.axes.end(), [](const auto& axis) {
         return axis.sharpness > clear_sharpness && axis.significance > clear_significance;
@@ -270,10 +273,10 @@ bool is_convincing(const Survey& survey, const Evidence& evidence, const Pose& p
          rivalry(survey, evidence, pose) < no_rival;
 }
 
-Verdict judge(Survey& survey, const Evidence& evidence, const Pose& pose, const Lens& lens,
+Verdict judge(Survey& survey, const WindowScores& evidence, const Pose& pose, const Lens& lens,
               std::optional<double> found_share) {
   const Findings found = examine(survey, evidence, pose, lens);
-  return {case_for(found, survey.model(), found_share), likeliest_doubt(found, survey.model())};
+  return {features_of(found, survey.model(), found_share), likeliest_doubt(found, survey.model())};
 }
 
 }  // namespace tilt::detail

@@ -1,7 +1,7 @@
 #pragma once
 
-// Two independent witnesses speak for each axis of a pose: edges that run along it, and a rank
-// that rises as soon as the axis turns aside.
+// Two independent scores for each axis of a pose: the significance of the edges that run along it,
+// and how sharply the rank rises when the axis turns aside.
 
 #include <array>
 #include <optional>
@@ -13,7 +13,7 @@
 
 namespace tilt::detail {
 
-struct AxisEvidence {
+struct AxisScores {
   /// Of the edges along the axis, in standard deviations of chance.
   double significance = 0;
   /// The log of how far the `concentration` across the axis falls when the axis turns aside, times
@@ -27,37 +27,37 @@ struct AxisEvidence {
   double margin() const;
 };
 
-struct Evidence {
-  std::array<AxisEvidence, 2> axes;
+struct WindowScores {
+  std::array<AxisScores, 2> axes;
   double concentration = 0;  ///< Of the whole patch.
 
   int sharper_axis() const { return axes[1].sharpness > axes[0].sharpness ? 1 : 0; }
-  /// By both witnesses: the diagonals of bricks can be as sharp as their courses.
+  /// By both scores: the diagonals of bricks can be as sharp as their courses.
   int surer_axis() const;
   /// Whether the rank fixes at least one axis.
   bool is_promising() const { return axes[sharper_axis()].is_sharp(); }
 };
 
-Evidence gather_evidence(Survey& survey, const Pose& pose);
+WindowScores score_window(Survey& survey, const Pose& pose);
 
 /// The evidence of the rank alone, for one axis of a window as it lies on a level.
-AxisEvidence sharpness_along(Imaging& imaging, const Level& level, const Window& window, int axis);
+AxisScores sharpness_along(Imaging& imaging, const Level& level, const Window& window, int axis);
 
 /// For choosing between poses of one window. Unlike the objective, it does not reward a pose for
 /// covering less texture.
-double merit(const Survey& survey, const Evidence& evidence, const Pose& pose);
+double merit(const Survey& survey, const WindowScores& evidence, const Pose& pose);
 
 /// Whether further starts would be a waste of time.
-bool is_convincing(const Survey& survey, const Evidence& evidence, const Pose& pose);
+bool is_convincing(const Survey& survey, const WindowScores& evidence, const Pose& pose);
 
 struct Verdict {
-  Case evidence;
+  FeatureVector evidence;
   Doubt doubt = Doubt::no_structure;  ///< The reason, should the case be too weak.
 };
 
 /// `found_share` is the share of the image in a window that was found rather than given. That is
 /// the best of many, the more the smaller it is, so it needs more evidence.
-Verdict judge(Survey& survey, const Evidence& evidence, const Pose& pose, const Lens& lens,
+Verdict judge(Survey& survey, const WindowScores& evidence, const Pose& pose, const Lens& lens,
               std::optional<double> found_share);
 
 }  // namespace tilt::detail

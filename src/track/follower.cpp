@@ -13,14 +13,14 @@ constexpr int pyramid_levels = 2;       // The finer is solved, and the coarser 
 constexpr double room_to_shrink = 0.7;  // A window may shrink to this before it needs a new key.
 constexpr int most_alignments = 12;
 constexpr double aligned_within = 0.02;  // Samples.
-constexpr double wildest_move = 4;       // Samples in one step. Further, it has lost its hold.
+constexpr double wildest_move = 4;       // Samples in one step. Further, it has diverged.
 
 // Shares of the key's texture.
 constexpr double least_in_view = 0.5;
 constexpr double least_alike = 0.4;  // Of what is in view. With less, the match may be chance.
 constexpr double unhidden_from = 0.85;
 
-constexpr double witnesses_agree = 0.35 * degree;
+constexpr double most_disagreement = 0.35 * degree;
 constexpr double same_plane = 10 * degree;
 constexpr int patience = 30;  // Frames: about a second of waiting for an occluder to pass.
 
@@ -63,23 +63,23 @@ Result guess_at(const Track::Plane& plane, const Call& call) {
 
 Tracked Follower::follow(OuterLoop& loop, const ImageView& frame, const Options& options,
                          Track& track) {
-  const Call call = finder_.begin(loop, frame, options);
-  Glimpse glimpse(pyramid_, call.source);
+  const Call call = pipeline_.begin(loop, frame, options);
+  FrameSignature signature(pyramid_, call.source);
   // A picture that stays dim is no black frame, but a scene of its own.
-  if (glimpse.is_flat() || (track.plane && glimpse.is_blank_after(*track.glimpse) &&
-                            ++track.plane->frames_hidden <= patience)) {
+  if (signature.is_flat() || (track.plane && signature.is_blank_after(*track.signature) &&
+                              ++track.plane->frames_hidden <= patience)) {
     if (!track.plane || !framing_of(track.plane->place, call)) {
-      return {unseen(finder_.in_window(call, call.source.region)), Tracking::blank};
+      return {unseen(pipeline_.in_window(call, call.source.region)), Tracking::blank};
     }
     Track::Plane& plane = *track.plane;
     plane.place = coasted(plane, call);
     return {guess_at(plane, call), Tracking::blank};
   }
-  if (!track.glimpse && track.first_window) {
+  if (!track.signature && track.first_window) {
     check_window(*track.first_window, frame);
   }
-  const bool is_cut = track.glimpse && glimpse.is_cut_from(*track.glimpse);
-  track.glimpse = std::move(glimpse);
+  const bool is_cut = track.signature && signature.is_cut_from(*track.signature);
+  track.signature = std::move(signature);
   if (!track.plane) {
     return start_again(call, track, is_cut ? Tracking::cut : Tracking::found);
   }
@@ -109,7 +109,7 @@ Tracked Follower::go_on(const Call& call, Track& track, bool is_cut) {
     return {std::move(*result), is_hidden ? Tracking::occluded : Tracking::followed};
   }
   // A key with the occluder in it would be of no use, so what is partly hidden waits.
-  Result fresh = finder_.in_window(call, framing->window);
+  Result fresh = pipeline_.in_window(call, framing->window);
   const auto pose = pose_of(fresh.transform, fresh.window, call.options.model);
   if (fresh.status == Status::cancelled) {
     return {std::move(fresh), Tracking::lost};
@@ -130,7 +130,7 @@ Tracked Follower::start_again(const Call& call, Track& track, Tracking reason) {
   }
   const std::optional<Window> window = track.first_window;
   Result result =
-      window ? finder_.in_window(call, *window) : std::move(finder_.planes_in(call, 1).front());
+      window ? pipeline_.in_window(call, *window) : std::move(pipeline_.planes_in(call, 1).front());
   if (!result.reliable) {
     return {std::move(result), reason == Tracking::cut ? reason : Tracking::lost};
   }
@@ -191,7 +191,7 @@ std::optional<Result> Follower::confirm(const Call& call, Track& track, const Fr
       task, pyramid_.detail(0), {framing.pose, Status::converged, 0, 0, {}},
       freedom_of(call.options.model), {tolerance, is_warm ? warm_steps : cold_steps, is_warm});
   if (fit.status == Status::cancelled || fit.status == Status::no_texture ||
-      distance(fit.pose, framing.pose, framing.window) > witnesses_agree) {
+      distance(fit.pose, framing.pose, framing.window) > most_disagreement) {
     return std::nullopt;
   }
   Result result;

@@ -1,8 +1,9 @@
 #pragma once
 
-// Two witnesses follow a plane. Alignment with a key frame says where its texture has gone, and so
-// cannot drift. The low-rank solve, warm from the frame before, says how it is turned. While they
-// agree, the key frame's verdict stands; when they do not, the frame is solved afresh.
+// Follows a plane by two methods. Template alignment with a key frame says where its texture has
+// gone, and so cannot drift. The low-rank solve, warm from the frame before, says how it is turned.
+// While they agree, the key frame's confidence stands; when they do not, the frame is solved
+// afresh.
 
 #include "pipeline/pipeline.hpp"
 #include "tilt/tracker.hpp"
@@ -27,13 +28,13 @@ struct Track {
 
   std::optional<Window> first_window;
   std::optional<Plane> plane{};
-  std::optional<Glimpse> glimpse{};  // Of the last frame that was not blank.
+  std::optional<FrameSignature> signature{};  // Of the last frame that was not blank.
   const OuterLoop* warm_loop = nullptr;
 };
 
 class Follower {
  public:
-  Follower(Context& context, SubjectFinder& finder) : context_(context), finder_(finder) {}
+  Follower(Context& context, Pipeline& pipeline) : context_(context), pipeline_(pipeline) {}
 
   Tracked follow(OuterLoop& loop, const ImageView& frame, const Options& options, Track& track);
 
@@ -52,7 +53,7 @@ class Follower {
                                 bool is_warm);
 
   Context& context_;
-  SubjectFinder& finder_;
+  Pipeline& pipeline_;
   Pyramid pyramid_{context_};
 };
 

@@ -16,7 +16,7 @@ constexpr double cut_share = 0.6;        // Of the cells. A passer-by changes fe
 
 }  // namespace
 
-Glimpse::Glimpse(Pyramid& pyramid, const Source& frame)
+FrameSignature::FrameSignature(Pyramid& pyramid, const Source& frame)
     : frame_size_{frame.region.width, frame.region.height} {
   pyramid.build(frame, frame.region, size_near(frame.region, glimpse_side), 0);
   const Plane plane = pyramid.plain().plane;
@@ -46,11 +46,11 @@ Glimpse::Glimpse(Pyramid& pyramid, const Source& frame)
   contrast_ = contrast_of(patch) > 0 ? measure(0, 0, plane.rows, plane.cols).contrast : 0;
 }
 
-bool Glimpse::is_blank_after(const Glimpse& earlier) const {
+bool FrameSignature::is_blank_after(const FrameSignature& earlier) const {
   return contrast_ < blank_contrast * earlier.contrast_;
 }
 
-bool Glimpse::is_cut_from(const Glimpse& earlier) const {
+bool FrameSignature::is_cut_from(const FrameSignature& earlier) const {
   int changed = 0;
   for (std::size_t i = 0; i < cells_.size(); ++i) {
     const double change = std::abs(cells_[i].level - earlier.cells_[i].level) +

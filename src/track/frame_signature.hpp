@@ -1,5 +1,7 @@
 #pragma once
 
+// Detects cuts and blank frames, by comparing the statistics of a few blocks.
+
 #include <vector>
 
 #include "rectify/pyramid.hpp"
@@ -7,14 +9,14 @@
 namespace tilt::detail {
 
 /// Enough of a frame to tell a cut from a move: the level and the contrast of each of a few cells.
-class Glimpse {
+class FrameSignature {
  public:
-  Glimpse(Pyramid& pyramid, const Source& frame);
+  FrameSignature(Pyramid& pyramid, const Source& frame);
 
   /// Whether it has next to no contrast, beside an earlier frame's.
-  bool is_blank_after(const Glimpse& earlier) const;
+  bool is_blank_after(const FrameSignature& earlier) const;
   bool is_flat() const { return contrast_ == 0; }
-  bool is_cut_from(const Glimpse& earlier) const;
+  bool is_cut_from(const FrameSignature& earlier) const;
 
  private:
   struct Cell {

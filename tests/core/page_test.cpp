@@ -104,11 +104,11 @@ TEST(Page, ATileThinsItsPointsAcrossItsRuns) {
 TEST(Page, PrintOutvotesAFrameAndTheEdgeOfTheScanner) {
   const Texture frame =
       framed(plain(paper), {530, 690}, framed(plain(0), {540, 700}, plain(paper)));
-  const Image marks = scan(frame, 0).image;
+  const Image profiles = scan(frame, 0).image;
   Image image = scan(page_of(print(18)), 1.4).image;
   for (int y = 0; y < glass.height; ++y) {
     for (int x = 0; x < glass.width; ++x) {
-      image.row(y)[x] = x < 30 ? 0 : std::min(image.row(y)[x], marks.row(y)[x]);
+      image.row(y)[x] = x < 30 ? 0 : std::min(image.row(y)[x], profiles.row(y)[x]);
     }
   }
   expect_level(deskew(image), 1.4);
@@ -166,9 +166,9 @@ TEST(Page, StrokesAreFoundHoweverFarTheyLean) {
     const Texture leaning = [lines = print(24), slope = std::tan(lean * detail::degree)](
                                 double x, double y) { return lines(x + slope * y, y); };
     const Image image = photograph(leaning, identity_transform, size).image;
-    const detail::Strokes strokes = detail::read_strokes(
-        {size, {image.row(0), image.row(size.height)}}, {0, 0, size.width, size.height}, 1, 0);
-    EXPECT_GT(strokes.significance, detail::some_strokes) << lean;
+    const detail::Stems strokes = detail::fit_stems({size, {image.row(0), image.row(size.height)}},
+                                                    {0, 0, size.width, size.height}, 1, 0);
+    EXPECT_GT(strokes.significance, detail::least_stem_significance) << lean;
     EXPECT_NEAR(strokes.pencil.angle / detail::degree, 90 + lean, 2.5);
   }
 }
@@ -187,8 +187,8 @@ Image thresholded(Image page) {
 }
 
 std::optional<double> quick_turn(const ImageView& page) {
-  const auto lead = detail::read_bilevel_page(page);
-  return lead ? std::optional(lead->pose.turn[0] / detail::degree) : std::nullopt;
+  const auto hypothesis = detail::read_bilevel_page(page);
+  return hypothesis ? std::optional(hypothesis->pose.turn[0] / detail::degree) : std::nullopt;
 }
 
 TEST(BilevelPage, ASlightTurnIsReadTheShortWay) {

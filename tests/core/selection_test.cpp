@@ -19,7 +19,7 @@ Answer answer(std::string_view subject, const Window& window, double confidence)
 }
 
 double chosen(const Answer& earlier, const Answer& later) {
-  Choice choice(1);
+  Selection choice(1);
   choice.consider(earlier);
   choice.consider(later);
   return std::move(choice).results().front().confidence;
@@ -29,23 +29,23 @@ constexpr Window whole{0, 0, 400, 300};
 constexpr Window most{20, 20, 340, 260};
 constexpr Window scrap{10, 10, 80, 80};
 
-TEST(Choice, ALaterSubjectNeedsTwiceTheOdds) {
+TEST(Selection, ALaterSubjectNeedsTwiceTheOdds) {
   EXPECT_EQ(chosen(answer("street", whole, 0.6), answer("found", scrap, 0.7)), 0.6);
   EXPECT_EQ(chosen(answer("street", whole, 0.6), answer("found", scrap, 0.8)), 0.8);
 }
 
-TEST(Choice, OfTwoReadingsOfOneWallTheLikelierWins) {
+TEST(Selection, OfTwoReadingsOfOneWallTheLikelierWins) {
   EXPECT_EQ(chosen(answer("street", whole, 0.6), answer("found", most, 0.7)), 0.7);
   EXPECT_EQ(chosen(answer("street", whole, 0.7), answer("found", most, 0.6)), 0.7);
 }
 
-TEST(Choice, ASheetKeepsItsPlaceBeforeTheTextureOnIt) {
+TEST(Selection, ASheetKeepsItsPlaceBeforeTheTextureOnIt) {
   EXPECT_EQ(chosen(answer("sheet", whole, 0.6), answer("found", most, 0.7)), 0.6);
 }
 
-TEST(Choice, AGuessFarWeakerThanAReliableOneIsTriedOnlyForAFurtherPlane) {
+TEST(Selection, AGuessFarWeakerThanAReliableOneIsTriedOnlyForAFurtherPlane) {
   for (const int wanted : {1, 2}) {
-    Choice choice(wanted);
+    Selection choice(wanted);
     choice.consider(answer("found", most, 0.6), 100);
     EXPECT_TRUE(choice.is_open_to({scrap, {}, 50}));
     EXPECT_EQ(choice.is_open_to({scrap, {}, 10}), wanted > 1);

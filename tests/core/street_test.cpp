@@ -65,13 +65,13 @@ TEST(Street, AClearHoldTakesAWallBeyondTheMarginOfItsLead) {
                           detail::import_region(context->imaging(), scene.image, {0, 0, 320, 320}),
                           {320, 320},
                           options};
-  detail::Lead lead{
+  detail::Hypothesis hypothesis{
       window,
       detail::pose_of(scene.truth, window, Model::homography).value_or(detail::Pose{}),
       {"street", {}},
       {0.3 * detail::degree, 0.3 * detail::degree}};
-  lead.pose.turn[1] += detail::degree;
-  EXPECT_LT(scene.error(detail::Rectifier(*context).follow(call, lead).result), 0.3);
+  hypothesis.pose.turn[1] += detail::degree;
+  EXPECT_LT(scene.error(detail::PlanarRefiner(*context).follow(call, hypothesis).result), 0.3);
 }
 
 TEST(Street, ABrickWallEndsWhereItsRankIsLowest) {

@@ -12,7 +12,7 @@ namespace {
 
 // How people hold a camera.
 constexpr double most_roll = 25 * degree;
-constexpr double roll_spread = 1.5 * most_roll;  // Of a bump, which leaves that roll a third.
+constexpr double roll_spread = 1.5 * most_roll;  // Of a biweight, which leaves that roll a third.
 constexpr double most_pitch = 60 * degree;
 constexpr double steepest_vertical = 40 * degree;  // In the picture, from its own vertical.
 
@@ -25,12 +25,12 @@ constexpr double near_square = 12 * degree;     // Further off, a corner is not 
 
 constexpr int most_horizontals = 3;   // Two walls of a corner, and one more street.
 constexpr double least_share = 0.12;  // Of the first horizontal's support, for a further one.
-// In spreads: a point further off the horizon is a roof's, and a stroke further off a point is
+// In spreads: a point further off the horizon is a roof's, and a line further off a point is
 // free.
 constexpr double outlying = 4;
-constexpr int fitting_rounds = 12;  // Strokes change families in the first few.
+constexpr int fitting_rounds = 12;  // Lines change families in the first few.
 
-constexpr double settled_step = 0.005 * degree;  // Far below what the strokes can tell.
+constexpr double settled_step = 0.005 * degree;  // Far below what the lines can tell.
 
 // The unknowns: roll, pitch, log zoom, and for each horizontal its bearing and rise.
 constexpr int roll = 0, pitch = 1, log_zoom = 2;
@@ -62,14 +62,14 @@ Vanishing point_of(const State& state, int family) {
 double zenith_prior(const Vanishing& point) {
   const bool is_upright = std::abs(point.x()) < std::tan(most_roll) * std::abs(point.y()) &&
                           std::abs(point.z()) < std::sin(most_pitch);
-  return is_upright ? bump(std::atan(point.x() / point.y()), roll_spread) : 0;
+  return is_upright ? biweight(std::atan(point.x() / point.y()), roll_spread) : 0;
 }
 
 /// High if some plausible lens puts the point on the horizon.
 double horizon_prior(const Vanishing& point, const Vanishing& zenith, double zoom_spread) {
   const double per_zoom = 2 * point.z() * zenith.z();
   const double misfit = point.dot(zenith) / length_of({rise_spread, per_zoom * zoom_spread});
-  return bump(misfit, outlying);
+  return biweight(misfit, outlying);
 }
 
 /// Gauss-Newton's equations for a step.
@@ -87,25 +87,25 @@ struct Equations {
     add_prior(direction, error, std::hypot(spread, error));
   }
 
-  void add_family(const State& state, int family, const Strokes& strokes) {
+  void add_family(const State& state, int family, const Lines& lines) {
     constexpr double nudge = 1e-6;
-    // Strokes share the faults of their building and lens, so many are worth little more than few.
-    constexpr double independent_strokes = 40;
+    // Lines share the faults of their building and lens, so many are worth little more than few.
+    constexpr double independent_lines = 40;
     const Vanishing point = point_of(state, family);
     Eigen::Matrix<double, 3, unknowns> jacobian;
     for (int i = 0; i < unknowns; ++i) {
       jacobian.col(i) = (point_of(state + nudge * State::Unit(i), family) - point) / nudge;
     }
     const Eigen::Matrix3d misses =
-        misses_near(point, strokes) / (1 + strokes.size() / independent_strokes);
+        misses_near(point, lines) / (1 + lines.size() / independent_lines);
     curvature += jacobian.transpose().lazyProduct(misses.lazyProduct(jacobian));
     slope += jacobian.transpose() * (misses * point);
   }
 };
 
-Equations equations_at(const State& state, int horizontals, const Strokes& strokes,
+Equations equations_at(const State& state, int horizontals, const Lines& lines,
                        double zoom_spread) {
-  // A stroke belongs to the point that it aims at best.
+  // A line belongs to the point that it aims at best.
   std::vector<Vanishing> points;
   for (int family = 0; family <= horizontals; ++family) {
     points.push_back(point_of(state, family));
@@ -113,11 +113,11 @@ Equations equations_at(const State& state, int horizontals, const Strokes& strok
   Equations equations;
   for (int family = 0; family <= horizontals; ++family) {
     const Target own(points[family]);
-    Strokes members = aimed_at(points[family], strokes);
+    Lines members = inliers_of(points[family], lines);
     for (int rival = 0; rival <= horizontals; ++rival) {
       if (rival != family) {
-        members = members.subset([own, other = Target(points[rival])](const Stroke& stroke) {
-          return stroke.aim(own) >= stroke.aim(other);
+        members = members.subset([own, other = Target(points[rival])](const Line& line) {
+          return line.aim(own) >= line.aim(other);
         });
       }
     }
@@ -137,18 +137,17 @@ Equations equations_at(const State& state, int horizontals, const Strokes& strok
   return equations;
 }
 
-std::vector<Vanishing> find_horizontals(Strokes strokes, const Vanishing& zenith,
-                                        double zoom_spread) {
+std::vector<Vanishing> find_horizontals(Lines lines, const Vanishing& zenith, double zoom_spread) {
   std::vector<Vanishing> horizontals;
   double first_support = 0;
   while (horizontals.size() < most_horizontals) {
     const Target taken(horizontals.empty() ? zenith : horizontals.back());
-    strokes = strokes.subset([taken](const Stroke& stroke) {
-      return std::abs(stroke.miss(taken)) > static_cast<float>(outlying) * stroke.uncertainty;
+    lines = lines.subset([taken](const Line& line) {
+      return std::abs(line.miss(taken)) > static_cast<float>(outlying) * line.uncertainty;
     });
-    const auto next = best_vanishing(
-        strokes, [&](const Vanishing& point) { return horizon_prior(point, zenith, zoom_spread); });
-    const double support = next ? support_for(*next, strokes) - chance_support(*next, strokes) : 0;
+    const auto next = find_vanishing_point(
+        lines, [&](const Vanishing& point) { return horizon_prior(point, zenith, zoom_spread); });
+    const double support = next ? support_for(*next, lines) - chance_support(*next, lines) : 0;
     if (!next || support <= least_share * first_support) {
       break;
     }
@@ -173,13 +172,13 @@ State state_from(Vanishing zenith, const std::vector<Vanishing>& horizontals) {
 
 }  // namespace
 
-std::optional<StreetCamera> fit_street_camera(const Strokes& strokes, double zoom_spread) {
-  const auto is_steep = [](const Stroke& stroke) {
-    return std::abs(stroke.dx) < std::sin(steepest_vertical);
+std::optional<StreetCamera> fit_street_camera(const Lines& lines, double zoom_spread) {
+  const auto is_steep = [](const Line& line) {
+    return std::abs(line.dx) < std::sin(steepest_vertical);
   };
-  const auto zenith = best_vanishing(strokes.subset(is_steep), zenith_prior);
+  const auto zenith = find_vanishing_point(lines.subset(is_steep), zenith_prior);
   const auto horizontals =
-      zenith ? find_horizontals(strokes, *zenith, zoom_spread) : std::vector<Vanishing>{};
+      zenith ? find_horizontals(lines, *zenith, zoom_spread) : std::vector<Vanishing>{};
   if (!zenith || horizontals.empty()) {
     return std::nullopt;
   }
@@ -187,7 +186,7 @@ std::optional<StreetCamera> fit_street_camera(const Strokes& strokes, double zoo
   State state = state_from(*zenith, horizontals);
   Square covariance;
   for (int round = 0; round < fitting_rounds; ++round) {
-    const Equations equations = equations_at(state, count, strokes, zoom_spread);
+    const Equations equations = equations_at(state, count, lines, zoom_spread);
     covariance = equations.curvature.ldlt().solve(Square::Identity());
     const State step = covariance * equations.slope;
     state -= step;

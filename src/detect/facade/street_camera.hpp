@@ -1,7 +1,8 @@
 #pragma once
 
-// The camera that explains a street: verticals meet at the zenith, and each wall's horizontals on
-// the horizon, a quarter turn from it.
+// The camera that explains a street, as an Atlanta world: verticals
+// meet at the zenith, and each wall's horizontals on the horizon. A prior draws corners to the
+// right angles of a Manhattan world. Gauss-Newton fits it.
 
 #include <optional>
 #include <vector>
@@ -19,6 +20,6 @@ struct StreetCamera {
 };
 
 /// `zoom_spread` is the standard deviation of the log of the focal length before the fit.
-std::optional<StreetCamera> fit_street_camera(const Strokes& strokes, double zoom_spread);
+std::optional<StreetCamera> fit_street_camera(const Lines& lines, double zoom_spread);
 
 }  // namespace tilt::detail

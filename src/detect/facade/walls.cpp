@@ -10,35 +10,35 @@
 namespace tilt::detail {
 namespace {
 
-// A stroke's direction is off by a fault in its ends, and by one in the building or the lens.
-constexpr double end_precision = 0.35;  // Pixels of the fine sketch.
+// A line's direction is off by a fault in its ends, and by one in the building or the lens.
+constexpr double end_precision = 0.35;  // Pixels of the fine image.
 constexpr double building_precision = 0.35 * degree;
-constexpr double least_stroke = 10;  // Pixels. Shorter ones are mostly leaves.
+constexpr double shortest_line = 10;  // Pixels. Shorter ones are mostly leaves.
 
 // A wall is where horizontals have verticals near them, unlike a road.
 constexpr double neighbourhood = 0.08;    // In focal lengths.
-constexpr double wall_tail = 0.04;        // The share of its strokes left out at each side.
+constexpr double wall_tail = 0.04;        // The share of its lines left out at each side.
 constexpr double deepest = 2;             // Times the median's distance: little is resolved beyond.
 constexpr double lone_horizontal = 0.05;  // Its weight, where one among verticals has 1.
-constexpr double near_ends = 0.4;         // Of a stroke's length from its middle.
+constexpr double near_ends = 0.4;         // Of a line's length from its middle.
 
-// The rank follows the boldest rows of windows, and the strokes know the wall better than that.
+// The rank follows the boldest rows of windows, and the lines know the wall better than that.
 constexpr double wall_margin = 0.3 * degree;
 
-Strokes strokes_of(const Overview& overview, const Transform& to_units) {
-  Strokes strokes;
+Lines lines_of(const Overview& overview, const Transform& to_units) {
+  Lines lines;
   for (const Segment& segment : overview.edges.segments) {
-    if (segment.length >= least_stroke &&
+    if (segment.length >= shortest_line &&
         !is_on_frame(segment.from(), segment.to(), overview.fine.patch.size)) {
       const Point middle = map_point(to_units, segment.middle);
-      strokes.add(
+      lines.add(
           {static_cast<float>(middle.x), static_cast<float>(middle.y),
            static_cast<float>(segment.direction.x), static_cast<float>(segment.direction.y),
            static_cast<float>(to_units[0][0] * segment.length),
            static_cast<float>(length_of({building_precision, end_precision / segment.length}))});
     }
   }
-  return strokes;
+  return lines;
 }
 
 struct Spot {
@@ -47,16 +47,16 @@ struct Spot {
 };
 
 /// Points along the horizontals, weighted by the verticals around them.
-std::vector<Spot> wall_spots(const Strokes& horizontals, const Strokes& verticals) {
+std::vector<Spot> wall_spots(const Lines& horizontals, const Lines& verticals) {
   std::vector<Spot> spots;
   for (int i = 0; i < horizontals.size(); ++i) {
-    const Stroke stroke = horizontals[i];
+    const Line line = horizontals[i];
     for (const double along : {-near_ends, near_ends}) {
-      const Point at = stroke.at(along * stroke.length);
+      const Point at = line.at(along * line.length);
       const double near = length_near(at, neighbourhood, verticals);
       spots.push_back(
           {{at.x, at.y, 1},
-           stroke.length / 2 * (near + lone_horizontal * neighbourhood) / (near + neighbourhood)});
+           line.length / 2 * (near + lone_horizontal * neighbourhood) / (near + neighbourhood)});
     }
   }
   return spots;
@@ -104,67 +104,68 @@ Wall wall_over(const std::vector<Spot>& spots, const Vanishing& horizontal,
 }
 
 /// The log of the length, in focal lengths, that aims at the point beyond chance.
-double excess_for(const Vanishing& point, const Strokes& strokes) {
-  constexpr double one_stroke = 0.05;
-  return std::log(std::max(0.0, support_for(point, strokes) - chance_support(point, strokes)) +
-                  one_stroke);
+double excess_for(const Vanishing& point, const Lines& lines) {
+  constexpr double one_line = 0.05;
+  return std::log(std::max(0.0, support_for(point, lines) - chance_support(point, lines)) +
+                  one_line);
 }
 
-/// The share of the strokes' length that aims at the zenith or the horizon's points.
-double explained_share(const StreetCamera& camera, const Strokes& strokes) {
+/// The share of the lines' length that aims at the zenith or the horizon's points.
+double explained_share(const StreetCamera& camera, const Lines& lines) {
   double explained = 0;
   double all = 0;
-  for (int i = 0; i < strokes.size(); ++i) {
-    const Stroke stroke = strokes[i];
-    float aim = stroke.aim(Target(camera.zenith));
+  for (int i = 0; i < lines.size(); ++i) {
+    const Line line = lines[i];
+    float aim = line.aim(Target(camera.zenith));
     for (const Vanishing& point : camera.horizontals) {
-      aim = std::max(aim, stroke.aim(Target(point)));
+      aim = std::max(aim, line.aim(Target(point)));
     }
-    explained += aim * stroke.length;
-    all += stroke.length;
+    explained += aim * line.length;
+    all += line.length;
   }
   return explained / all;
 }
 
 }  // namespace
 
-std::vector<Lead> find_walls(const Overview& overview, const Lens& lens) {
+std::vector<Hypothesis> find_walls(const Overview& overview, const Lens& lens) {
   const Transform to_image =
       scale_and_shift({lens.focal_length, lens.focal_length}, lens.principal_point);
-  const Strokes strokes = strokes_of(overview, compose(invert(to_image), overview.fine.to_image));
-  const auto camera = fit_street_camera(strokes, lens.spread);
+  const Lines lines = lines_of(overview, compose(invert(to_image), overview.fine.to_image));
+  const auto camera = fit_street_camera(lines, lens.spread);
   if (!camera) {
     return {};
   }
-  const double explained = explained_share(*camera, strokes);
-  const Strokes verticals = aimed_at(camera->zenith, strokes);
-  std::vector<std::pair<double, Lead>> walls;
+  const double explained = explained_share(*camera, lines);
+  const Lines verticals = inliers_of(camera->zenith, lines);
+  std::vector<std::pair<double, Hypothesis>> walls;
   for (std::size_t i = 0; i < camera->horizontals.size(); ++i) {
     const Vanishing& horizontal = camera->horizontals[i];
     const Wall wall =
-        wall_over(wall_spots(aimed_at(horizontal, strokes), verticals), horizontal, camera->zenith);
+        wall_over(wall_spots(inliers_of(horizontal, lines), verticals), horizontal, camera->zenith);
     const auto framing = wall.weight > 0 ? frame_square(compose(to_image, wall.from_square),
                                                         overview.region, Model::homography)
                                          : std::nullopt;
     if (framing) {
-      const Case evidence{"street",
-                          {{"verticals", excess_for(camera->zenith, strokes)},
-                           {"wall", std::log(wall.weight)},
-                           {"explained", explained},
-                           {"rise_error", std::log(camera->rise_errors[i] / degree)},
-                           {"rise", std::log1p(std::abs(camera->rises[i]) / degree)},
-                           {"roll", std::abs(camera->zenith.x())}}};
+      const FeatureVector evidence{"street",
+                                   {{"verticals", excess_for(camera->zenith, lines)},
+                                    {"wall", std::log(wall.weight)},
+                                    {"explained", explained},
+                                    {"rise_error", std::log(camera->rise_errors[i] / degree)},
+                                    {"rise", std::log1p(std::abs(camera->rises[i]) / degree)},
+                                    {"roll", std::abs(camera->zenith.x())}}};
       walls.emplace_back(
-          wall.weight, Lead{framing->window, framing->pose, evidence, {wall_margin, wall_margin}});
+          wall.weight,
+          Hypothesis{framing->window, framing->pose, evidence, {wall_margin, wall_margin}});
     }
   }
   sort_best_first(walls, [](const auto& wall) { return wall.first; });
-  std::vector<Lead> leads;
-  leads.reserve(walls.size());
+  std::vector<Hypothesis> hypotheses;
+  hypotheses.reserve(walls.size());
   for (auto& wall : walls) {
-    leads.push_back(std::move(wall.second));
+    hypotheses.push_back(std::move(wall.second));
   }
-  return leads;
+  return hypotheses;
 }
 
 }  // namespace tilt::detail

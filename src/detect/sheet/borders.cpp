@@ -10,7 +10,7 @@
 namespace tilt::detail {
 namespace {
 
-// Lengths are in pixels of the coarse sketch, and levels in units of its contrast.
+// Lengths are in pixels of the coarse image, and levels in units of its contrast.
 constexpr int step_reach = 3;  // A step's sides are compared this far out: beyond its blur.
 constexpr int slack = 2;       // How far the edge of real paper strays from a line.
 constexpr float faintest_step = 0.012F;  // Three levels of 255.
@@ -154,11 +154,11 @@ float step_of(const HostPatch& patch, const Segment& segment) {
   return step;
 }
 
-std::vector<Piece> find_pieces(const std::vector<Sketch>& sketches) {
+std::vector<Piece> find_pieces(const std::vector<ReducedImage>& reductions) {
   std::vector<Piece> pieces;
-  for (const Sketch& sketch : sketches) {
-    for (const Segment& segment : sketch.segments) {
-      const float step = segment.length > least_piece ? step_of(sketch.patch, segment) : 0;
+  for (const ReducedImage& reduction : reductions) {
+    for (const Segment& segment : reduction.segments) {
+      const float step = segment.length > least_piece ? step_of(reduction.patch, segment) : 0;
       if (std::abs(step) > faintest_step) {
         pieces.push_back(
             {segment, segment.length * boldness(step), segment.length * std::abs(step)});
@@ -206,7 +206,7 @@ struct Crest {
   double step = 0;
 };
 
-/// In which sketch a side shows, and which way the level goes across it.
+/// In which reduced image a side shows, and which way the level goes across it.
 struct Step {
   const HostPatch* patch;
   float sign;
@@ -225,7 +225,7 @@ std::vector<Crest> crests_along(const Step& kind, const Segment& side) {
     with_wide_vectors([&] {
       const Section first = strip.at(-half);
       const auto here = static_cast<float>(offset);
-      const float nearness = bump(here, 2.0F * reach);
+      const float nearness = biweight(here, 2.0F * reach);
       float *most = merits.data(), *best = offsets.data();
 #pragma omp simd
       for (int i = 0; i < count; ++i) {
@@ -255,18 +255,18 @@ std::vector<Crest> crests_along(const Step& kind, const Segment& side) {
   return crests;
 }
 
-Step boldest_step(const std::vector<Sketch>& sketches, const Segment& side) {
-  Step best{&sketches.front().patch, 1};
+Step boldest_step(const std::vector<ReducedImage>& reductions, const Segment& side) {
+  Step best{&reductions.front().patch, 1};
   double most = 0;
-  for (const Sketch& sketch : sketches) {
+  for (const ReducedImage& reduction : reductions) {
     for (const float sign : {-1.0F, 1.0F}) {
       double weight = 0;
-      for (const Crest& crest : crests_along({&sketch.patch, sign}, side)) {
-        weight += std::sqrt(crest.step) * bump(side.beside(crest.at), 2.0 * slack);
+      for (const Crest& crest : crests_along({&reduction.patch, sign}, side)) {
+        weight += std::sqrt(crest.step) * biweight(side.beside(crest.at), 2.0 * slack);
       }
       if (weight > most) {
         most = weight;
-        best = {&sketch.patch, sign};
+        best = {&reduction.patch, sign};
       }
     }
   }
@@ -280,7 +280,7 @@ std::optional<Segment> fit_piece(const Step& step, Segment piece) {
     LineFit fit;
     for (const Crest& crest : crests) {
       fit.add(crest.at,
-              boldness(static_cast<float>(crest.step)) * bump(piece.beside(crest.at), width));
+              boldness(static_cast<float>(crest.step)) * biweight(piece.beside(crest.at), width));
     }
     if (fit.weight() < least_seen * piece.length) {
       return std::nullopt;
@@ -308,12 +308,12 @@ Segment follow(const Step& step, const Segment& side, double sense) {
 
 }  // namespace
 
-Border::Border(const Segment& line, const std::vector<Sketch>& sketches) : line_(line) {
-  const Span span = span_within(sketches.front().patch.size, line);
+Border::Border(const Segment& line, const std::vector<ReducedImage>& reductions) : line_(line) {
+  const Span span = span_within(reductions.front().patch.size, line);
   first_ = span.middle - span.reach;
-  const std::vector<float> grey = steps_along(sketches.front().patch, line, span);
-  const std::vector<float> warmth = sketches.size() > 1
-                                        ? steps_along(sketches.back().patch, line, span)
+  const std::vector<float> grey = steps_along(reductions.front().patch, line, span);
+  const std::vector<float> warmth = reductions.size() > 1
+                                        ? steps_along(reductions.back().patch, line, span)
                                         : std::vector<float>(grey.size());
   sums_.resize(grey.size() + 1);
   Stretch sum;
@@ -332,18 +332,18 @@ Border::Border(const Segment& line, const std::vector<Sketch>& sketches) : line_
   }
 }
 
-std::vector<Border> find_borders(const std::vector<Sketch>& sketches) {
+std::vector<Border> find_borders(const std::vector<ReducedImage>& reductions) {
   std::vector<Border> borders;
-  for (const Piece& line : merged(find_pieces(sketches))) {
-    borders.emplace_back(line.segment, sketches);
+  for (const Piece& line : merged(find_pieces(reductions))) {
+    borders.emplace_back(line.segment, reductions);
   }
   return borders;
 }
 
-FittedSide fit_side(const std::vector<Sketch>& sketches, Point from, Point to) {
+FittedSide fit_side(const std::vector<ReducedImage>& reductions, Point from, Point to) {
   const double length = length_of(to - from);
   const Segment guess{0.5 * (from + to), (1 / length) * (to - from), straight_share * length};
-  const Step step = boldest_step(sketches, guess);
+  const Step step = boldest_step(reductions, guess);
   const Segment line = fit_piece(step, guess).value_or(guess);
   FittedSide side{line, {follow(step, line, -1), follow(step, line, 1)}, 0};
   std::vector<double> strays;

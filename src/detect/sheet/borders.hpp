@@ -10,10 +10,10 @@
 
 namespace tilt::detail {
 
-/// A line across the coarse sketches, and where along it they have a step.
+/// A line across the coarse images, and where along it they have a step.
 class Border {
  public:
-  Border(const Segment& line, const std::vector<Sketch>& sketches);
+  Border(const Segment& line, const std::vector<ReducedImage>& reductions);
 
   const Segment& line() const { return line_; }
 
@@ -23,7 +23,7 @@ class Border {
     float found = 0;    ///< Each counts 1 if there is a step at all.
     float rise = 0;     ///< As `seen`, but negative where it is darker on the side of the normal.
     float swing = 0;    ///< The same, with every step counted as a rise.
-    float warming = 0;  ///< As `rise`, in the sketch of colour.
+    float warming = 0;  ///< As `rise`, in the image of colour.
     float height = 0;   ///< Each counts its step's own height.
   };
   Stretch between(double from, double to) const {
@@ -44,7 +44,7 @@ class Border {
 };
 
 /// The boldest first.
-std::vector<Border> find_borders(const std::vector<Sketch>& sketches);
+std::vector<Border> find_borders(const std::vector<ReducedImage>& reductions);
 
 /// A side, to a fraction of a pixel.
 struct FittedSide {
@@ -53,7 +53,7 @@ struct FittedSide {
   double roughness = 0;         ///< How far it strays from `line`, in pixels.
 };
 
-/// Fits the step that runs near the line between two points of a sketch.
-FittedSide fit_side(const std::vector<Sketch>& sketches, Point from, Point to);
+/// Fits the step that runs near the line between two points of a reduced image.
+FittedSide fit_side(const std::vector<ReducedImage>& reductions, Point from, Point to);
 
 }  // namespace tilt::detail

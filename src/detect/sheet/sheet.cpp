@@ -25,7 +25,7 @@ constexpr double corner_gap = 4;
 // Of the side's step. A joint runs on about as boldly, whereas a desk's grain is far fainter.
 constexpr double least_continuation = 0.5;
 
-constexpr double edge_precision = 0.3;  // Pixels of the coarse sketch.
+constexpr double edge_precision = 0.3;  // Pixels of the coarse image.
 
 struct Candidate {
   Quad corners;
@@ -235,8 +235,9 @@ double agreement_within(const Quad& outline, const Overview& overview) {
   return along / all;
 }
 
-std::optional<Lead> lead_from(const Candidate& sheet, const Overview& overview, Model model) {
-  const Sketch& grey = overview.coarse.front();
+std::optional<Hypothesis> hypothesis_from(const Candidate& sheet, const Overview& overview,
+                                          Model model) {
+  const ReducedImage& grey = overview.coarse.front();
   const Size picture = grey.patch.size;
   std::array<FittedSide, 4> sides;
   double margin = 0;
@@ -257,7 +258,7 @@ std::optional<Lead> lead_from(const Candidate& sheet, const Overview& overview, 
       pose_of(square_to(outline), framing->window, Model::homography).value_or(framing->pose);
   // Paper is lighter than its ground all round, or else of another colour.
   const double stands_out = std::max(sheet.lighter, std::abs(sheet.warmer));
-  const Case evidence{
+  const FeatureVector evidence{
       "sheet",
       {{"weakest_side", sheet.weakest},
        {"seen", sheet.seen},
@@ -269,23 +270,23 @@ std::optional<Lead> lead_from(const Candidate& sheet, const Overview& overview, 
        {"area", std::log(area_of(sheet.corners) / picture.width / picture.height)},
        {"margin", std::log(margin / degree)},
        {"unmodelled", std::log1p(distance(true_pose, framing->pose, framing->window) / degree)}}};
-  return Lead{framing->window, framing->pose, evidence, {margin, margin}, model, outline};
+  return Hypothesis{framing->window, framing->pose, evidence, {margin, margin}, model, outline};
 }
 
 }  // namespace
 
-std::optional<Lead> find_sheet(const Overview& overview, Model model) {
+std::optional<Hypothesis> find_sheet(const Overview& overview, Model model) {
   const auto [largest, cleanest] =
       find_candidates(find_borders(overview.coarse), overview.coarse.front().patch.size);
   if (!largest || !cleanest) {
     return std::nullopt;
   }
   // The sheet goes before a figure on it, but a clean sheet before the doubtful edge of its desk.
-  auto large = lead_from(*largest, overview, model);
+  auto large = hypothesis_from(*largest, overview, model);
   if (cleanest->quality == largest->quality || (large && large->evidence.is_reliable())) {
     return large;
   }
-  auto clean = lead_from(*cleanest, overview, model);
+  auto clean = hypothesis_from(*cleanest, overview, model);
   const bool is_likelier =
       clean && (!large || clean->evidence.probability() > large->evidence.probability());
   return is_likelier ? clean : large;

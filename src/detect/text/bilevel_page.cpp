@@ -172,7 +172,7 @@ Vote vote_of(const Strips& strips, const Window& tile) {
   return {tile, energy, lines.angle, lines.likeness < same_pattern * energy ? lines.likeness : 0};
 }
 
-std::vector<Vote> poll(const Strips& strips, Size tile) {
+std::vector<Vote> votes_of(const Strips& strips, Size tile) {
   const auto [width, height] = strips.size();
   const int columns = width / tile.width;
   const int rows = height / tile.height;
@@ -237,8 +237,9 @@ bool holds_at_another_width(const ImageView& page, int cell, const Vote& vote) {
   return again.weight > 0 && std::abs(again.angle - vote.angle) < 2 * agreement_width;
 }
 
-std::optional<Lead> read_tiles(const ImageView& page, int cell, const Strips& strips, Size tile) {
-  const std::vector<Vote> all = with_wide_vectors([&] { return poll(strips, tile); });
+std::optional<Hypothesis> read_tiles(const ImageView& page, int cell, const Strips& strips,
+                                     Size tile) {
+  const std::vector<Vote> all = with_wide_vectors([&] { return votes_of(strips, tile); });
   std::vector<Vote> lines = near_the_median(all);
   sort_best_first(lines, [](const Vote& vote) { return vote.weight; });
   const double weight = sum_over(lines, &Vote::weight);
@@ -265,13 +266,13 @@ std::optional<Lead> read_tiles(const ImageView& page, int cell, const Strips& st
       with_wide_vectors([&] { return match(strips, print, print.width / 2, by_tiles); });
   const double angle =
       whole.likeness > 0 && std::abs(whole.angle - by_tiles) < margin ? whole.angle : by_tiles;
-  return lead_for_print({in_pixels(print, cell), {{angle, angle}, {}}},
-                        case_for_scan(cover, 0, margin), margin);
+  return hypothesis_of_print({in_pixels(print, cell), {{angle, angle}, {}}},
+                             features_of_scan(cover, 0, margin), margin);
 }
 
 }  // namespace
 
-std::optional<Lead> read_bilevel_page(const ImageView& page) {
+std::optional<Hypothesis> read_bilevel_page(const ImageView& page) {
   constexpr int most_cell = 255 / 8;  // Eight columns' pixels are counted in a byte.
   const double side = std::sqrt(1.0 * page.width * page.height);
   const int cell = std::clamp(static_cast<int>(std::lround(side / cells_side)), 1, most_cell);
@@ -280,8 +281,9 @@ std::optional<Lead> read_bilevel_page(const ImageView& page) {
   if (!strips) {
     return std::nullopt;
   }
-  const auto lead = read_tiles(page, cell, *strips, {tile_strips, tile_height});
-  return lead ? lead : read_tiles(page, cell, *strips, {strips->size().width, band_height});
+  const auto hypothesis = read_tiles(page, cell, *strips, {tile_strips, tile_height});
+  return hypothesis ? hypothesis
+                    : read_tiles(page, cell, *strips, {strips->size().width, band_height});
 }
 
 }  // namespace tilt::detail

@@ -1,8 +1,7 @@
 #pragma once
 
-// A short way to the angle of an ordinary black-and-white scan. The page is cut into narrow upright
-// strips, and the lines of print in one strip are found again in the strips further along. Nothing
-// is traced, so this costs little more than reading the pixels.
+// A quick way to the angle of an ordinary black-and-white scan, by cross-correlating narrow upright
+// strips. Nothing is traced, so this costs little more than reading the pixels.
 
 #include <optional>
 
@@ -13,6 +12,6 @@ namespace tilt::detail {
 
 /// None unless `page` is gray8 with only black and white, and most of its print clearly runs at one
 /// slight angle. `read_page` stands far more.
-std::optional<Lead> read_bilevel_page(const ImageView& page);
+std::optional<Hypothesis> read_bilevel_page(const ImageView& page);
 
 }  // namespace tilt::detail

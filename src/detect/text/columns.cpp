@@ -80,7 +80,7 @@ void add_tops(const EdgeList& points, double angle, EdgeList& tops) {
 
 std::optional<double> angle_by_columns(const EdgeList& tops, double band_height, double guess,
                                        double reach) {
-  std::vector<Marks> columns;
+  std::vector<ProjectionProfiles> columns;
   for (const Band& band : cut_into_bands(tops, band_height, guess)) {
     for (const EdgeList& column : cut_at_gutters(band)) {
       if (column.size() >= fewest_points) {
@@ -88,15 +88,15 @@ std::optional<double> angle_by_columns(const EdgeList& tops, double band_height,
       }
     }
   }
-  const Marks whole(tops);
-  const auto alignment = [&](double angle) {
-    double sum = across_gutters * whole.alignment(angle, guess);
-    for (const Marks& column : columns) {
-      sum += column.alignment(angle, guess);
+  const ProjectionProfiles whole(tops);
+  const auto score = [&](double angle) {
+    double sum = across_gutters * whole.score(angle, guess);
+    for (const ProjectionProfiles& column : columns) {
+      sum += column.score(angle, guess);
     }
     return sum;
   };
-  return highest_near(alignment, guess, reach);
+  return highest_near(score, guess, reach);
 }
 
 }  // namespace tilt::detail

@@ -1,7 +1,7 @@
 #pragma once
 
-// The exact angle of print. The longer a line, the more finely it tells that, but only as far as
-// the end of its column: the next column's baselines may lie a little higher or lower.
+// The exact angle of print, from a projection profile for each column. The longer a line, the more
+// finely it tells the angle, but the next column's baselines may lie a little higher or lower.
 
 #include <optional>
 #include <vector>

@@ -43,44 +43,44 @@ constexpr float curved_stroke = 0.3F;  // Its direction's weight, where a straig
 enum class Rules { ignored, counted };
 
 /// The points of the tiles that agree.
-EdgeList points_of(const Agreement& lines, const Poll& poll) {
+EdgeList points_of(const Inliers& lines, const TileVotes& voting) {
   std::size_t count = 0;
   for (const TileVote& vote : lines.votes) {
-    count += poll.tiles[vote.tile].size();
+    count += voting.tiles[vote.tile].size();
   }
   EdgeList points;
   points.reserve(count + count / 2);  // With room for the rules.
   for (const TileVote& vote : lines.votes) {
-    const EdgeList more = poll.tiles[vote.tile].points();
+    const EdgeList more = voting.tiles[vote.tile].points();
     points.insert(points.end(), more.begin(), more.end());
   }
   return points;
 }
 
 /// Whole lines tell the angle more finely than tiles do.
-std::optional<double> angle_of_lines(const Agreement& lines, const Poll& poll, double margin) {
+std::optional<double> angle_of_lines(const Inliers& lines, const TileVotes& voting, double margin) {
   const double guess = lines.middle_angle();
   // Which tiles of a page have a vote depends on where their borders fall, so all are taken.
   const bool is_page = lines.votes.size() >= tiles_of_page;
   EdgeList tops;
-  for (int tile = 0; tile < static_cast<int>(poll.tiles.size()); ++tile) {
+  for (int tile = 0; tile < static_cast<int>(voting.tiles.size()); ++tile) {
     if (is_page || std::any_of(lines.votes.begin(), lines.votes.end(),
                                [&](const TileVote& vote) { return vote.tile == tile; })) {
-      add_tops(poll.tiles[tile].points(), guess, tops);
+      add_tops(voting.tiles[tile].points(), guess, tops);
     }
   }
-  return angle_by_columns(tops, band_tiles * poll.tile_side, guess,
+  return angle_by_columns(tops, band_tiles * voting.tile_side, guess,
                           is_page ? bowed_lines * margin : margin);
 }
 
 /// Of the tiles' mean angle.
-double margin_of(const Agreement& lines, const Poll& poll) {
+double margin_of(const Inliers& lines, const TileVotes& voting) {
   const double mean = lines.middle_angle();
   double scatter = 0;
   for (const TileVote& vote : lines.votes) {
     scatter += vote.weight * squared(turn_between(vote.angle, mean)) / lines.weight;
   }
-  return margin_of_tiles(scatter, lines.votes.size(), poll.tile_side);
+  return margin_of_tiles(scatter, lines.votes.size(), voting.tile_side);
 }
 
 /// Maps the unit square to the rectangle around the points whose sides run at `angle`.
@@ -122,28 +122,28 @@ double stem_fan(const EdgeList& points, const Transform& extent) {
   }
   const auto fan = [&](const Edgels& edgels) {
     const double radius = length_of(along) / 2;
-    return 2 * radius * polish({angle_of(along) + pi / 2, 0}, edgels, radius).convergence;
+    return 2 * radius * refine_pencil({angle_of(along) + pi / 2, 0}, edgels, radius).convergence;
   };
   const double upper = fan(halves[0]);
   const double lower = fan(halves[1]);
   return upper * lower > 0 ? std::min(std::abs(upper), std::abs(lower)) : 0;
 }
 
-Agreement second_axis(const Poll& poll, const Agreement& lines) {
+Inliers second_axis(const TileVotes& voting, const Inliers& lines) {
   std::vector<TileVote> across;
-  std::copy_if(poll.votes.begin(), poll.votes.end(), std::back_inserter(across),
+  std::copy_if(voting.votes.begin(), voting.votes.end(), std::back_inserter(across),
                [&](const TileVote& vote) {
                  return std::abs(turn_between(vote.angle, lines.pencil.angle)) > pi / 4;
                });
-  return count_votes(across);
+  return find_inliers(across);
 }
 
-double skew_between(const Agreement& a, const Agreement& b) {
+double skew_between(const Inliers& a, const Inliers& b) {
   return std::abs(turn_between(a.pencil.angle + pi / 2, b.pencil.angle));
 }
 
 /// In units of what a flat page may show.
-double perspective_of(const Agreement& lines, const Agreement& across, double stems) {
+double perspective_of(const Inliers& lines, const Inliers& across, double stems) {
   const bool has_second_axis = across.weight > second_axis_share * lines.weight;
   return std::max({lines.fan() / flat_line_fan, stems / flat_stem_fan,
                    has_second_axis ? across.fan() / flat_stem_fan : 0,
@@ -169,19 +169,20 @@ Items outside_of(const Quad& figure, Items items, const Place& place) {
 
 /// What lies in the `figure` counts neither for the page nor against it.
 std::optional<Page> page_of(const Overview& overview, const std::optional<Quad>& figure,
-                            const Poll& poll, const Agreement& lines, Rules rules, Model model) {
+                            const TileVotes& voting, const Inliers& lines, Rules rules,
+                            Model model) {
   const bool needs_rules = rules == Rules::counted;
   const bool must_be_flat = model != Model::euclidean;
-  const Agreement across = must_be_flat ? second_axis(poll, lines) : Agreement{};
+  const Inliers across = must_be_flat ? second_axis(voting, lines) : Inliers{};
   if (lines.votes.empty() ||
       (must_be_flat && perspective_of(lines, across, 0) > plain_perspective)) {
     return std::nullopt;
   }
-  const double margin = margin_of(lines, poll);
-  const double angle = angle_of_lines(lines, poll, margin).value_or(lines.middle_angle());
-  EdgeList points = points_of(lines, poll);
+  const double margin = margin_of(lines, voting);
+  const double angle = angle_of_lines(lines, voting, margin).value_or(lines.middle_angle());
+  EdgeList points = points_of(lines, voting);
   if (!needs_rules) {
-    add_rules(overview, angle, poll.rule_length(), points);
+    add_rules(overview, angle, voting.rule_length(), points);
   }
 
   const Transform extent = extent_of(points, angle, overview.fine.patch.size);
@@ -198,7 +199,7 @@ std::optional<Page> page_of(const Overview& overview, const std::optional<Quad>&
   const double covered = ink_around(points) / ink_around(overview.edges.points);
   // Print is bold, whereas a horizon or a shadow, which may be just as straight, is faint.
   const double ruled = needs_rules ? bold_point * points.size() / ink_of(points) : 0;
-  Case evidence = case_for_scan(covered, ruled, margin);
+  FeatureVector evidence = features_of_scan(covered, ruled, margin);
   if (must_be_flat) {
     const double perspective = perspective_of(lines, across, stem_fan(points, extent));
     if (perspective > plain_perspective) {
@@ -209,17 +210,18 @@ std::optional<Page> page_of(const Overview& overview, const std::optional<Quad>&
         "page",
         {{"covered", std::log(covered)},
          {"ruled", ruled},
-         {"lone_rule", needs_rules ? loneliness_of_rules(segments, angle, poll.rule_length()) : 0},
+         {"lone_rule",
+          needs_rules ? loneliness_of_rules(segments, angle, voting.rule_length()) : 0},
          {"votes", std::log(lines.weight)},
          {"second_axis", across.weight / lines.weight},
          {"perspective", squared(perspective)},
          {"stray", stray_share(figure ? outside_of(*figure, segments, &Segment::middle) : segments,
-                               angle, poll.rule_length())}}};
+                               angle, voting.rule_length())}}};
   }
   // Spaces between a few lines' words can pass for gutters, so the rank may side with the tiles.
   const double discord = std::abs(turn_between(angle, lines.middle_angle()));
   Page page{
-      lead_for_print(*framing, evidence, margin + standard_errors * discord), {}, needs_rules};
+      hypothesis_of_print(*framing, evidence, margin + standard_errors * discord), {}, needs_rules};
   for (const TileVote& vote : lines.votes) {
     page.places.push_back(map_point(overview.fine.to_image, vote.at));
   }
@@ -245,15 +247,16 @@ std::optional<Quad> squared_figure(const Quad& outline, double angle) {
 }
 
 /// For a page whose figure has lines enough to outvote the print.
-std::optional<Page> page_around(Quad outline, const Overview& overview, Poll poll, Model model) {
+std::optional<Page> page_around(Quad outline, const Overview& overview, TileVotes voting,
+                                Model model) {
   for (Point& corner : outline) {
     corner = map_point(invert(overview.fine.to_image), corner);
   }
-  poll.votes = outside_of(outline, std::move(poll.votes), &TileVote::at);
-  const Agreement lines = count_votes(poll.votes);
+  voting.votes = outside_of(outline, std::move(voting.votes), &TileVote::at);
+  const Inliers lines = find_inliers(voting.votes);
   const auto figure =
       lines.weight > paragraph ? squared_figure(outline, lines.middle_angle()) : std::nullopt;
-  return figure ? page_of(overview, figure, poll, lines, Rules::ignored, model) : std::nullopt;
+  return figure ? page_of(overview, figure, voting, lines, Rules::ignored, model) : std::nullopt;
 }
 
 }  // namespace
@@ -262,13 +265,14 @@ double margin_of_tiles(double scatter, std::size_t count, int side) {
   return standard_errors * std::sqrt((scatter + squared(tile_precision / side)) / count);
 }
 
-Case case_for_scan(double covered, double ruled, double margin) {
+FeatureVector features_of_scan(double covered, double ruled, double margin) {
   return {
       "scan",
       {{"covered", std::log(covered)}, {"ruled", ruled}, {"margin", std::log(margin / degree)}}};
 }
 
-Lead lead_for_print(const Framing& framing, const Case& evidence, double margin) {
+Hypothesis hypothesis_of_print(const Framing& framing, const FeatureVector& evidence,
+                               double margin) {
   // The low-rank solve may move a small window's ends by a pixel, whatever the tiles say. In a
   // large one it does not resolve the print, and would follow any figure.
   constexpr double resolved_side = 400;  // Twice the side of the solve's finest level.
@@ -280,15 +284,15 @@ Lead lead_for_print(const Framing& framing, const Case& evidence, double margin)
 
 std::optional<Window> find_print(const Overview& overview) {
   constexpr double grain = 0.3;  // Of print's votes and strength: what a desk's reaches.
-  const Poll poll = poll_tiles(overview);
+  const TileVotes voting = vote_by_tiles(overview);
   Distribution weights;
-  for (const TileVote& vote : poll.votes) {
+  for (const TileVote& vote : voting.votes) {
     weights.add(vote.weight, vote.weight);
   }
   const double least = grain * weights.quantile(0.5);
-  Agreement print;
+  Inliers print;
   Point turn;
-  for (const TileVote& vote : poll.votes) {
+  for (const TileVote& vote : voting.votes) {
     if (vote.weight > least) {
       print.votes.push_back(vote);
       print.weight += vote.weight;
@@ -298,7 +302,7 @@ std::optional<Window> find_print(const Overview& overview) {
   if (print.weight < 2 * enough_print) {
     return std::nullopt;
   }
-  EdgeList ink = points_of(print, poll);
+  EdgeList ink = points_of(print, voting);
   Distribution strengths;
   for (const EdgePoint& point : ink) {
     strengths.add(point.strength, point.strength);
@@ -315,16 +319,17 @@ std::optional<Window> find_print(const Overview& overview) {
 
 std::optional<Page> read_page(const Overview& overview, Model model,
                               const std::optional<Quad>& outline) {
-  Poll poll = poll_tiles(overview);
-  const Agreement lines = count_votes(poll.votes);
+  TileVotes voting = vote_by_tiles(overview);
+  const Inliers lines = find_inliers(voting.votes);
   if (lines.weight < enough_print) {
-    count_rules(overview, poll);
-    return page_of(overview, std::nullopt, poll, count_votes(poll.votes), Rules::counted, model);
+    count_rules(overview, voting);
+    return page_of(overview, std::nullopt, voting, find_inliers(voting.votes), Rules::counted,
+                   model);
   }
-  auto page = page_of(overview, std::nullopt, poll, lines, Rules::ignored, model);
-  if (outline && !(page && page->lead.evidence.is_sure())) {
-    if (auto around = page_around(*outline, overview, std::move(poll), model);
-        around && around->lead.evidence.is_sure()) {
+  auto page = page_of(overview, std::nullopt, voting, lines, Rules::ignored, model);
+  if (outline && !(page && page->hypothesis.evidence.is_sure())) {
+    if (auto around = page_around(*outline, overview, std::move(voting), model);
+        around && around->hypothesis.evidence.is_sure()) {
       return around;
     }
   }

@@ -1,5 +1,7 @@
 #pragma once
 
+// Finds flat print: its angle, its extent, and the features that its confidence rests on.
+
 #include <optional>
 
 #include "features/overview.hpp"
@@ -7,10 +9,10 @@
 
 namespace tilt::detail {
 
-/// Lines of print that show no perspective. The lead's model is a mere turn: a slant alone is that
-/// of italics, or of a scanner's feed.
+/// Lines of print that show no perspective. The hypothesis's model is a mere turn: a slant alone is
+/// that of italics, or of a scanner's feed.
 struct Page {
-  Lead lead;
+  Hypothesis hypothesis;
   /// Where the print is: a point for each tile that agrees, in the image.
   std::vector<Point> places;
   /// Whether it has rules or bars alone, and no lettering.
@@ -30,8 +32,9 @@ std::optional<Window> find_print(const Overview& overview);
 double margin_of_tiles(double scatter, std::size_t count, int side);
 
 /// `covered` is the share of the ink in the tiles that agree. `ruled` is 0 where print has voted.
-Case case_for_scan(double covered, double ruled, double margin);
+FeatureVector features_of_scan(double covered, double ruled, double margin);
 
-Lead lead_for_print(const Framing& framing, const Case& evidence, double margin);
+Hypothesis hypothesis_of_print(const Framing& framing, const FeatureVector& evidence,
+                               double margin);
 
 }  // namespace tilt::detail

@@ -15,7 +15,7 @@ constexpr int facing_reach = 22;  // Degrees. Beyond it, a point is on a letter'
 constexpr float full_strength = 3;  // So that faint print counts like bold, and noise for less.
 
 // A line across a tile stays within a profile's peak for about a degree each way. Single letters
-// still line up at six, so the alignment there is what chance gives.
+// still line up at six, so the score there is what chance gives.
 constexpr int aside = 6;
 constexpr double least_clarity = 0.6;  // The best heading of foliage or noise stays below it.
 constexpr double least_energy = 150;   // That of about two strokes, which line up by chance.
@@ -48,7 +48,7 @@ float energy_of(const std::vector<std::int32_t>& profile) {
 
 }  // namespace
 
-Marks::Marks(const EdgeList& points)
+ProjectionProfiles::ProjectionProfiles(const EdgeList& points)
     : x_(points.size() + lanes), y_(x_.size()), weight_(x_.size()) {
   const auto count = static_cast<int>(points.size());
   Point sum;
@@ -90,7 +90,7 @@ Marks::Marks(const EdgeList& points)
 }
 
 template <class Visit>
-void Marks::for_each_batch(int facing, const Visit& visit) const {
+void ProjectionProfiles::for_each_batch(int facing, const Visit& visit) const {
   const auto in_batches = [&](int from, int to) {
     for (; from < to; from += batch) {
       visit(&x_[from], &y_[from], &weight_[from], std::min(batch, to - from));
@@ -102,7 +102,7 @@ void Marks::for_each_batch(int facing, const Visit& visit) const {
   in_batches(0, least < most ? 0 : first_[most + 1]);
 }
 
-double Marks::energy(Point normal, int facing) const {
+double ProjectionProfiles::energy(Point normal, int facing) const {
   std::fill(shares_.begin(), shares_.end(), Shares{});
   Shares* sums = shares_.data();
   for_each_batch(facing, [=, radius = radius_, x = static_cast<float>(normal.x),
@@ -132,7 +132,7 @@ double Marks::energy(Point normal, int facing) const {
   return energy_of(profile_);
 }
 
-double Marks::rough_energy(Point normal, int facing) const {
+double ProjectionProfiles::rough_energy(Point normal, int facing) const {
   std::fill(profile_.begin(), profile_.end(), 0);
   std::int32_t* profile = profile_.data();
   for_each_batch(facing, [=, radius = radius_, x = static_cast<float>(normal.x),
@@ -153,7 +153,7 @@ double Marks::rough_energy(Point normal, int facing) const {
   return energy_of(profile_);
 }
 
-double Marks::rough_alignment(int heading) const {
+double ProjectionProfiles::rough_score(int heading) const {
   static const auto normals = [] {
     std::array<Point, degrees / 2> all;
     for (int i = 0; i < degrees / 2; ++i) {
@@ -168,24 +168,24 @@ double Marks::rough_alignment(int heading) const {
   });
 }
 
-double Marks::alignment(double angle, double heading) const {
+double ProjectionProfiles::score(double angle, double heading) const {
   const int facing = static_cast<int>(std::lround(heading / degree)) + degrees / 4;
   const Point normal = unit_at(angle + pi / 2);
   return with_wide_vectors(
       [&] { return energy(normal, facing) + energy(normal, facing + degrees / 2); });
 }
 
-std::optional<double> Marks::best_angle(double guess, double reach) const {
-  return highest_near([&](double angle) { return alignment(angle, guess); }, guess, reach);
+std::optional<double> ProjectionProfiles::best_angle(double guess, double reach) const {
+  return highest_near([&](double angle) { return score(angle, guess); }, guess, reach);
 }
 
-std::vector<Heading> headings_of(const Marks& marks) {
+std::vector<Heading> headings_of(const ProjectionProfiles& profiles) {
   constexpr int count = 180;
-  std::array<std::optional<double>, count> alignments{};
+  std::array<std::optional<double>, count> scores{};
   const auto energy_at = [&](int angle) {
-    std::optional<double>& known = alignments[wrapped(angle, count)];
+    std::optional<double>& known = scores[wrapped(angle, count)];
     if (!known) {
-      known = marks.rough_alignment(wrapped(angle, count));
+      known = profiles.rough_score(wrapped(angle, count));
     }
     return *known + least_energy;
   };

@@ -1,7 +1,8 @@
 #pragma once
 
-// How well the edges of print line up in a direction. Summed along its lines, print gives a profile
-// with a sharp peak at every baseline, in any script; a little aside, the peaks smear.
+// The projection-profile score of a direction, taken over edge points.
+// Summed along its lines, print has a sharp peak at every baseline, in any script. A little aside,
+// the peaks smear.
 
 #include <array>
 #include <cstdint>
@@ -20,21 +21,21 @@ T twice_detail_of(const T* p) {
   return p[0] + p[2] - p[3] - p[5] + 2 * (p[1] - p[4]);
 }
 
-/// Edge points, sorted by the way they face.
-class Marks {
+/// Edge points, sorted by the way they face, from which a profile in any direction is made.
+class ProjectionProfiles {
  public:
-  explicit Marks(const EdgeList& points);
+  explicit ProjectionProfiles(const EdgeList& points);
 
   Point centre() const { return centre_; }
 
   /// The energy in the fine detail of the profile along `angle`, for the points that run near
   /// `heading`. Tops and bottoms of strokes have a profile each, or they would cancel.
-  double alignment(double angle, double heading) const;
+  double score(double angle, double heading) const;
 
   /// The same at a whole degree below 180, and quicker: each point goes whole to one bin.
-  double rough_alignment(int heading) const;
+  double rough_score(int heading) const;
 
-  /// The angle within `reach` of `guess` with the best alignment, or none if that is at an end.
+  /// The angle within `reach` of `guess` with the best score, or none if that is at an end.
   std::optional<double> best_angle(double guess, double reach) const;
 
  private:
@@ -57,14 +58,14 @@ class Marks {
   mutable std::vector<std::int32_t> profile_;
 };
 
-/// A direction in which marks line up.
+/// A direction in which edge points line up.
 struct Heading {
   double angle = 0;
-  /// The log of its alignment over that a few degrees aside.
+  /// The log of its score over that a few degrees aside.
   double clarity = 0;
 };
 
 /// The clearest direction and the clearest well apart from it, where they are more than chance.
-std::vector<Heading> headings_of(const Marks& marks);
+std::vector<Heading> headings_of(const ProjectionProfiles& profiles);
 
 }  // namespace tilt::detail

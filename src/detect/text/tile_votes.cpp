@@ -23,7 +23,7 @@ constexpr double agreement_width = 1.2 * degree;  // Tiles of a flat page differ
 // A pencil has one more unknown, and can follow the curl of a page or the lines in a photograph.
 constexpr double pencil_handicap = 1.3;
 constexpr std::size_t pencil_seeds = 24;  // Most of the tiles of a page.
-constexpr int polish_rounds = 4;          // The weights have settled by then.
+constexpr int irls_rounds = 4;            // The weights have settled by then.
 
 /// The share of its pixels at one level near its lightest or darkest.
 double paper_share(const HostPatch& patch, const Window& tile) {
@@ -47,28 +47,28 @@ double paper_share(const HostPatch& patch, const Window& tile) {
   return std::max(share_near(quantile(levels, 1 - inkiest)), share_near(quantile(levels, inkiest)));
 }
 
-void add_votes(const HostPatch& patch, int index, Poll& poll) {
-  const Tile& tile = poll.tiles[index];
+void add_votes(const HostPatch& patch, int index, TileVotes& voting) {
+  const Tile& tile = voting.tiles[index];
   if (tile.size() < fewest_points) {
     return;
   }
   const std::vector<Heading> headings =
-      headings_of(Marks(tile.points(1 + tile.size() / points_for_scan)));
+      headings_of(ProjectionProfiles(tile.points(1 + tile.size() / points_for_scan)));
   if (headings.empty()) {
     return;
   }
   const auto [width, height] = patch.size;
-  const auto [columns, rows] = poll.grid;
+  const auto [columns, rows] = voting.grid;
   const double paper =
       paper_share(patch, {index % columns * width / columns, index / columns * height / rows,
                           width / columns, height / rows});
-  const Marks marks(tile.points());
+  const ProjectionProfiles profiles(tile.points());
   for (const auto& [angle, clarity] : headings) {
     // Large letters make a wide peak, whose clearest degree may be on its slope.
-    auto top = marks.best_angle(angle, heading_error);
-    top = top ? top : marks.best_angle(angle, 2 * heading_error);
-    poll.votes.push_back(
-        {index, marks.centre(), top.value_or(angle), clarity, clarity * squared(paper)});
+    auto top = profiles.best_angle(angle, heading_error);
+    top = top ? top : profiles.best_angle(angle, 2 * heading_error);
+    voting.votes.push_back(
+        {index, profiles.centre(), top.value_or(angle), clarity, clarity * squared(paper)});
   }
 }
 
@@ -93,7 +93,7 @@ double support(const std::vector<Arrow>& votes, const Pencil& pencil, Point orig
   double sum = 0;
   for (const auto& [at, direction, weight] : votes) {
     const Point line = middle - pencil.convergence * (at - origin);
-    sum += weight * bump(cross(line, direction) / dot(line, direction), agreement_width);
+    sum += weight * biweight(cross(line, direction) / dot(line, direction), agreement_width);
   }
   return sum;
 }
@@ -107,15 +107,15 @@ Pencil pencil_through(const TileVote& a, const TileVote& b) {
 }
 
 /// Moves the pencil to the votes near it, by reweighted least squares.
-void polish(const std::vector<TileVote>& votes, Agreement& lines) {
+void refine_pencil(const std::vector<TileVote>& votes, Inliers& lines) {
   // Parallel lines stay so, and votes in one row leave the convergence as it is.
   const double stiffness =
       lines.pencil.convergence == 0 ? HUGE_VAL : squared(least_tile_side / 8.0);
-  for (int round = 0; round < polish_rounds; ++round) {
+  for (int round = 0; round < irls_rounds; ++round) {
     double sum = 0, sum_r = 0, sum_rr = 0, sum_e = 0, sum_re = 0;
     for (const TileVote& vote : votes) {
       const double error = deviation(vote, lines.pencil, lines.origin);
-      const double weight = vote.weight * bump(error, agreement_width);
+      const double weight = vote.weight * biweight(error, agreement_width);
       const double r = cross(vote.at - lines.origin, unit_at(lines.pencil.angle));
       sum += weight;
       sum_r += weight * r;
@@ -133,16 +133,17 @@ void polish(const std::vector<TileVote>& votes, Agreement& lines) {
 /// Deals out the edge points that `is_wanted` accepts, given the rule that they are part of, if
 /// any. Returns how many each tile was given.
 template <class Test>
-std::vector<std::size_t> deal_points(const Overview& overview, Poll& poll, const Test& is_wanted) {
+std::vector<std::size_t> deal_points(const Overview& overview, TileVotes& voting,
+                                     const Test& is_wanted) {
   const auto& [points, segments] = overview.edges;
   std::vector<char> is_dealt{is_wanted(nullptr)};  // By segment, from the points with none.
   for (const Segment& segment : segments) {
-    is_dealt.push_back(is_wanted(segment.length >= poll.rule_length() ? &segment : nullptr));
+    is_dealt.push_back(is_wanted(segment.length >= voting.rule_length() ? &segment : nullptr));
   }
   const auto [width, height] = overview.fine.patch.size;
-  const auto [columns, rows] = poll.grid;
+  const auto [columns, rows] = voting.grid;
   const Point per_pixel{1.0 * columns / width, 1.0 * rows / height};
-  std::vector<std::size_t> counts(poll.tiles.size());
+  std::vector<std::size_t> counts(voting.tiles.size());
   // Neighbours mostly share a tile, so they go in runs.
   const EdgePoint* end = points.data() + points.size();
   for (const EdgePoint *first = points.data(), *last = first; first != end; first = last) {
@@ -159,7 +160,7 @@ std::vector<std::size_t> deal_points(const Overview& overview, Poll& poll, const
       ++last;
     }
     if (dealt != 0) {
-      poll.tiles[row * columns + column].add(first, last);
+      voting.tiles[row * columns + column].add(first, last);
       counts[row * columns + column] += last - first;
     }
   }
@@ -193,35 +194,35 @@ EdgeList Tile::points(std::size_t stride) const {
   return kept;
 }
 
-Poll poll_tiles(const Overview& overview) {
+TileVotes vote_by_tiles(const Overview& overview) {
   const auto [width, height] = overview.fine.patch.size;
   const int side =
       std::clamp(std::max(width, height) / tiles_along, least_tile_side, most_tile_side);
   const int columns = std::max(1, (width + side / 2) / side);
   const int rows = std::max(1, (height + side / 2) / side);
-  Poll poll{side, {columns, rows}, std::vector<Tile>(std::size_t{1} * columns * rows), {}};
-  deal_points(overview, poll, [](const Segment* rule) { return rule == nullptr; });
+  TileVotes voting{side, {columns, rows}, std::vector<Tile>(std::size_t{1} * columns * rows), {}};
+  deal_points(overview, voting, [](const Segment* rule) { return rule == nullptr; });
   for (int i = 0; i < columns * rows; ++i) {
-    add_votes(overview.fine.patch, i, poll);
+    add_votes(overview.fine.patch, i, voting);
   }
-  return poll;
+  return voting;
 }
 
-void count_rules(const Overview& overview, Poll& poll) {
-  const auto added = deal_points(overview, poll, [&](const Segment* rule) {
+void count_rules(const Overview& overview, TileVotes& voting) {
+  const auto added = deal_points(overview, voting, [&](const Segment* rule) {
     return rule != nullptr && !is_on_frame(rule->from(), rule->to(), overview.fine.patch.size);
   });
   const auto is_stale = [&](const TileVote& vote) { return added[vote.tile] > 0; };
-  poll.votes.erase(std::remove_if(poll.votes.begin(), poll.votes.end(), is_stale),
-                   poll.votes.end());
+  voting.votes.erase(std::remove_if(voting.votes.begin(), voting.votes.end(), is_stale),
+                     voting.votes.end());
   for (int tile = 0; tile < static_cast<int>(added.size()); ++tile) {
     if (added[tile] > 0) {
-      add_votes(overview.fine.patch, tile, poll);
+      add_votes(overview.fine.patch, tile, voting);
     }
   }
 }
 
-double Agreement::middle_angle() const {
+double Inliers::middle_angle() const {
   Point middle;
   double all = 0;
   for (const TileVote& vote : votes) {
@@ -231,7 +232,7 @@ double Agreement::middle_angle() const {
   return angle_at((1 / all) * middle, pencil, origin);
 }
 
-double Agreement::fan() const {
+double Inliers::fan() const {
   double least = 0;
   double most = 0;
   for (const TileVote& vote : votes) {
@@ -242,7 +243,7 @@ double Agreement::fan() const {
   return std::abs(pencil.convergence) * (most - least);
 }
 
-Agreement count_votes(const std::vector<TileVote>& votes) {
+Inliers find_inliers(const std::vector<TileVote>& votes) {
   const std::vector<TileVote> seeds =
       best_of(votes, pencil_seeds, [](const TileVote& vote) { return vote.weight; });
   std::vector<Arrow> arrows;
@@ -250,7 +251,7 @@ Agreement count_votes(const std::vector<TileVote>& votes) {
   for (const TileVote& vote : votes) {
     arrows.push_back({vote.at, unit_at(vote.angle), vote.weight});
   }
-  Agreement best;
+  Inliers best;
   for (std::size_t i = 0; i < seeds.size(); ++i) {
     for (std::size_t j = i; j < seeds.size(); ++j) {
       const Pencil pencil = pencil_through(seeds[i], seeds[j]);
@@ -261,7 +262,7 @@ Agreement count_votes(const std::vector<TileVote>& votes) {
     }
   }
   if (best.weight > 0) {
-    polish(votes, best);
+    refine_pencil(votes, best);
     best.weight = support(arrows, best.pencil, best.origin);
     std::copy_if(votes.begin(), votes.end(), std::back_inserter(best.votes),
                  [&](const TileVote& vote) {

@@ -1,7 +1,8 @@
 #pragma once
 
-// The direction of print, by a vote among the tiles of a picture. A tile is narrower than a column,
-// so baselines need not meet from one column to the next, and a photograph has few votes.
+// The direction of print. Each tile of the picture votes by its projection profile, and RANSAC over
+// pairs of votes finds the inliers. A tile is narrower than a column, so baselines need not meet
+// from one column to the next, and a photograph on the page has few votes.
 
 #include <vector>
 
@@ -24,7 +25,7 @@ class Tile {
   std::size_t size_ = 0;
 };
 
-/// Positions are in pixels of the fine sketch.
+/// Positions are in pixels of the fine image.
 struct TileVote {
   int tile = 0;
   Point at;
@@ -33,7 +34,7 @@ struct TileVote {
   double weight = 0;
 };
 
-struct Poll {
+struct TileVotes {
   int tile_side = 0;
   Size grid;  ///< Tiles across and down.
   std::vector<Tile> tiles;
@@ -44,13 +45,13 @@ struct Poll {
 };
 
 /// Long straight edges have no vote: they may be rules and bars, but a figure's lines too.
-Poll poll_tiles(const Overview& overview);
+TileVotes vote_by_tiles(const Overview& overview);
 
 /// Adds the rules to their tiles, which then vote again.
-void count_rules(const Overview& overview, Poll& poll);
+void count_rules(const Overview& overview, TileVotes& voting);
 
 /// Lines that tiles agree on. The pencil is seen from `origin`.
-struct Agreement {
+struct Inliers {
   Pencil pencil;
   Point origin;
   std::vector<TileVote> votes;
@@ -63,7 +64,7 @@ struct Agreement {
 };
 
 /// The lines with most votes: parallel ones, unless a pencil has far more.
-Agreement count_votes(const std::vector<TileVote>& votes);
+Inliers find_inliers(const std::vector<TileVote>& votes);
 
 /// The angle from `b` to `a`, for directions that are the same after half a turn.
 inline double turn_between(double a, double b) { return a - b - pi * std::rint((a - b) / pi); }

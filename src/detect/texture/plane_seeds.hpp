@@ -1,5 +1,7 @@
 #pragma once
 
+// Finds regular textures, by a vote for two vanishing points in each of many overlapping tiles.
+
 #include <vector>
 
 #include "detect/texture/region_growing.hpp"

@@ -244,7 +244,7 @@ PlaneGuess grow_plane(PlaneGuess guess, const Edgels& edgels, Size image, Model 
     const Edgels inside = guess.edgels_inside(edgels);
     Pencils pencils = pencils_of(guess.pose, guess.window);
     for (Pencil& pencil : pencils) {
-      pencil = polish(pencil, inside, radius_for(guess.window, model));
+      pencil = refine_pencil(pencil, inside, radius_for(guess.window, model));
     }
     if (model != Model::euclidean) {
       guess.pose = pose_from(pencils, guess.window, model).value_or(guess.pose);

@@ -1,5 +1,7 @@
 #pragma once
 
+// Region growing on a plane: the rectangle with the largest sum of agreeing edgels, less clutter.
+
 #include "features/hough_pencils.hpp"
 
 namespace tilt::detail {

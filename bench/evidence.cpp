@@ -1,5 +1,5 @@
-// Prints, for each job of a list, every answer that tilt chooses from and the features that its
-// confidence rests on. bench/accuracy/fit.py reads them.
+// Prints, for each job of a list, every hypothesis of the pipeline, its answer, and the features
+// that its confidence rests on. bench/accuracy/fit.py and ablation.py read them.
 //
 //   tilt_evidence JOBS.csv [identity]
 
@@ -7,50 +7,60 @@
 #include <nlohmann/json.hpp>
 
 #include "api/workspace.hpp"
+#include "refine/description.hpp"
 #include "tilt/io.hpp"
 
 namespace {
 
-nlohmann::json describe(const tilt::detail::Quad& quad) {
-  nlohmann::json json;
+using Json = nlohmann::json;
+using namespace tilt::detail;
+
+Json describe(const Quad& quad) {
+  Json json;
   for (const tilt::Point& corner : quad) {
     json.push_back({corner.x, corner.y});
   }
   return json;
 }
 
-nlohmann::json describe(const tilt::detail::Answer& answer) {
-  nlohmann::json json{{"subject", answer.evidence.subject},
-                      {"confidence", answer.result.confidence},
-                      {"transform", answer.result.transform}};
-  const tilt::Point centre = tilt::detail::centre_of(answer.result.window);
-  json["centre"] = {centre.x, centre.y};
-  json["corners"] = describe(answer.result.corners);
-  if (answer.result.outline) {
-    json["outline"] = describe(*answer.result.outline);
-  }
-  json["features"] = nlohmann::json::array();
-  for (const auto& [name, value] : answer.evidence.features) {
-    json["features"].push_back({name, value});
+Json describe(const tilt::Result& result) {
+  return {{"subject", to_string(result.subject)},
+          {"confidence", result.confidence},
+          {"transform", result.transform},
+          {"corners", describe(result.corners)},
+          {"outline", result.outline ? describe(*result.outline) : Json()}};
+}
+
+/// `detected` is the answer as it would be without the low-rank solve.
+Json describe(const Hypothesis& hypothesis, const Answer& answer, bool is_reached) {
+  tilt::Result detected = answer.result;
+  detected.confidence = hypothesis.features.probability();
+  describe_pose(hypothesis.pose, detected);
+  Json json = describe(answer.result);
+  json["detected"] = describe(detected);
+  json["reached"] = is_reached;
+  json["regression"] = answer.features.regression;
+  json["features"] = Json::array();
+  for (const auto& [feature, value] : answer.features.values) {
+    json["features"].push_back({feature, value});
   }
   return json;
 }
 
 void print_answers(const char* list, const std::optional<tilt::Transform>& start) {
-  tilt::detail::Workspace workspace(tilt::Device::cpu());
-  const tilt::detail::Entered entered(*workspace.context, 1);
+  Workspace workspace(tilt::Device::cpu());
+  const Entered entered(*workspace.context, 1);
   tilt::io::JobReader jobs(list);
   while (const auto job = jobs.next()) {
     tilt::Options options;
     options.model = job->model.value_or(options.model);
     options.initial_transform = start;
-    nlohmann::json line = nlohmann::json::array();
-    for (const auto& answer : workspace.pipeline.every_answer(
-             workspace.loop_for(options), tilt::io::read_picture(job->path).image, job->window,
-             options)) {
-      line.push_back(describe(answer));
-    }
-    std::cout << line << '\n';
+    const tilt::Image image = tilt::io::read_picture(job->path).image;
+    Json answers = Json::array();
+    const std::vector<tilt::Result> chosen =
+        workspace.pipeline.run(workspace.request(image, options, job->window),
+                               [&](const auto&... seen) { answers.push_back(describe(seen...)); });
+    std::cout << Json{{"answers", answers}, {"chosen", describe(chosen.front())}} << '\n';
   }
 }
 

@@ -1,24 +1,21 @@
 #!/usr/bin/python3
-"""Fit the weights of tilt's confidence, and check them on pictures that the fit has not seen."""
+"""Fit the weights of tilt's confidence. Build again, and `--check` them on other pictures."""
 
 import argparse
-import json
-import subprocess
 import sys
-import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 
 from case import Case, Result, Suite
-from logistic import Answer, Picture, Weights, calibration, chosen, fit
+from evidence import SOURCES, enumerators, evidence
+from logistic import Sample, Term, calibration, regress
 from practice import PRACTICE, practice_real
-from running import write_jobs
 
-HEADER = Path(__file__).resolve().parents[2] / "src/hypothesis/fitted_weights.hpp"
 FITTING_SEED, CHECKING_SEED = 1, 3
 CORNER_SLACK = 0.1  # of a diagonal
+UNREACHED = 0.25  # the weight of an answer that a sure one before it would hide
 
 
 def is_same_quadrilateral(truth: np.ndarray | None, found: list[list[float]]) -> bool:
@@ -33,54 +30,54 @@ def is_right(case: Case, result: Result) -> bool:
 
     A sheet must also be the picture's sheet, and not a door or a figure with the same pose.
     """
-    if result["subject"] == "sheet" and not is_same_quadrilateral(case.outline, result["outline"]):
+    outline = result["outline"] if result["subject"] == "sheet" else None
+    if outline and not is_same_quadrilateral(case.outline, outline):
         return False
     return case.error(result) <= (case.tolerance + case.wrong) / 2
 
 
-def answers_in(cases: Sequence[Case], lines: str) -> Iterator[Picture]:
-    for case, line in zip(cases, lines.splitlines(), strict=True):
-        if judged := [answer for answer in json.loads(line) if answer["features"]]:
-            yield [
-                Answer(
-                    a["subject"], dict(a["features"]), is_right(case, a), a["centre"], a["corners"]
-                )
-                for a in judged
-            ]
-
-
-def gather(program: str, suites: dict[str, Suite], seed: int) -> Iterator[Picture]:
+def gather(program: str, suites: dict[str, Suite], seed: int) -> Iterator[tuple[Case, Result]]:
     for name, suite in suites.items():
         print(name, file=sys.stderr)
         cases = list(suite(np.random.default_rng(seed)))
+        yield from evidence(program, cases)
         # Windows are also solved from no turn, which often ends near the answer but not at it.
-        windows = [case for case in cases if case.window]
-        for group, start in ((cases, []), (windows, ["identity"])):
-            with tempfile.TemporaryDirectory() as folder:
-                command = [program, str(write_jobs(group, Path(folder))), *start]
-                yield from answers_in(group, subprocess.check_output(command, text=True))
+        yield from evidence(program, [case for case in cases if case.window], "identity")
 
 
-def header_for(weights: Weights) -> str:
+def fit(pictures: Iterable[tuple[Case, Result]]) -> dict[str, list[Term]]:
+    regressions, features = enumerators("Regression"), enumerators("Feature")
+    samples: dict[str, list[Sample]] = {name: [] for name in regressions}
+    for case, seen in pictures:
+        for answer in seen["answers"]:
+            if values := {features[index]: value for index, value in answer["features"]}:
+                sample = Sample(values, is_right(case, answer), answer["reached"] or UNREACHED)
+                samples[regressions[answer["regression"]]].append(sample)
+    return {name: regress(own) for name, own in samples.items()}
+
+
+def header_for(regressions: dict[str, list[Term]]) -> str:
     rows = [
-        f'    {{"{subject}", "{feature}", {weight:.4g}}},\n'
-        for subject, features in weights.items()
-        for feature, weight in features.items()
+        f"    {{Regression::{name}, Feature::{feature}, {weight:.4g}, {mean:.4g}}},\n"
+        for name, terms in regressions.items()
+        for feature, weight, mean in terms
     ]
     return f"""#pragma once
 
 // Written by bench/accuracy/fit.py. Run that again when a feature changes.
 
 #include <array>
-#include <string_view>
+
+#include "hypothesis/confidence.hpp"
 
 namespace tilt::detail {{
 
 /// What a unit of the feature adds to the log of the odds that the answer is right.
 struct FittedWeight {{
-  std::string_view subject;
-  std::string_view feature;
+  Regression regression;
+  Feature feature;
   double weight;
+  double mean;  ///< Of the feature, over the answers of the fit.
 }};
 
 // clang-format off
@@ -96,16 +93,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", help="the tilt_evidence executable")
     parser.add_argument("--real", type=Path, required=True, help="the folder of real pictures")
-    parser.add_argument("--output", type=Path, default=HEADER, help="the header to write")
+    parser.add_argument("--output", type=Path, default=SOURCES / "fitted_weights.hpp")
+    parser.add_argument("--check", action="store_true", help="print a table, and write nothing")
     arguments = parser.parse_args()
 
-    def pictures(half: int, seed: int) -> list[Picture]:
-        return list(gather(arguments.program, PRACTICE | practice_real(arguments.real, half), seed))
-
-    weights = fit(pictures(0, FITTING_SEED))
-    arguments.output.write_text(header_for(weights), encoding="utf-8")
-    answers = [chosen(picture, weights) for picture in pictures(1, CHECKING_SEED)]
-    print(calibration((answer.probability(weights), answer.right) for answer in answers))
+    half, seed = (1, CHECKING_SEED) if arguments.check else (0, FITTING_SEED)
+    pictures = gather(arguments.program, PRACTICE | practice_real(arguments.real, half), seed)
+    if arguments.check:
+        chosen = ((case, seen["chosen"]) for case, seen in pictures)
+        print(calibration((one["confidence"], is_right(case, one)) for case, one in chosen))
+    else:
+        arguments.output.write_text(header_for(fit(pictures)), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -40,6 +40,7 @@ def practice_real(folder: Path, half: int) -> dict[str, Suite]:
     return {
         "practice-real-scans": suite("scans", practice_variants.scans),
         "practice-real-sheets": suite("sheets", practice_variants.sheets),
+        "practice-real-outlines": suite("outlines", practice_variants.receipts),
         "practice-real-york": suite("york", practice_variants.streets),
         "practice-real-cities": suite("cities", practice_variants.streets),
     }

@@ -1,6 +1,7 @@
 """Practice on real pictures, varied in ways that their labels follow exactly."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -147,6 +148,11 @@ def sheets(pictures: Iterable[Labelled], rng: Rng) -> Iterator[Case]:
             if index > 2:
                 variant.turn_and_pad(rng.uniform(-12, 12), None)
             yield sheet_case(f"{name}-{index}", variant.image, mapped(corners, variant.change))
+
+
+def receipts(pictures: Iterable[Labelled], rng: Rng) -> Iterator[Case]:
+    """Torn and curled paper, whose corners tell its pose only roughly."""
+    return (replace(case, tolerance=4, wrong=8) for case in sheets(pictures, rng))
 
 
 def scans(pictures: Iterable[Labelled], rng: Rng) -> Iterator[Case]:

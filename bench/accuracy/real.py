@@ -5,6 +5,7 @@ folder of pictures for each kind:
 
     scans           `degrees`, clockwise
     sheets          `corners`
+    outlines        `corners` of receipts and other rough paper, for the fit of the confidence only
     york, cities    `zenith` (a point), `horizon` (a line) and `focal_length`, in pixels
 """
 

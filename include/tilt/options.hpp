@@ -30,6 +30,14 @@ enum class Start {
   identity,  ///< The window as given.
 };
 
+/// What a picture is straightened by.
+enum class Subject {
+  texture,  ///< Any regular pattern.
+  sheet,    ///< The four sides of a page, card or board.
+  text,     ///< Lines of print, or rules.
+  facade,   ///< The lines of a building or a room.
+};
+
 enum class Precision {
   automatic,  ///< float32 for `fast`, float64 for the paper's methods.
   float32,
@@ -104,6 +112,11 @@ struct Options {
   /// Asked at every iteration, perhaps by several threads at once; return true to cancel. Unlike
   /// `on_iteration`, it does not keep windows from being solved together.
   std::function<bool()> should_stop{};
+
+  /// Look only for this. If the picture shows none, the result is not reliable. All but `texture`
+  /// need `Start::search`, no `initial_transform`, and a model other than `affine`; `facade` also
+  /// one other than `euclidean`.
+  std::optional<Subject> subject{};
 };
 
 /// Whether these options solve in float rather than double.
@@ -118,5 +131,6 @@ TILT_API void validate(const Options& options);
 /// The names that the command line and JSON use, such as "ladmap-vws".
 TILT_API const char* to_string(Model model);
 TILT_API const char* to_string(Method method);
+TILT_API const char* to_string(Subject subject);
 
 }  // namespace tilt

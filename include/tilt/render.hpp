@@ -49,7 +49,7 @@ TILT_API Point point_in_frame(const Frame& frame, Point in_image);
 enum class Crop {
   none,     ///< The subject, and all around it that does not make the frame huge or mostly empty.
   valid,    ///< A rectangle with no empty pixel, which keeps as much of the subject as one can.
-  outline,  ///< The sheet alone. With no outline, the subject and a margin.
+  outline,  ///< The sheet alone. With no outline, the whole picture.
   same,     ///< The image's size.
 };
 

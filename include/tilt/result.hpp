@@ -18,10 +18,11 @@ enum class Status { converged, iteration_limit, no_texture, cancelled };
 /// Why a result is not reliable.
 enum class Doubt {
   none,
-  no_structure,   ///< Flat, noisy or shapeless.
-  one_direction,  ///< Stripes: the texture cannot fix the whole model.
-  poor_fit,       ///< The texture has directions, but the transform does not follow them.
-  unfinished,     ///< Cancelled.
+  no_structure,     ///< Flat, noisy or shapeless.
+  one_direction,    ///< Stripes: the texture cannot fix the whole model.
+  poor_fit,         ///< The texture has directions, but the transform does not follow them.
+  unfinished,       ///< Cancelled.
+  unclear_outline,  ///< Four sides were found, but they may not be those of a sheet.
 };
 
 struct Result {
@@ -95,6 +96,9 @@ struct Result {
   std::optional<std::array<double, 5>> distortion_coefficients;
   /// For `homography`: the model to try, where the texture's lines clearly bend.
   std::optional<Model> suggested_model;
+
+  /// What the transform was found from.
+  Subject subject = Subject::texture;
 };
 
 /// From a point of the patch to the image and back, for every model. Both are NaN for a point that

@@ -34,7 +34,8 @@ Choices<Enum> up_to(Enum last) {
 inline auto choices_of(Model /*any*/) { return up_to(Model::cylinder); }
 inline auto choices_of(Method /*any*/) { return up_to(Method::ladmap_vws_svdws); }
 inline auto choices_of(Status /*any*/) { return up_to(Status::cancelled); }
-inline auto choices_of(Doubt /*any*/) { return up_to(Doubt::unfinished); }
+inline auto choices_of(Doubt /*any*/) { return up_to(Doubt::unclear_outline); }
+inline auto choices_of(Subject /*any*/) { return up_to(Subject::facade); }
 inline auto choices_of(Levelling /*any*/) { return up_to(Levelling::too_steep); }
 inline auto choices_of(io::Format /*any*/) { return up_to(io::Format::jpeg2000); }
 inline Choices<Start> choices_of(Start /*any*/) {

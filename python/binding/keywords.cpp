@@ -67,6 +67,7 @@ Options Keywords::options() {
   Options options;
   take("model", options.model);
   take("method", options.method);
+  take("subject", options.subject);
   take("start", options.start);
   take("precision", options.precision);
   take("svd_step", options.svd_step);

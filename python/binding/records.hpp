@@ -40,6 +40,7 @@ void for_each_field(Result& record, const Visit& visit) {
   TILT_FIELD(camera_matrix);
   TILT_FIELD(distortion_coefficients);
   TILT_FIELD(suggested_model);
+  TILT_FIELD(subject);
 }
 
 template <class Visit>

@@ -20,6 +20,7 @@ class Shared(TypedDict, total=False):
 class Options(Shared, total=False):
     model: Model
     method: Method
+    subject: Literal["sheet", "text", "facade", "texture"] | None
     start: Literal["search", "identity"]
     precision: Literal["auto", "float", "double"]
     svd_step: Literal["scaled", "gradient"]

@@ -20,7 +20,7 @@ Out = TypeVar("Out")
 def fields_of(result: Result) -> dict[str, Any]:
     if not isinstance(result, Result):
         raise TypeError(f"expected a tilt.Result, not {type(result).__name__}")
-    return vars(result)
+    return vars(result) | {"subject": result.subject or "texture"}
 
 
 def frame_for(result: Result, size: tuple[int, int], **options: Unpack[FrameOptions]) -> Frame:

@@ -102,6 +102,7 @@ class Result(Record):
     suggested_model: str | None
     low_rank: Array | None = None
     sparse: Array | None = None
+    subject: str | None = None  # None in a result that release 0.2 pickled
 
     @property
     def size(self) -> tuple[int, int]:

@@ -46,6 +46,14 @@ Transform turn_about_centre(const ImageView& page, double angle, double pixel_as
   return compose(compose(to_pixels, turn), invert(to_pixels));
 }
 
+/// Reduces the finer axis. On oblong pixels, lines that run across and lines that run down would
+/// show different angles for one turn of the paper.
+Frame with_square_pixels(const ImageView& page, double pixel_aspect) {
+  const Point step{std::max(1.0, pixel_aspect), std::max(1.0, 1 / pixel_aspect)};
+  return {detail::scale_and_shift(step, {(step.x - 1) / 2, (step.y - 1) / 2}),
+          {static_cast<int>(page.width / step.x), static_cast<int>(page.height / step.y)}};
+}
+
 }  // namespace
 
 Skew find_skew(Solver& solver, const ImageView& page, const DeskewOptions& options) {
@@ -57,13 +65,18 @@ Skew find_skew(Solver& solver, const ImageView& page, const DeskewOptions& optio
                   "the pixel aspect must be a positive number");
   Skew skew;
   skew.frame = {identity_transform, {page.width, page.height}};
-  if (std::min(page.width, page.height) < min_window_side) {
+  const Frame square = with_square_pixels(page, options.pixel_aspect);
+  if (std::min(square.size.width, square.size.height) < min_window_side) {
     return skew;
   }
   Options solve = options.solve;
   solve.model = Model::euclidean;
-  const Result result = detail::Leveller::level(solver, page, solve);
-  const double angle = std::atan(options.pixel_aspect * std::tan(result.rotation_degrees * degree));
+  const Image reduced = options.pixel_aspect == 1
+                            ? Image()
+                            : warp_on_threads(page, square, solve.limits, solve.threads);
+  const Result result =
+      detail::Leveller::level(solver, reduced.empty() ? page : reduced.view(), solve);
+  const double angle = result.rotation_degrees * degree;
   skew.action = action_for(result, angle / degree, page, options);
   if (skew.action != Levelling::blank) {
     skew.rotation_degrees = angle / degree;

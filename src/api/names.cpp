@@ -27,6 +27,10 @@ const char* to_string(Method method) {
                  "unknown method");
 }
 
+const char* to_string(Subject subject) {
+  return name_of(subject, std::array{"texture", "sheet", "text", "facade"}, "unknown subject");
+}
+
 const char* to_string(Status status) {
   return name_of(status, std::array{"converged", "iteration_limit", "no_texture", "cancelled"},
                  "unknown status");
@@ -44,7 +48,8 @@ const char* to_string(Tracking tracking) {
 
 const char* to_string(Doubt doubt) {
   return name_of(doubt,
-                 std::array{"none", "no_structure", "one_direction", "poor_fit", "unfinished"},
+                 std::array{"none", "no_structure", "one_direction", "poor_fit", "unfinished",
+                            "unclear_outline"},
                  "unknown doubt");
 }
 

@@ -80,7 +80,7 @@ Result Solver::rectify(const ImageView& image, const Window& window, const Optio
   const Work work = work_of(image, detail::solved_size_for(window, options), options);
   return state().run(work, options.threads, [&](WorkspacePool& pool, const std::string& name) {
     Workspace& workspace = pool.first();
-    Result result = workspace.pipeline.rectify(workspace.loop_for(options), image, window, options);
+    Result result = workspace.pipeline.best(workspace.request(image, options, window));
     sign(result, name, started);
     return result;
   });
@@ -128,8 +128,9 @@ std::vector<Result> Solver::find_planes(const ImageView& image, int max_planes,
   const Work work = work_of(image, likely_size(image, options), options);
   return state().run(work, options.threads, [&](WorkspacePool& pool, const std::string& name) {
     Workspace& workspace = pool.first();
-    std::vector<Result> results =
-        workspace.pipeline.find_planes(workspace.loop_for(options), image, max_planes, options);
+    detail::Request request = workspace.request(image, options);
+    request.planes = max_planes;
+    std::vector<Result> results = workspace.pipeline.run(request);
     for (Result& result : results) {
       sign(result, name, started);
     }
@@ -142,7 +143,9 @@ Result Solver::level(const ImageView& page, const Options& options) {
   const Work work = work_of(page, likely_size(page, options), options);
   return state().run(work, options.threads, [&](WorkspacePool& pool, const std::string& /*name*/) {
     Workspace& workspace = pool.first();
-    return workspace.pipeline.level(workspace.loop_for(options), page, options);
+    detail::Request request = workspace.request(page, options);
+    request.page_to_level = &page;
+    return workspace.pipeline.best(request);
   });
 }
 

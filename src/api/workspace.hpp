@@ -31,6 +31,12 @@ struct Workspace {
     return in_float(options) ? *floats.outer : *doubles.outer;
   }
 
+  /// For one plane of the options' subject.
+  Request request(const ImageView& image, const Options& options,
+                  const std::optional<Window>& window = std::nullopt) {
+    return {pipeline.begin(loop_for(options), image, options, window), window, options.subject};
+  }
+
   std::shared_ptr<Context> context;
   Loops<float> floats{*context};
   Loops<double> doubles{*context};

@@ -29,8 +29,7 @@ std::vector<Result> WorkspacePool::rectify_all(const ImageView& image,
   std::vector<Result> results(count);
   const Job job = [&](int index, Workspace& workspace) {
     const Clock::time_point started = Clock::now();
-    results[index] =
-        workspace.pipeline.rectify(workspace.loop_for(options), image, windows[index], options);
+    results[index] = workspace.pipeline.best(workspace.request(image, options, windows[index]));
     results[index].seconds = seconds_since(started);
   };
   if (together && cores > 1) {
@@ -61,9 +60,9 @@ std::vector<Result> WorkspacePool::in_lock_step(const ImageView& image,
   std::vector<Result> results(count);
   const Spread spread = spread_in_lock_step(at_once, std::min(cores, available_cores()));
   deal_out(count, spread, cores, [&](int index, Workspace& workspace) {
-    results[index] =
-        workspace.pipeline.rectify(workspace.loop_for(options), sources[index],
-                                   {image.width, image.height}, windows[index], options);
+    const Call call = workspace.pipeline.begin(workspace.loop_for(options), sources[index],
+                                               {image.width, image.height}, options);
+    results[index] = workspace.pipeline.best({call, windows[index], options.subject});
   });
   const double share = seconds_since(started) / count;
   for (Result& result : results) {

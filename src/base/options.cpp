@@ -1,6 +1,7 @@
 #include "tilt/options.hpp"
 
 #include <cmath>
+#include <string>
 
 #include "base/checks.hpp"
 #include "base/guarded.hpp"
@@ -31,6 +32,14 @@ void validate(const Options& options) {
   if (options.principal_point) {
     require(std::isfinite(options.principal_point->x) && std::isfinite(options.principal_point->y),
             "the principal point must be finite");
+  }
+  if (options.subject && options.subject != Subject::texture) {
+    const std::string subject = std::string("the subject ") + to_string(*options.subject);
+    require(options.start == Start::search && !options.initial_transform,
+            subject + " is searched for, so it cannot have a given start");
+    require(options.model != Model::affine &&
+                (options.model != Model::euclidean || options.subject != Subject::facade),
+            subject + " cannot be found with the model " + to_string(options.model));
   }
 }
 

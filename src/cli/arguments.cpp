@@ -62,6 +62,13 @@ void add_solver_options(CLI::App& app, Settings& settings) {
   section.choice("--method", options.method,
                  by_name({Method::fast, Method::adm, Method::ladmap, Method::ladmap_vws,
                           Method::ladmap_vws_svdws}));
+  section.choice("--subject", options.subject,
+                 {{"any", std::nullopt},
+                  {"sheet", Subject::sheet},
+                  {"text", Subject::text},
+                  {"facade", Subject::facade},
+                  {"texture", Subject::texture}},
+                 "What to look for: ");
   add_machine_options(section, settings);
   section.choice("--start", options.start,
                  {{"search", Start::search}, {"identity", Start::identity}});

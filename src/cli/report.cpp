@@ -54,6 +54,7 @@ void add_answer(Json& json, const Result& result) {
   json["reliable"] = result.reliable;
   json["confidence"] = result.confidence;
   json["doubt"] = to_string(result.doubt);
+  json["subject"] = to_string(result.subject);
   json["transform"] = result.transform;
   for (const Point& corner : result.corners) {
     json["corners"].push_back({corner.x, corner.y});
@@ -115,6 +116,8 @@ const char* explain(Doubt doubt) {
       return "the texture fixes one direction only";
     case Doubt::poor_fit:
       return "the result does not follow the texture";
+    case Doubt::unclear_outline:
+      return "the outline may not be that of a sheet";
     default:
       return to_string(doubt);
   }
@@ -192,8 +195,8 @@ std::string to_summary(const Report& report) {
   std::ostringstream text;
   text << std::fixed << std::setprecision(2) << report.image << ", window " << result.window << ": "
        << (result.reliable ? "reliable" : std::string("not reliable, ") + explain(result.doubt))
-       << " (confidence " << result.confidence << ")\n  rotation  " << result.rotation_degrees
-       << " degrees clockwise";
+       << " (confidence " << result.confidence << ")\n  subject   " << to_string(result.subject)
+       << "\n  rotation  " << result.rotation_degrees << " degrees clockwise";
   if (result.aspect_ratio) {
     text << "\n  aspect    " << std::setprecision(3) << *result.aspect_ratio;
   } else if (result.assumed_aspect_ratio) {
@@ -251,8 +254,7 @@ std::vector<std::string> notices_for(const Report& report, const FrameOptions& o
          << explain(result.doubt) << "), so it was written unwarped; --force warps it";
     notices.push_back(text.str());
   } else if (has_whole && options.crop == Crop::outline && !result.outline) {
-    notices.push_back(report.image +
-                      ": no outline was found, so the crop keeps the subject and a margin");
+    notices.push_back(report.image + ": no outline was found, so nothing was cropped");
   }
   return notices;
 }

@@ -5,7 +5,7 @@
 #include <array>
 #include <type_traits>
 
-#include "cpu/instruction_sets.hpp"
+#include "base/instruction_sets.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/column_passes.cpp"

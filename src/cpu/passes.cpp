@@ -7,8 +7,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/instruction_sets.hpp"
 #include "cpu/column_passes.hpp"
-#include "cpu/instruction_sets.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/passes.cpp"

@@ -6,8 +6,8 @@
 #include <array>
 #include <cmath>
 
+#include "base/instruction_sets.hpp"
 #include "cpu/column_passes.hpp"
-#include "cpu/instruction_sets.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/patch_passes.cpp"

@@ -11,7 +11,7 @@
 #include <type_traits>
 
 #include "backend/formulas.hpp"
-#include "cpu/instruction_sets.hpp"
+#include "base/instruction_sets.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/pixel_passes.cpp"

@@ -2,7 +2,7 @@
 
 #include "cpu/sieve.hpp"
 
-#include "cpu/instruction_sets.hpp"
+#include "base/instruction_sets.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cpu/sieve.cpp"

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <type_traits>
 
-#include "cpu/instruction_sets.hpp"
+#include "base/instruction_sets.hpp"
 #include "features/statistics.hpp"
 
 #undef HWY_TARGET_INCLUDE

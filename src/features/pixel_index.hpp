@@ -8,8 +8,6 @@
 
 #include "tilt/geometry.hpp"
 
-#include "tilt/image.hpp"
-
 namespace tilt::detail {
 
 /// Numbers some pixels of a picture in reading order. With three bits to a pixel it stays in the

@@ -1,5 +1,6 @@
 #include "hypothesis/confidence.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "hypothesis/fitted_weights.hpp"
@@ -7,19 +8,16 @@
 namespace tilt::detail {
 
 double FeatureVector::probability() const {
-  const auto weight_of = [&](std::string_view feature) {
-    for (const FittedWeight& fitted : fitted_weights) {
-      if (fitted.subject == subject && fitted.feature == feature) {
-        return fitted.weight;
-      }
+  double log_odds = 0;
+  for (const FittedWeight& fitted : fitted_weights) {
+    const auto measured = std::find_if(values.begin(), values.end(), [&](const Measurement& one) {
+      return one.feature == fitted.feature;
+    });
+    if (fitted.regression == regression) {
+      log_odds += fitted.weight * (measured != values.end() ? measured->value : fitted.mean);
     }
-    return 0.0;
-  };
-  double log_odds = weight_of("constant");
-  for (const auto& [name, value] : features) {
-    log_odds += weight_of(name) * value;
   }
-  return 1 / (1 + std::exp(-log_odds));
+  return values.empty() ? 0 : 1 / (1 + std::exp(-log_odds));
 }
 
 }  // namespace tilt::detail

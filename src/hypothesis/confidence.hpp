@@ -1,31 +1,85 @@
 #pragma once
 
-// The chance that an answer is right, by logistic regression on a few features of its evidence.
-// bench/accuracy/fit.py fits the weights.
+// The chance that an answer is right, by logistic regression on a few of its features.
+// bench/accuracy/fit.py fits the weights, and reads the names of these two enumerations.
 
-#include <string_view>
 #include <vector>
 
 namespace tilt::detail {
 
 inline constexpr double reliable_from = 0.5;
-inline constexpr double sure_from = 0.85;  // Beyond it, a better answer is seldom found.
+inline constexpr double usually_sure_from = 0.85;  // Beyond it, a better answer is seldom found.
 
-struct Feature {
-  std::string_view name;
+/// Each has features and weights of its own.
+enum class Regression {
+  sheet,
+  scanned_text,  // Under the model `euclidean`.
+  flat_text,     // Under the others, where it must also show that it has no perspective.
+  wall,
+  given_texture,
+  found_texture,
+  turned_texture,  // Given or found, under the model `euclidean`.
+};
+
+/// Each is defined where it is measured.
+enum class Feature {
+  constant,
+  // detect/sheet/sheet.cpp
+  weakest_side,
+  seen,
+  stands_out,
+  found,
+  overrun,
+  on_frame,
+  agreement,
+  area,
+  margin,
+  unmodelled,
+  // detect/text/page.cpp
+  covered,
+  ruled,
+  lone_rule,
+  votes,
+  perspective,
+  stray,
+  // detect/facade/walls.cpp
+  verticals,
+  wall,
+  explained,
+  rise_error,
+  rise,
+  roll,
+  // refine/window_scores.cpp
+  sharpness,
+  edges,
+  rivalry,
+  out_of_square,
+  first_axis,
+  second_axis,
+  shortfall,
+  share,
+  weaker_side,
+  pull,
+  repeats,
+  disagreement,
+  weaker_sharpness,
+};
+
+struct Measurement {
+  Feature feature;
   double value = 0;
 };
 
-/// The case for an answer. Each subject has features and weights of its own.
 struct FeatureVector {
-  std::string_view subject;
-  std::vector<Feature> features;
+  Regression regression = Regression::given_texture;
+  std::vector<Measurement> values{};
+  /// The probability from which to look no further.
+  double sure_from = usually_sure_from;
 
-  /// A feature that has not been fitted yet counts for nothing.
+  /// A feature that has not been measured yet counts as its mean. With none, this is 0.
   double probability() const;
   bool is_reliable() const { return probability() >= reliable_from; }
-  /// Whether to look no further. On a scan the lines of text decide, however regular its frame is.
-  bool is_sure() const { return probability() >= (subject == "scan" ? reliable_from : sure_from); }
+  bool is_sure() const { return probability() >= sure_from; }
 };
 
 }  // namespace tilt::detail

@@ -6,25 +6,60 @@
 
 #include "hypothesis/confidence.hpp"
 #include "rectify/pose.hpp"
+#include "tilt/result.hpp"
 
 namespace tilt::detail {
 
-/// A window and a start for it, where the picture as a whole shows what its subject is.
+/// What a detector knows of a pose.
+enum class Prior {
+  measurement,  ///< It has an uncertainty and features. The refinement stays near it.
+  hint,         ///< It is the first of several starts. The refinement finds all the features.
+  none,
+};
+
 struct Hypothesis {
+  Subject subject = Subject::texture;
   Window window;
-  Pose pose;
-  FeatureVector evidence;
-  /// How far each axis may be off, in radians. Within that, the low-rank solve has the last word.
-  std::array<double, 2> uncertainty{};
-  /// The simplest model that the evidence needs.
+  Pose pose{};
+  Prior prior = Prior::none;
+  /// The simplest model that explains what was seen.
   Model model = Model::homography;
+
+  FeatureVector features{};
+  /// How far each axis may be off, in radians.
+  std::array<double, 2> uncertainty{};
   std::optional<Quad> outline{};
+  /// Whether it has rows of bricks or windows. A clearly lower rank may then move the pose further
+  /// than its uncertainty.
+  bool has_courses = false;
+  /// The reason to give, if the answer is not reliable.
+  Doubt doubt = Doubt::no_structure;
+
+  /// Of a hint, beside the others from its detector.
+  double strength = 0;
+
+  std::optional<Pose> hint() const {
+    return prior == Prior::none ? std::nullopt : std::optional(pose);
+  }
+  bool is_doubted() const { return prior == Prior::measurement && !features.is_reliable(); }
 };
 
 struct Framing {
   Window window;
   Pose pose;
 };
+
+/// One whose pose has been measured, to this uncertainty on both axes.
+inline Hypothesis measured(Subject subject, const Framing& framing, Model model,
+                           FeatureVector features, double uncertainty) {
+  return {subject,
+          framing.window,
+          framing.pose,
+          Prior::measurement,
+          model,
+          std::move(features),
+          {uncertainty, uncertainty}};
+}
 
 /// The window with the centre and midlines of a plane's unit square, which `to_image` maps, cut
 /// evenly to fit `bounds` and the steepest pose. None if little is left of it.

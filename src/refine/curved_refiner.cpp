@@ -262,7 +262,6 @@ Result CurvedRefiner::undistort(const Call& call, const Result& plane) {
   }
   Result result = conclude(call, task, fit, warp);
   result.distortion = warp.coefficient();
-  result.outline = result.reliable ? plane.outline : std::nullopt;
   calibrate(call.image_size, call.options, result);
   return result;
 }

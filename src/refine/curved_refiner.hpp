@@ -8,8 +8,6 @@
 
 namespace tilt::detail {
 
-inline bool is_curved(Model model) { return model == Model::lens || model == Model::cylinder; }
-
 class CurvedRefiner {
  public:
   /// Rectifies a window by a planar model.

@@ -1,5 +1,7 @@
 #include "refine/description.hpp"
 
+#include <algorithm>
+
 namespace tilt::detail {
 namespace {
 
@@ -39,6 +41,17 @@ void describe_curve(const Curve& curve, Result& result) {
     for (int column = 0; column < mesh_side; ++column) {
       result.mesh[row].push_back(at(column / (mesh_side - 1.0), row / (mesh_side - 1.0)));
     }
+  }
+}
+
+void describe_outline(const std::optional<Quad>& outline, Result& result) {
+  result.outline = outline;
+  if (result.outline) {
+    const auto nearer = [first = result.corners[0]](Point a, Point b) {
+      return length_of(a - first) < length_of(b - first);
+    };
+    Quad& quad = *result.outline;
+    std::rotate(quad.begin(), std::min_element(quad.begin(), quad.end(), nearer), quad.end());
   }
 }
 

@@ -15,4 +15,7 @@ void describe_curve(const Curve& curve, Result& result);
 void describe_work(const Task& task, const Fit& fit, Result& result);
 void count_work(const Task& task, Result& result);
 
+/// In the order of the result's corners.
+void describe_outline(const std::optional<Quad>& outline, Result& result);
+
 }  // namespace tilt::detail

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "base/checks.hpp"
 #include "features/camera.hpp"
@@ -44,6 +45,9 @@ std::optional<Pose> overruling(Survey& survey, const Hypothesis& hypothesis) {
   constexpr double least_apart = 3 * degree;
   constexpr double most_apart = 15 * degree;  // Further, it would be another wall.
   constexpr double far_lower = 2;             // Times the concentration.
+  if (hypothesis.outline || hypothesis.features.values.empty()) {
+    return std::nullopt;
+  }
   const std::vector<Pose> starts = starts_from_edges(survey);
   const double apart =
       starts.empty() ? 0 : distance(starts.front(), hypothesis.pose, hypothesis.window);
@@ -53,6 +57,26 @@ std::optional<Pose> overruling(Survey& survey, const Hypothesis& hypothesis) {
   const auto found =
       survey.concentrations(survey.working_level(), {{starts.front(), {}}, {hypothesis.pose, {}}});
   return found[0] > far_lower * found[1] ? std::optional(starts.front()) : std::nullopt;
+}
+
+/// The mean of a detector's pose and the low-rank solve's, axis by axis, with the inverses of their
+/// variances as weights. An axis that the rank does not constrain drifts, so the solve's deviation
+/// is taken to grow with its move, unless that is `trusted`.
+Pose combined(const Hypothesis& hypothesis, const Pose& detected, const Pose& solved,
+              std::array<bool, 2> trusted) {
+  constexpr double deviation_per_move = 0.67;  // The ablation is flat from 0.5 to 1.
+  Pose mean = detected;
+  for (const int axis : {0, 1}) {
+    const double moved = hypothesis.model == Model::euclidean
+                             ? distance(solved, detected, hypothesis.window)
+                             : distance_along(solved, detected, hypothesis.window, axis);
+    const double variance = squared(hypothesis.uncertainty[axis]);
+    const double both = variance + squared(deviation_per_move * moved);
+    const double gain = trusted[axis] ? 1 : both > 0 ? variance / both : 0;
+    mean.turn[axis] += gain * (solved.turn[axis] - detected.turn[axis]);
+    mean.taper[axis] += gain * (solved.taper[axis] - detected.taper[axis]);
+  }
+  return is_admissible(mean) ? mean : detected;
 }
 
 Attempt first_attempt(Search& search, Survey& survey, const std::optional<Pose>& hint,
@@ -79,12 +103,6 @@ bool knows_lens(const Options& options) {
   return options.focal_length && options.model == Model::homography;
 }
 
-Quad starting_near(Point first, Quad quad) {
-  const auto nearer = [&](Point a, Point b) { return length_of(a - first) < length_of(b - first); };
-  std::rotate(quad.begin(), std::min_element(quad.begin(), quad.end(), nearer), quad.end());
-  return quad;
-}
-
 Fit refine_on(const Call& call, Task& task, Pyramid& pyramid, int index, const Fit& start,
               const Freedom& freedom, Effort effort) {
   const Level& level = pyramid.detail_around(index, corners_of(start.pose, task.window));
@@ -106,15 +124,14 @@ Answer answer_from(const Call& call, const Task& task, const Survey& survey, Pyr
   result.window = task.window;
   result.model = options.model;
   result.method = options.method;
-  result.confidence =
-      cancelled || verdict.evidence.features.empty() ? 0 : verdict.evidence.probability();
+  result.confidence = cancelled ? 0 : verdict.features.probability();
   result.reliable = result.confidence >= reliable_from;
   result.doubt = result.reliable ? Doubt::none : cancelled ? Doubt::unfinished : verdict.doubt;
   result.rank = fit.status == Status::no_texture ? 0 : call.loop.visible_rank();
   describe_work(task, fit, result);
   describe_pose(fit.pose, result);
   recover_camera(fit.pose, call.image_size, options, result);
-  if (options.model == Model::homography && !verdict.evidence.features.empty()) {
+  if (options.model == Model::homography && !verdict.features.values.empty()) {
     result.suggested_model = model_for_bend(survey, fit.pose);
   }
   if (options.keep_parts && !cancelled) {
@@ -122,7 +139,7 @@ Answer answer_from(const Call& call, const Task& task, const Survey& survey, Pyr
     pyramid.build(call.source, task.window, solved_size_for(task.window, options), 0);
     call.loop.decompose(task, pyramid.plain(), PlanarWarp(task.window, fit.pose, {}), result);
   }
-  return {std::move(result), verdict.evidence};
+  return {std::move(result), verdict.features};
 }
 
 }  // namespace
@@ -184,8 +201,7 @@ Answer PlanarRefiner::search(const Call& call, const Window& window,
                              const std::optional<Pose>& hint) {
   Task task{window, call.options};
   Answer first = search_with(call, task, hint, Speckles::removed);
-  if (!survey_.has_speckles() || first.evidence.is_sure() ||
-      first.result.status == Status::cancelled) {
+  if (!survey_.has_speckles() || first.is_sure() || first.result.status == Status::cancelled) {
     return first;
   }
   // Thin lines go with the speckles, so they may show better through them.
@@ -235,54 +251,53 @@ Answer PlanarRefiner::follow(const Call& call, const Hypothesis& hypothesis) {
   const Size samples = solved_size_for(hypothesis.window, call.options);
   survey_.look_at(call.source, hypothesis.window, hypothesis.model, Speckles::kept);
   Pyramid& pyramid = finest_for(samples);
-  if (const auto better = hypothesis.outline ? std::nullopt : overruling(survey_, hypothesis)) {
+  if (const auto better = overruling(survey_, hypothesis)) {
     return search(call, hypothesis.window, better);
   }
-  Task task{hypothesis.window, call.options};
-  const bool is_wall = hypothesis.evidence.subject == "street";
-  const Fit start{is_wall ? with_even_courses(survey_, hypothesis.pose) : hypothesis.pose,
-                  Status::converged, 0, 0, samples};
-  Fit fit = finish(call, task, start, freedom_of(hypothesis.model), cursory);
-
-  // An axis that leaves its uncertainty has drifted, unconstrained, and is put back.
-  // A wall's may have found a lower rank instead, and is then given the steps to arrive there.
-  enum class Move { none, slipped, gained };
-  const auto move_of = [&](int axis) {
-    if (distance_along(fit.pose, start.pose, hypothesis.window, axis) <=
-        hypothesis.uncertainty[axis]) {
-      return Move::none;
-    }
-    return is_wall && has_clearly_lower_rank(survey_, fit.pose, start.pose, axis) ? Move::gained
-                                                                                  : Move::slipped;
-  };
-  std::array moves{move_of(0), move_of(1)};
-  if (fit.status == Status::iteration_limit &&
-      (moves[0] == Move::gained || moves[1] == Move::gained)) {
-    fit = refine_on(call, task, pyramid, 0, fit, freedom_of(hypothesis.model), moderate);
-    moves = {move_of(0), move_of(1)};
+  const Window& window = hypothesis.window;
+  Task task{window, call.options};
+  const Pose start =
+      hypothesis.has_courses ? with_even_courses(survey_, hypothesis.pose) : hypothesis.pose;
+  const Freedom freedom = freedom_of(hypothesis.model);
+  Fit fit = finish(call, task, {start, Status::converged, 0, 0, samples}, freedom, cursory);
+  if (fit.status == Status::cancelled) {
+    return answer_from(call, task, survey_, pyramid, fit, {});
   }
-  const std::array slipped{moves[0] == Move::slipped, moves[1] == Move::slipped};
-  if (fit.status != Status::cancelled && (slipped[0] || slipped[1])) {
-    const bool one_holds = hypothesis.model != Model::euclidean && slipped[0] != slipped[1];
-    const int firm = slipped[0] ? 1 : 0;
-    Fit held = start;
-    if (one_holds) {
-      held.pose.turn[firm] = fit.pose.turn[firm];
-      held.pose.taper[firm] = fit.pose.taper[firm];
-    }
-    fit = refine_on(call, task, pyramid, 0, is_admissible(held.pose) ? held : start, {}, cursory);
+  FeatureVector features = hypothesis.features;
+  if (!features.values.empty()) {
+    const auto more = features_of_rank(survey_, start, distance(fit.pose, start, window));
+    features.values.insert(features.values.end(), more.begin(), more.end());
+  }
+
+  // A wall's axis may have gone far for a lower rank, and is then given the steps to arrive there.
+  const auto has_gained = [&](int axis) {
+    return hypothesis.has_courses &&
+           distance_along(fit.pose, start, window, axis) > hypothesis.uncertainty[axis] &&
+           has_clearly_lower_rank(survey_, fit.pose, start, axis);
+  };
+  std::array gained{has_gained(0), has_gained(1)};
+  if (fit.status == Status::iteration_limit && (gained[0] || gained[1])) {
+    fit = refine_on(call, task, pyramid, 0, fit, freedom, moderate);
+    gained = {has_gained(0), has_gained(1)};
+  }
+  const Pose solved = std::exchange(fit.pose, combined(hypothesis, start, fit.pose, gained));
+  // The rank and the objective must be those of the pose that is returned.
+  if (fit.status != Status::cancelled &&
+      distance(fit.pose, solved, window) > hypothesis.uncertainty[0]) {
+    fit = refine_on(call, task, pyramid, 0, {fit.pose, Status::converged, 0, 0, samples}, {},
+                    cursory);
   }
   if (knows_lens(call.options) && hypothesis.model == Model::homography) {
     fit.pose = squared_up(fit.pose, hypothesis.window, lens_for(call.image_size, call.options),
                           hypothesis.uncertainty);
   }
-  Answer answer =
-      answer_from(call, task, survey_, pyramid, fit, {hypothesis.evidence, Doubt::no_structure});
-  Result& result = answer.result;
-  if (hypothesis.outline) {
-    result.outline = starting_near(result.corners[0], *hypothesis.outline);
-  }
-  return answer;
+  return answer_from(call, task, survey_, pyramid, fit, {features, hypothesis.doubt});
+}
+
+Answer PlanarRefiner::refine(const Call& call, const Hypothesis& hypothesis) {
+  return hypothesis.prior == Prior::measurement
+             ? follow(call, hypothesis)
+             : search(call, hypothesis.window, hypothesis.hint());
 }
 
 }  // namespace tilt::detail

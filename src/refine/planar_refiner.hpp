@@ -4,23 +4,17 @@
 
 #include <optional>
 
-#include "hypothesis/hypothesis.hpp"
+#include "hypothesis/detector.hpp"
 #include "refine/search.hpp"
 
 namespace tilt::detail {
 
-/// What the windows of one call share.
-struct Call {
-  OuterLoop& loop;
-  Source source;
-  Size image_size;
-  const Options& options;
-};
-
-/// A result, but for `device` and `seconds`, and the case that its confidence rests on.
+/// A result, but for `device` and `seconds`, and the features that its confidence rests on.
 struct Answer {
   Result result;
-  FeatureVector evidence;
+  FeatureVector features;
+
+  bool is_sure() const { return result.confidence >= features.sure_from; }
 };
 
 /// Takes one window from a start to a result.
@@ -28,14 +22,15 @@ class PlanarRefiner {
  public:
   explicit PlanarRefiner(Context& context) : survey_(context), requested_(context) {}
 
+  Answer refine(const Call& call, const Hypothesis& hypothesis);
+
+ private:
   /// Tries starts until one is convincing, and refines the best. A window that was found rather
   /// than given has a `hint`, which is tried first.
   Answer search(const Call& call, const Window& window, const std::optional<Pose>& hint);
-
-  /// Refines a hypothesis, as far as its uncertainty allows.
+  /// Solves from a measured pose, and weighs the outcome against it.
   Answer follow(const Call& call, const Hypothesis& hypothesis);
 
- private:
   /// The survey's pyramid if it has this size, or else the one that `finish` builds.
   Pyramid& finest_for(Size samples);
   Answer search_with(const Call& call, Task& task, const std::optional<Pose>& hint,

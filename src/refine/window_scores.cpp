@@ -157,33 +157,35 @@ Findings examine(Survey& survey, const WindowScores& evidence, const Pose& pose,
 }
 
 FeatureVector features_of(const Findings& found, Model model, std::optional<double> found_share) {
-  const Feature sharpness{"sharpness", std::log(chance_sharpness + found.all_sharpness)};
-  const Feature edges{"edges", std::log1p(found.all_edges)};
-  const Feature rival{"rivalry", saturated(found.rivalry)};
-  const Feature skew{"out_of_square", saturated(found.out_of_square / askew)};
-  const Feature second_axis{"second_axis", saturated(found.lesser_score)};
+  const Measurement sharpness{Feature::sharpness, std::log(chance_sharpness + found.all_sharpness)};
+  const Measurement edges{Feature::edges, std::log1p(found.all_edges)};
+  const Measurement rival{Feature::rivalry, saturated(found.rivalry)};
+  const Measurement skew{Feature::out_of_square, saturated(found.out_of_square / askew)};
+  const Measurement second_axis{Feature::second_axis, saturated(found.lesser_score)};
   const double share = found_share.value_or(1);
   if (model == Model::euclidean) {
-    return {"turn", {sharpness, edges, rival, {"share", std::log(share)}}};
+    return {Regression::turned_texture,
+            {sharpness, edges, rival, {Feature::share, std::log(share)}}};
   }
   if (found_share) {
-    return {"found",
+    return {Regression::found_texture,
             {sharpness,
              edges,
              rival,
              skew,
              second_axis,
-             {"shortfall", std::log1p(found.shortfall)},
-             {"share", std::log(std::min(1.0, share / large_share))}}};
+             {Feature::shortfall, std::log1p(found.shortfall)},
+             {Feature::share, std::log(std::min(1.0, share / large_share))}}};
   }
-  return {"window",
-          {{"first_axis", saturated(found.firm_sharpness / clear_sharpness)},
-           second_axis,
-           {"weaker_side", std::log1p(found.weaker_side)},
-           {"pull", std::log1p(found.pull) * saturated(found.fewer_edges / clear_significance)},
-           {"repeats", found.along_repeats ? 1.0 : 0.0},
-           rival,
-           skew}};
+  return {
+      Regression::given_texture,
+      {{Feature::first_axis, saturated(found.firm_sharpness / clear_sharpness)},
+       second_axis,
+       {Feature::weaker_side, std::log1p(found.weaker_side)},
+       {Feature::pull, std::log1p(found.pull) * saturated(found.fewer_edges / clear_significance)},
+       {Feature::repeats, found.along_repeats ? 1.0 : 0.0},
+       rival,
+       skew}};
 }
 
 Doubt likeliest_doubt(const Findings& found, Model model) {
@@ -243,6 +245,20 @@ WindowScores score_window(Survey& survey, const Pose& pose) {
     evidence.axes[axis].sharpness /= std::max(1.0, lead);
   }
   return evidence;
+}
+
+std::array<Measurement, 3> features_of_rank(Survey& survey, const Pose& pose, double moved) {
+  constexpr double solve_scatter = 0.05 * degree;  // Smaller moves are all alike.
+  const int level = survey.working_level();
+  const Size samples = survey.pyramid().smooth(level).samples;
+  std::vector<ScoreQuery> queries;
+  const Peak x(samples, pose, 0, queries);
+  const Peak y(samples, pose, 1, queries);
+  const std::vector<double> found = survey.concentrations(level, queries);
+  const auto [weaker, stronger] = std::minmax({x.sharpness(found), y.sharpness(found)});
+  return {{{Feature::sharpness, std::log(chance_sharpness + weaker + stronger)},
+           {Feature::weaker_sharpness, std::log(chance_sharpness + weaker)},
+           {Feature::disagreement, std::log((moved + solve_scatter) / degree)}}};
 }
 
 AxisScores sharpness_along(Imaging& imaging, const Level& level, const Window& window, int axis) {

@@ -40,6 +40,10 @@ struct WindowScores {
 
 WindowScores score_window(Survey& survey, const Pose& pose);
 
+/// What the rank says of a detector's pose, from which the low-rank solve has moved by `moved`
+/// radians.
+std::array<Measurement, 3> features_of_rank(Survey& survey, const Pose& pose, double moved);
+
 /// The evidence of the rank alone, for one axis of a window as it lies on a level.
 AxisScores sharpness_along(Imaging& imaging, const Level& level, const Window& window, int axis);
 
@@ -51,8 +55,8 @@ double merit(const Survey& survey, const WindowScores& evidence, const Pose& pos
 bool is_convincing(const Survey& survey, const WindowScores& evidence, const Pose& pose);
 
 struct Verdict {
-  FeatureVector evidence;
-  Doubt doubt = Doubt::no_structure;  ///< The reason, should the case be too weak.
+  FeatureVector features;
+  Doubt doubt = Doubt::no_structure;  ///< The reason, should the confidence be too low.
 };
 
 /// `found_share` is the share of the image in a window that was found rather than given. That is

@@ -11,7 +11,6 @@ constexpr double farthest = 4;  // Times the subject's distance. Beyond it, all 
 constexpr double least_filled = 0.7;
 constexpr double usual_growth = 1.6;  // Times the image's pixels.
 
-constexpr double subject_margin = 0.08;  // Of its sides: a window leaves out stray print.
 // In a crop with no gaps, losing a tenth of the subject is as bad as losing half of the picture.
 constexpr double subject_power = 6;
 
@@ -104,12 +103,6 @@ Box Canvas::without_gaps() const {
     }
   }
   return best;
-}
-
-Box Canvas::subject_with_margin() const {
-  const Point margin = subject_margin * Point{subject_.width(), subject_.height()};
-  return overlap(bounding_box(picture_), {subject_.left - margin.x, subject_.top - margin.y,
-                                          subject_.right + margin.x, subject_.bottom + margin.y});
 }
 
 Box Canvas::within(const Quad& outline, bool is_square) const {

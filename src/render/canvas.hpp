@@ -15,7 +15,7 @@ class Canvas {
 
   Box around_subject() const;
   Box without_gaps() const;
-  Box subject_with_margin() const;
+  Box whole_picture() const { return bounding_box(picture_); }
   /// `is_square` says that the correction makes the outline a rectangle.
   Box within(const Quad& outline, bool is_square) const;
   /// Of the image's proportions, and of its size unless the subject needs more.

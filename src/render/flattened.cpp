@@ -8,21 +8,17 @@ namespace {
 
 constexpr int rays = 360;
 constexpr int bisections = 16;
-// How a surface bends beyond its window is a guess, so a frame goes no further than a page's
-// margin.
-constexpr double guessed_margin = 0.3;  // Of half the window.
-constexpr double farthest = 3;          // Times the middle's distance from the camera.
+constexpr double farthest = 3;  // Times the middle's distance from the camera.
 
 /// The edge of the picture, as seen along rays from the patch's middle.
-Polygon picture_around(const Result& result, Size image_size) {
+Polygon picture_around(const Result& result, Size image_size, double margin) {
   const CurveProjection curve(*result.curve);
   const Projection<double> flat(facing_forward(frame_of(result)));
   const Point middle = centre_of({0, 0, result.window.width, result.window.height});
   const auto is_seen = [&](Point at) {
     const Place<double> place = curve.at(at.x, at.y);
-    const bool is_guessed =
-        result.model == Model::cylinder &&
-        std::abs(map_point(result.curve->to_surface, at).x) > 1 + guessed_margin;
+    const bool is_guessed = result.model == Model::cylinder &&
+                            std::abs(map_point(result.curve->to_surface, at).x) > 1 + margin;
     return !is_guessed && place.is_in(image_size.width - 1, image_size.height - 1) && place.x > 0 &&
            place.y > 0 &&
            farthest * flat.at(at.x, at.y).nearness > flat.at(middle.x, middle.y).nearness;
@@ -46,11 +42,11 @@ Polygon picture_around(const Result& result, Size image_size) {
 
 }  // namespace
 
-Flattened flattened(const Result& result, Size image_size) {
+Flattened flattened(const Result& result, Size image_size, double margin) {
   if (!result.curve) {
     return {result, Box{0, 0, image_size.width - 1.0, image_size.height - 1.0}.corners()};
   }
-  Flattened flat{result, picture_around(result, image_size)};
+  Flattened flat{result, picture_around(result, image_size, margin)};
   if (flat.result.outline) {
     for (Point& corner : *flat.result.outline) {
       corner = map_point(result.transform, point_in_patch(result, corner));

@@ -14,8 +14,12 @@ struct Flattened {
   Polygon picture;
 };
 
-/// A planar result stays as it is.
-Flattened flattened(const Result& result, Size image_size);
+/// How a surface bends beyond its window is a guess, so a frame usually goes no further than this.
+inline constexpr double page_margin = 0.3;
+
+/// A planar result stays as it is. A cylinder is followed to `margin` times half its window beyond
+/// each end.
+Flattened flattened(const Result& result, Size image_size, double margin);
 
 /// The curve for a frame whose `transform` leads into the flattened picture.
 Curve curve_for(const Frame& frame, const Result& curved);

@@ -25,7 +25,7 @@ Box crop_box(const detail::Canvas& canvas, const Result& result, const FrameOpti
                  ? canvas.within(*result.outline, result.model != Model::affine &&
                                                       result.model != Model::euclidean &&
                                                       !options.verticals && options.strength == 1)
-                 : canvas.subject_with_margin();
+                 : canvas.whole_picture();
     case Crop::same:
       return canvas.like_image();
   }
@@ -55,7 +55,10 @@ Frame full_frame(const Result& result, Size image_size, const FrameOptions& opti
   if (!result.reliable && !options.force) {
     return {identity_transform, image_size, options.fill};
   }
-  const detail::Flattened flat = detail::flattened(result, image_size);
+  // With no outline, anything in the picture may belong to the page.
+  const bool keeps_all = options.crop == Crop::outline && !result.outline;
+  const detail::Flattened flat =
+      detail::flattened(result, image_size, keeps_all ? HUGE_VAL : detail::page_margin);
   const Transform to_image = detail::correction_for(result, image_size, options);
   const Box box = crop_box({to_image, flat.result, flat.picture, image_size}, flat.result, options);
   detail::require(box.area() > 0, "the result does not belong to this image");

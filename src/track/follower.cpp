@@ -69,7 +69,7 @@ Tracked Follower::follow(OuterLoop& loop, const ImageView& frame, const Options&
   if (signature.is_flat() || (track.plane && signature.is_blank_after(*track.signature) &&
                               ++track.plane->frames_hidden <= patience)) {
     if (!track.plane || !framing_of(track.plane->place, call)) {
-      return {unseen(pipeline_.in_window(call, call.source.region)), Tracking::blank};
+      return {unseen(pipeline_.best({call, call.source.region})), Tracking::blank};
     }
     Track::Plane& plane = *track.plane;
     plane.place = coasted(plane, call);
@@ -109,7 +109,8 @@ Tracked Follower::go_on(const Call& call, Track& track, bool is_cut) {
     return {std::move(*result), is_hidden ? Tracking::occluded : Tracking::followed};
   }
   // A key with the occluder in it would be of no use, so what is partly hidden waits.
-  Result fresh = pipeline_.in_window(call, framing->window);
+  Result fresh = pipeline_.best({call, framing->window});
+  fresh.subject = plane.result.subject;
   const auto pose = pose_of(fresh.transform, fresh.window, call.options.model);
   if (fresh.status == Status::cancelled) {
     return {std::move(fresh), Tracking::lost};
@@ -129,8 +130,7 @@ Tracked Follower::start_again(const Call& call, Track& track, Tracking reason) {
     track.first_window.reset();
   }
   const std::optional<Window> window = track.first_window;
-  Result result =
-      window ? pipeline_.in_window(call, *window) : std::move(pipeline_.planes_in(call, 1).front());
+  Result result = pipeline_.best({call, window, call.options.subject});
   if (!result.reliable) {
     return {std::move(result), reason == Tracking::cut ? reason : Tracking::lost};
   }
@@ -199,13 +199,13 @@ std::optional<Result> Follower::confirm(const Call& call, Track& track, const Fr
   result.window = framing.window;
   result.model = key.model;
   result.method = key.method;
+  result.subject = key.subject;
   result.reliable = true;
   result.confidence = key.confidence;
   result.doubt = Doubt::none;
   result.rank = call.loop.visible_rank();
   describe_pose(fit.pose, result);
   describe_work(task, fit, result);
-  result.status = Status::converged;
   recover_camera(fit.pose, call.image_size, call.options, result);
   if (key.outline) {
     const Transform since = compose(track.plane->place, invert(from_square(key)));

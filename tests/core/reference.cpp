@@ -7,7 +7,7 @@
 #include <Eigen/SVD>
 #include <random>
 
-#include "cpu/instruction_sets.hpp"
+#include "base/instruction_sets.hpp"
 
 namespace tilt::test {
 namespace {

@@ -54,7 +54,7 @@ TEST(Street, CoursesThatAreNotEvenlySpacedCorrectTheTaperOfAWall) {
   }
 }
 
-TEST(Street, AClearHoldTakesAWallBeyondTheMarginOfItsLead) {
+TEST(Street, AClearlyLowerRankTakesAWallBeyondItsUncertainty) {
   const Scene scene = photograph(bricks(14), camera(20, 15, 3, focal_length), {320, 320});
   const Window window = scene.centre_window(200, 200);
   const auto context = Device::cpu().provider().open();
@@ -65,13 +65,13 @@ TEST(Street, AClearHoldTakesAWallBeyondTheMarginOfItsLead) {
                           detail::import_region(context->imaging(), scene.image, {0, 0, 320, 320}),
                           {320, 320},
                           options};
-  detail::Hypothesis hypothesis{
-      window,
-      detail::pose_of(scene.truth, window, Model::homography).value_or(detail::Pose{}),
-      {"street", {}},
-      {0.3 * detail::degree, 0.3 * detail::degree}};
+  detail::Hypothesis hypothesis = detail::measured(
+      Subject::facade,
+      {window, detail::pose_of(scene.truth, window, Model::homography).value_or(detail::Pose{})},
+      Model::homography, {}, 0.3 * detail::degree);
+  hypothesis.has_courses = true;
   hypothesis.pose.turn[1] += detail::degree;
-  EXPECT_LT(scene.error(detail::PlanarRefiner(*context).follow(call, hypothesis).result), 0.3);
+  EXPECT_LT(scene.error(detail::PlanarRefiner(*context).refine(call, hypothesis).result), 0.3);
 }
 
 TEST(Street, ABrickWallEndsWhereItsRankIsLowest) {

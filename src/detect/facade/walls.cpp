@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "detect/facade/street_camera.hpp"
+#include "features/camera.hpp"
 #include "features/statistics.hpp"
 
 namespace tilt::detail {
@@ -128,7 +129,13 @@ double explained_share(const StreetCamera& camera, const Lines& lines) {
 
 }  // namespace
 
-std::vector<Hypothesis> find_walls(const Overview& overview, const Lens& lens) {
+std::vector<Hypothesis> detect_walls(ImageFeatures& image, const Request& request) {
+  if (!request.looks_for(Subject::facade) || request.planar_model() != Model::homography ||
+      !image.overview()) {
+    return {};
+  }
+  const Overview& overview = *image.overview();
+  const Lens lens = lens_for(request.call.image_size, request.call.options);
   const Transform to_image =
       scale_and_shift({lens.focal_length, lens.focal_length}, lens.principal_point);
   const Lines lines = lines_of(overview, compose(invert(to_image), overview.fine.to_image));
@@ -147,16 +154,18 @@ std::vector<Hypothesis> find_walls(const Overview& overview, const Lens& lens) {
                                                         overview.region, Model::homography)
                                          : std::nullopt;
     if (framing) {
-      const FeatureVector evidence{"street",
-                                   {{"verticals", excess_for(camera->zenith, lines)},
-                                    {"wall", std::log(wall.weight)},
-                                    {"explained", explained},
-                                    {"rise_error", std::log(camera->rise_errors[i] / degree)},
-                                    {"rise", std::log1p(std::abs(camera->rises[i]) / degree)},
-                                    {"roll", std::abs(camera->zenith.x())}}};
-      walls.emplace_back(
-          wall.weight,
-          Hypothesis{framing->window, framing->pose, evidence, {wall_margin, wall_margin}});
+      const FeatureVector features{
+          Regression::wall,
+          {{Feature::verticals, excess_for(camera->zenith, lines)},
+           {Feature::wall, std::log(wall.weight)},
+           {Feature::explained, explained},
+           {Feature::rise_error, std::log(camera->rise_errors[i] / degree)},
+           {Feature::rise, std::log1p(std::abs(camera->rises[i]) / degree)},
+           {Feature::roll, std::abs(camera->zenith.x())}}};
+      walls
+          .emplace_back(wall.weight, measured(Subject::facade, *framing, Model::homography,
+                                              features, wall_margin))
+          .second.has_courses = true;
     }
   }
   sort_best_first(walls, [](const auto& wall) { return wall.first; });

@@ -258,19 +258,23 @@ std::optional<Hypothesis> hypothesis_from(const Candidate& sheet, const Overview
       pose_of(square_to(outline), framing->window, Model::homography).value_or(framing->pose);
   // Paper is lighter than its ground all round, or else of another colour.
   const double stands_out = std::max(sheet.lighter, std::abs(sheet.warmer));
-  const FeatureVector evidence{
-      "sheet",
-      {{"weakest_side", sheet.weakest},
-       {"seen", sheet.seen},
-       {"stands_out", stands_out},
-       {"found", sheet.found},
-       {"overrun", sheet.overrun},
-       {"on_frame", 1.0 * sides_on_frame(sheet.corners, picture)},
-       {"agreement", agreement_within(outline, overview)},
-       {"area", std::log(area_of(sheet.corners) / picture.width / picture.height)},
-       {"margin", std::log(margin / degree)},
-       {"unmodelled", std::log1p(distance(true_pose, framing->pose, framing->window) / degree)}}};
-  return Hypothesis{framing->window, framing->pose, evidence, {margin, margin}, model, outline};
+  const FeatureVector features{
+      Regression::sheet,
+      {{Feature::weakest_side, sheet.weakest},
+       {Feature::seen, sheet.seen},
+       {Feature::stands_out, stands_out},
+       {Feature::found, sheet.found},
+       {Feature::overrun, sheet.overrun},
+       {Feature::on_frame, 1.0 * sides_on_frame(sheet.corners, picture)},
+       {Feature::agreement, agreement_within(outline, overview)},
+       {Feature::area, std::log(area_of(sheet.corners) / picture.width / picture.height)},
+       {Feature::margin, std::log(margin / degree)},
+       {Feature::unmodelled,
+        std::log1p(distance(true_pose, framing->pose, framing->window) / degree)}}};
+  Hypothesis hypothesis = measured(Subject::sheet, *framing, model, features, margin);
+  hypothesis.outline = outline;
+  hypothesis.doubt = Doubt::unclear_outline;
+  return hypothesis;
 }
 
 }  // namespace
@@ -283,12 +287,12 @@ std::optional<Hypothesis> find_sheet(const Overview& overview, Model model) {
   }
   // The sheet goes before a figure on it, but a clean sheet before the doubtful edge of its desk.
   auto large = hypothesis_from(*largest, overview, model);
-  if (cleanest->quality == largest->quality || (large && large->evidence.is_reliable())) {
+  if (cleanest->quality == largest->quality || (large && large->features.is_reliable())) {
     return large;
   }
   auto clean = hypothesis_from(*cleanest, overview, model);
   const bool is_likelier =
-      clean && (!large || clean->evidence.probability() > large->evidence.probability());
+      clean && (!large || clean->features.probability() > large->features.probability());
   return is_likelier ? clean : large;
 }
 

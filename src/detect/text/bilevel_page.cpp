@@ -286,4 +286,11 @@ std::optional<Hypothesis> read_bilevel_page(const ImageView& page) {
                     : read_tiles(page, cell, *strips, {strips->size().width, band_height});
 }
 
+std::vector<Hypothesis> detect_bilevel_print(ImageFeatures& /*image*/, const Request& request) {
+  const auto print = request.page_to_level != nullptr && request.looks_for(Subject::text)
+                         ? read_bilevel_page(*request.page_to_level)
+                         : std::nullopt;
+  return print ? std::vector{*print} : std::vector<Hypothesis>{};
+}
+
 }  // namespace tilt::detail

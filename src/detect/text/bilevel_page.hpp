@@ -5,7 +5,7 @@
 
 #include <optional>
 
-#include "hypothesis/hypothesis.hpp"
+#include "hypothesis/detector.hpp"
 #include "tilt/image.hpp"
 
 namespace tilt::detail {
@@ -13,5 +13,8 @@ namespace tilt::detail {
 /// None unless `page` is gray8 with only black and white, and most of its print clearly runs at one
 /// slight angle. `read_page` stands far more.
 std::optional<Hypothesis> read_bilevel_page(const ImageView& page);
+
+/// For a request that has a `page_to_level`.
+std::vector<Hypothesis> detect_bilevel_print(ImageFeatures& image, const Request& request);
 
 }  // namespace tilt::detail

@@ -199,29 +199,29 @@ std::optional<Page> page_of(const Overview& overview, const std::optional<Quad>&
   const double covered = ink_around(points) / ink_around(overview.edges.points);
   // Print is bold, whereas a horizon or a shadow, which may be just as straight, is faint.
   const double ruled = needs_rules ? bold_point * points.size() / ink_of(points) : 0;
-  FeatureVector evidence = features_of_scan(covered, ruled, margin);
+  FeatureVector features = features_of_scan(covered, ruled, margin);
   if (must_be_flat) {
     const double perspective = perspective_of(lines, across, stem_fan(points, extent));
     if (perspective > plain_perspective) {
       return std::nullopt;
     }
     const std::vector<Segment>& segments = overview.edges.segments;
-    evidence = {
-        "page",
-        {{"covered", std::log(covered)},
-         {"ruled", ruled},
-         {"lone_rule",
-          needs_rules ? loneliness_of_rules(segments, angle, voting.rule_length()) : 0},
-         {"votes", std::log(lines.weight)},
-         {"second_axis", across.weight / lines.weight},
-         {"perspective", squared(perspective)},
-         {"stray", stray_share(figure ? outside_of(*figure, segments, &Segment::middle) : segments,
-                               angle, voting.rule_length())}}};
+    features = {Regression::flat_text,
+                {{Feature::covered, std::log(covered)},
+                 {Feature::ruled, ruled},
+                 {Feature::lone_rule,
+                  needs_rules ? loneliness_of_rules(segments, angle, voting.rule_length()) : 0},
+                 {Feature::votes, std::log(lines.weight)},
+                 {Feature::second_axis, across.weight / lines.weight},
+                 {Feature::perspective, squared(perspective)},
+                 {Feature::stray,
+                  stray_share(figure ? outside_of(*figure, segments, &Segment::middle) : segments,
+                              angle, voting.rule_length())}}};
   }
   // Spaces between a few lines' words can pass for gutters, so the rank may side with the tiles.
   const double discord = std::abs(turn_between(angle, lines.middle_angle()));
   Page page{
-      hypothesis_of_print(*framing, evidence, margin + standard_errors * discord), {}, needs_rules};
+      hypothesis_of_print(*framing, features, margin + standard_errors * discord), {}, needs_rules};
   for (const TileVote& vote : lines.votes) {
     page.places.push_back(map_point(overview.fine.to_image, vote.at));
   }
@@ -266,12 +266,16 @@ double margin_of_tiles(double scatter, std::size_t count, int side) {
 }
 
 FeatureVector features_of_scan(double covered, double ruled, double margin) {
-  return {
-      "scan",
-      {{"covered", std::log(covered)}, {"ruled", ruled}, {"margin", std::log(margin / degree)}}};
+  // On a scan the lines of text decide, however regular its frame is.
+  constexpr double sure_from = reliable_from;
+  return {Regression::scanned_text,
+          {{Feature::covered, std::log(covered)},
+           {Feature::ruled, ruled},
+           {Feature::margin, std::log(margin / degree)}},
+          sure_from};
 }
 
-Hypothesis hypothesis_of_print(const Framing& framing, const FeatureVector& evidence,
+Hypothesis hypothesis_of_print(const Framing& framing, const FeatureVector& features,
                                double margin) {
   // The low-rank solve may move a small window's ends by a pixel, whatever the tiles say. In a
   // large one it does not resolve the print, and would follow any figure.
@@ -279,7 +283,7 @@ Hypothesis hypothesis_of_print(const Framing& framing, const FeatureVector& evid
   const bool is_small = area_of(framing.window) < squared(resolved_side);
   const double leeway =
       std::max(margin / standard_errors, is_small ? 2.0 / framing.window.width : 0);
-  return {framing.window, framing.pose, evidence, {leeway, leeway}, Model::euclidean};
+  return measured(Subject::text, framing, Model::euclidean, features, leeway);
 }
 
 std::optional<Window> find_print(const Overview& overview) {
@@ -327,9 +331,9 @@ std::optional<Page> read_page(const Overview& overview, Model model,
                    model);
   }
   auto page = page_of(overview, std::nullopt, voting, lines, Rules::ignored, model);
-  if (outline && !(page && page->hypothesis.evidence.is_sure())) {
+  if (outline && !(page && page->hypothesis.features.is_sure())) {
     if (auto around = page_around(*outline, overview, std::move(voting), model);
-        around && around->hypothesis.evidence.is_sure()) {
+        around && around->hypothesis.features.is_sure()) {
       return around;
     }
   }

@@ -34,7 +34,7 @@ double margin_of_tiles(double scatter, std::size_t count, int side);
 /// `covered` is the share of the ink in the tiles that agree. `ruled` is 0 where print has voted.
 FeatureVector features_of_scan(double covered, double ruled, double margin);
 
-Hypothesis hypothesis_of_print(const Framing& framing, const FeatureVector& evidence,
+Hypothesis hypothesis_of_print(const Framing& framing, const FeatureVector& features,
                                double margin);
 
 }  // namespace tilt::detail

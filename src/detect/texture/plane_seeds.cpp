@@ -162,4 +162,27 @@ std::vector<PlaneGuess> guess_planes(Pyramid& pyramid, const Source& source, Mod
   return guesses;
 }
 
+std::vector<Hypothesis> detect_textures(ImageFeatures& image, const Request& request) {
+  constexpr int spare_guesses = 2;  // For those that turn out to be unreliable.
+  constexpr int most_guesses = 64;  // A picture's tiles seed no more.
+  if (!request.looks_for(Subject::texture)) {
+    return {};
+  }
+  const Model model = request.planar_model();
+  if (request.window) {
+    // Bent lines would mislead the search for a plane.
+    const bool is_bent = request.call.options.model == Model::cylinder;
+    return {
+        {Subject::texture, *request.window, {}, Prior::none, is_bent ? Model::cylinder : model}};
+  }
+  std::vector<Hypothesis> hypotheses;
+  for (const PlaneGuess& guess :
+       guess_planes(image.pyramid(), request.call.source, model,
+                    std::min(request.planes, most_guesses) + spare_guesses)) {
+    hypotheses.push_back({Subject::texture, guess.window, guess.pose, Prior::hint, model});
+    hypotheses.back().strength = guess.score;
+  }
+  return hypotheses;
+}
+
 }  // namespace tilt::detail

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "detect/texture/region_growing.hpp"
+#include "hypothesis/detector.hpp"
 
 namespace tilt::detail {
 
@@ -12,5 +13,8 @@ namespace tilt::detail {
 /// agree best on two families of lines; each grows over the part of the picture that agrees too.
 std::vector<PlaneGuess> guess_planes(Pyramid& pyramid, const Source& source, Model model,
                                      int count);
+
+/// Those guesses, or else the request's own window.
+std::vector<Hypothesis> detect_textures(ImageFeatures& image, const Request& request);
 
 }  // namespace tilt::detail

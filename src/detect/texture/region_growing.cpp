@@ -31,12 +31,23 @@ struct Cells {
 
 constexpr int grid = 64;
 constexpr int middle = grid / 2;
-using Grid = std::array<std::array<float, grid>, grid>;
+
+/// Starts at zero. It is on the heap, since several at once would overrun a small thread's stack.
+class Grid {
+ public:
+  using Row = std::array<float, grid>;
+
+  Row& operator[](int row) { return rows_[row]; }
+  const Row& operator[](int row) const { return rows_[row]; }
+
+ private:
+  std::vector<Row> rows_ = std::vector<Row>(grid);
+};
 
 /// Sums over 5 × 5 cells.
 Grid smoothed(const Grid& cells) {
   constexpr int reach = 2;
-  Grid sums{};
+  Grid sums;
   for (int row = 0; row < grid; ++row) {
     std::array<float, grid + 2 * reach> down{};
     for (int near = std::max(0, row - reach); near <= std::min(grid - 1, row + reach); ++near) {
@@ -56,7 +67,7 @@ float mean_of_middle(const Grid& cells) {
   constexpr int third = grid / 3;
   float sum = 0;
   for (int row = third; row < grid - third; ++row) {
-    sum = std::accumulate(&cells[row][third], &cells[row][grid - third], sum);
+    sum = std::accumulate(cells[row].begin() + third, cells[row].end() - third, sum);
   }
   return sum / ((grid - 2 * third) * (grid - 2 * third));
 }
@@ -138,8 +149,8 @@ Transform grid_to_image(const PlaneGuess& guess) {
 
 /// The weight of the edgels in each cell: those that agree with the plane, and all.
 struct Tally {
-  Grid agreeing{};
-  Grid all{};
+  Grid agreeing;
+  Grid all;
 };
 
 Tally tally(const PlaneGuess& guess, const Edgels::View edgels, Model model) {

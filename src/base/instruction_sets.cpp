@@ -1,4 +1,4 @@
-#include "cpu/instruction_sets.hpp"
+#include "base/instruction_sets.hpp"
 
 namespace tilt::detail {
 namespace {

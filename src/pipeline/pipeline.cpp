@@ -69,7 +69,7 @@ std::vector<Result> Pipeline::run(const Request& request, const Audit& audit) {
   std::vector<Result> results = select(request, audit);
   if (is_curved(options.model)) {
     for (Result& result : results) {
-      result = result.curve ? std::move(result) : bend(request.call, result);
+      result = result.curve ? std::move(result) : curved_.bend(request.call, result);
     }
     sort_best_first(results, [](const Result& result) { return result.reliable; });
     results.erase(std::find_if(results.begin() + 1, results.end(),
@@ -128,16 +128,6 @@ Answer Pipeline::refine(const Call& call, const Hypothesis& hypothesis) {
   answer.result.subject = hypothesis.subject;
   describe_outline(hypothesis.outline, answer.result);
   return answer;
-}
-
-Result Pipeline::bend(const Call& call, const Result& plane) {
-  const auto pose = pose_of(plane.transform, plane.window, Model::homography);
-  Result result = call.options.model == Model::lens
-                      ? curved_.undistort(call, plane)
-                      : curved_.unroll(call, plane.window, plane.reliable ? pose : std::nullopt);
-  result.subject = plane.subject;
-  describe_outline(plane.reliable ? plane.outline : std::nullopt, result);
-  return result;
 }
 
 }  // namespace tilt::detail

@@ -31,7 +31,6 @@ class Pipeline {
  private:
   std::vector<Result> select(const Request& request, const Audit& audit);
   Answer refine(const Call& call, const Hypothesis& hypothesis);
-  Result bend(const Call& call, const Result& plane);
 
   Context& context_;
   PlanarRefiner planar_;

@@ -84,6 +84,24 @@ Source texture_of(const Call& call, const Window& window) {
   return call.options.model == Model::lens ? part_of(call.source, window) : call.source;
 }
 
+Pose planar_pose(const Result& plane) {
+  return pose_of(plane.transform, plane.window, Model::homography).value_or(Pose{});
+}
+
+double half_diagonal(const Call& call) {
+  return std::hypot(call.image_size.width, call.image_size.height) / 2;
+}
+
+LensWarp flat_lens(const Call& call, const Window& window, const Pose& pose) {
+  return {window, pose, lens_for(call.image_size, call.options).principal_point,
+          half_diagonal(call)};
+}
+
+CylinderWarp flat_cylinder(const Call& call, const Window& window, const Pose& pose, int axis) {
+  return {compose(patch_transform(pose, window, {1, 1}), invert(to_square({1, 1}))), axis,
+          lens_for(call.image_size, call.options).principal_point, 2 * half_diagonal(call)};
+}
+
 LensGuess lens_of(const Call& call, const CylinderWarp& warp) {
   return likeliest_lens(warp.askew(), call.image_size, call.options.focal_length);
 }
@@ -133,7 +151,7 @@ void CurvedRefiner::judge(const Call& call, const Warp& warp, Result& result) {
   Options options;
   options.should_stop = call.options.should_stop;
   const Result verdict = planar_({call.loop, flat, {patch.rows, patch.cols}, options}, inside);
-  const Pose leftover = pose_of(verdict.transform, inside, Model::homography).value_or(Pose{});
+  const Pose leftover = planar_pose(verdict);
   const bool is_flat = distance(leftover, {}, inside) < leftover_turn && !verdict.suggested_model;
   result.confidence =
       is_flat ? verdict.confidence : std::min(verdict.confidence, reliable_from / 2);
@@ -168,11 +186,8 @@ CylinderWarp CurvedRefiner::start_cylinder(const Call& call, const HostPatch& vi
   } else if (call.options.start == Start::identity) {
     pose = Pose{};
   }
-  const Transform plane =
-      compose(patch_transform(*pose, window, {1, 1}), invert(to_square({1, 1})));
   const auto attempt = [&](int axis) {
-    CylinderWarp warp(plane, axis, lens_for(call.image_size, call.options).principal_point,
-                      std::hypot(call.image_size.width, call.image_size.height));
+    CylinderWarp warp = flat_cylinder(call, window, *pose, axis);
     double edges = 0;
     for (const Stage& stage : stages) {
       warp.set_freedom(stage.power, true);
@@ -231,10 +246,7 @@ Result CurvedRefiner::unroll(const Call& call, const Window& window,
 Result CurvedRefiner::undistort(const Call& call, const Result& plane) {
   const Window& window = plane.window;
   const Level& level = look_at(call, window);
-  const Point centre = lens_for(call.image_size, call.options).principal_point;
-  const double radius = std::hypot(call.image_size.width, call.image_size.height) / 2;
-  const LensWarp flat(window, pose_of(plane.transform, window, Model::homography).value_or(Pose{}),
-                      centre, radius);
+  const LensWarp flat = flat_lens(call, window, planar_pose(plane));
   Task task{window,
             call.options,
             {plane.outer_iterations, plane.inner_iterations, plane.full_factorisations}};
@@ -252,7 +264,7 @@ Result CurvedRefiner::undistort(const Call& call, const Result& plane) {
       warp.set_pose(pose, freedom_of_axis(Model::homography, firm, false));
     }
     fit = call.loop.descend(task, level, warp, 0, settling);
-    const LensWarp undistorted(window, warp.pose(), centre, radius);
+    const LensWarp undistorted = flat_lens(call, window, warp.pose());
     if (bow_of(warp) < least_bow ||
         concentration(warp) <
             least_gain * std::max(concentration(flat), concentration(undistorted))) {
@@ -291,10 +303,46 @@ Result CurvedRefiner::conclude(const Call& call, Task& task, Fit fit, Warp& warp
   if (is_live()) {
     judge(call, warp, result);
   }
-  if (options.keep_parts && result.status != Status::cancelled) {
-    pyramid_.build(call.source, window, pyramid_.plain().samples, 0);
+  keep_parts(call, task, warp, result);
+  return result;
+}
+
+void CurvedRefiner::keep_parts(const Call& call, Task& task, const Warp& warp, Result& result) {
+  if (call.options.keep_parts && result.status != Status::cancelled) {
+    pyramid_.build(call.source, task.window, pyramid_.plain().samples, 0);
     call.loop.decompose(task, pyramid_.plain(), warp, result);
   }
+}
+
+Result CurvedRefiner::unbent(const Call& call, Result plane) {
+  Task task{plane.window, call.options};
+  const auto describe = [&](const Warp& warp) {
+    describe_curve(warp.curve({plane.window.width, plane.window.height}), plane);
+    keep_parts(call, task, warp, plane);
+  };
+  plane.model = call.options.model;
+  if (plane.model == Model::lens) {
+    describe(flat_lens(call, plane.window, planar_pose(plane)));
+    plane.distortion = 0;
+    calibrate(call.image_size, call.options, plane);
+  } else {
+    describe(flat_cylinder(call, plane.window, planar_pose(plane), 0));
+  }
+  return plane;
+}
+
+Result CurvedRefiner::bend(const Call& call, const Result& plane) {
+  Result result = call.options.model == Model::lens
+                      ? undistort(call, plane)
+                      : unroll(call, plane.window,
+                               plane.reliable ? std::optional(planar_pose(plane)) : std::nullopt);
+  // A plane is a case of either model, so one whose lines are straight stands if the curve fails.
+  if (!result.reliable && result.status != Status::cancelled && plane.reliable &&
+      !plane.suggested_model) {
+    return unbent(call, plane);
+  }
+  result.subject = plane.subject;
+  describe_outline(plane.reliable ? plane.outline : std::nullopt, result);
   return result;
 }
 

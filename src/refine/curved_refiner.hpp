@@ -16,13 +16,16 @@ class CurvedRefiner {
   CurvedRefiner(Context& context, Planar planar) : context_(context), planar_(std::move(planar)) {}
 
   /// Goes on from the homography's result for the window.
-  Result undistort(const Call& call, const Result& plane);
+  Result bend(const Call& call, const Result& plane);
 
   /// A window that was found may come with the pose of a plane.
   Result unroll(const Call& call, const Window& window,
                 const std::optional<Pose>& hint = std::nullopt);
 
  private:
+  Result undistort(const Call& call, const Result& plane);
+  /// The plane as it is, in the terms of the curved model.
+  Result unbent(const Call& call, Result plane);
   /// Builds the pyramids. Returns the level that curves are solved on.
   const Level& look_at(const Call& call, const Window& window);
   std::array<double, 2> align(double reach, CurvedWarp& warp);
@@ -37,6 +40,7 @@ class CurvedRefiner {
   bool rank_holds(const Warp& warp, int axis);
   /// Refines at the resolution that was asked for, and describes and judges the warp.
   Result conclude(const Call& call, Task& task, Fit fit, Warp& warp);
+  void keep_parts(const Call& call, Task& task, const Warp& warp, Result& result);
 
   Context& context_;
   Planar planar_;

@@ -23,7 +23,6 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr hn::CappedTag<float, 16> floats;
 constexpr hn::RebindToSigned<decltype(floats)> ints;
-constexpr hn::RebindToUnsigned<decltype(floats)> words;
 using Floats = decltype(hn::Zero(floats));
 using Ints = decltype(hn::Zero(ints));
 constexpr int lanes = hn::MaxLanes(floats);
@@ -68,8 +67,7 @@ float least_slope(const HostPatch& patch) {
 /// The gradients of the last few rows, which stay in the cache. They are 0 along the border.
 class Slopes {
  public:
-  explicit Slopes(int pitch)
-      : pitch_(pitch), values_((3 * near_rows + far_rows) * pitch_ + lanes + 1) {}
+  explicit Slopes(int pitch) : pitch_(pitch), values_(3 * rows * pitch_ + lanes + 1) {}
 
   void add_row(const HostPatch& patch, int y) {
     const float* level = patch.row(y);
@@ -85,12 +83,6 @@ class Slopes {
       across[x] = g.x;
       down[x] = g.y;
     }
-    float* brief = &values_[start(of_both, y)];
-    for (int x = 0; x < width; x += lanes) {
-      const auto lower = hn::ShiftRight<16>(hn::BitCast(words, hn::LoadU(floats, down + x)));
-      hn::StoreU(hn::Or(upper_half(hn::LoadU(floats, across + x)), hn::BitCast(floats, lower)),
-                 floats, brief + x);
-    }
   }
 
   /// Of the gradients' sizes. They are 0 beside a missing pixel.
@@ -98,28 +90,18 @@ class Slopes {
   const float* along_x(int y) const { return &values_[start(of_x, y)]; }
   const float* along_y(int y) const { return &values_[start(of_y, y)]; }
 
-  /// To two digits, from one word that holds the upper half of each part.
-  HWY_INLINE std::array<Floats, 2> rough_gradient(Ints x, Ints y) const {
-    const Ints row = hn::And(y, hn::Set(ints, far_rows - 1));
-    const Floats both = hn::GatherIndex(floats, &values_[start(of_both, 0)],
-                                        hn::Add(hn::Mul(row, hn::Set(ints, pitch_)), x));
-    return {upper_half(both), hn::BitCast(floats, hn::ShiftLeft<16>(hn::BitCast(words, both)))};
+  HWY_INLINE std::array<Floats, 2> gradient(Ints x, Ints y) const {
+    const Ints at = hn::Add(hn::Mul(hn::And(y, hn::Set(ints, rows - 1)), hn::Set(ints, pitch_)), x);
+    return {hn::GatherIndex(floats, along_x(0), at), hn::GatherIndex(floats, along_y(0), at)};
   }
 
  private:
-  enum Plane { of_squares, of_x, of_y, of_both };
-  static constexpr int near_rows = 3;
-  static constexpr int far_rows = 16;  // For `rough_gradient`.
-  static_assert(far_rows > 2 * straight_rows);
-
-  static HWY_INLINE Floats upper_half(Floats values) {
-    return hn::And(values, hn::BitCast(floats, hn::Set(words, 0xFFFF0000U)));
-  }
+  enum Plane { of_squares, of_x, of_y };
+  static constexpr int rows = 16;
+  static_assert(rows > 2 * straight_rows);
 
   /// There is room before the first row for its left neighbours.
-  int start(Plane plane, int y) const {
-    return (plane * near_rows + y % (plane == of_both ? far_rows : near_rows)) * pitch_ + lanes;
-  }
+  int start(Plane plane, int y) const { return (plane * rows + y % rows) * pitch_ + lanes; }
 
   int pitch_;
   std::vector<float> values_;
@@ -242,7 +224,7 @@ class Finder {
     const auto within = [](Floats place, int extent) HWY_ATTR {
       return hn::Min(hn::Max(hn::NearestInt(place), hn::Set(ints, 1)), hn::Set(ints, extent - 2));
     };
-    const auto [x, y] = slopes_.rough_gradient(
+    const auto [x, y] = slopes_.gradient(
         within(at(c.x) - hn::Set(floats, step) * at(c.normal_y), patch_.size.width),
         within(at(c.y) + hn::Set(floats, step) * at(c.normal_x), patch_.size.height));
     const Floats facing = x * at(c.normal_x) + y * at(c.normal_y);

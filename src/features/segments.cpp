@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 
-#include "base/prefetch.hpp"
 #include "base/wide_vectors.hpp"
 #include "features/statistics.hpp"
 
@@ -94,10 +93,8 @@ class Tracer {
               busy_density * size_.width * size_.height) {
         break;
       }
-      fetched_ = 0;
       for (const int seed : seeds) {
         if (pixels_.is_free(seed)) {
-          fetch_points_after(pixels_.number_of(seed));
           const Member first = member_at(seed);
           std::abs(first.point->normal_x) > std::abs(first.point->normal_y)
               ? trace_from<true>(first)
@@ -115,17 +112,6 @@ class Tracer {
   };
 
   Member member_at(int pixel) { return {pixel, &tracing_.points[pixels_.number_of(pixel)]}; }
-
-  /// Tracks leap from row to row, which no processor foresees, so the rows below are asked for.
-  void fetch_points_after(std::size_t point) {
-    constexpr std::size_t ahead = 3000;  // Fifteen busy rows, in a tenth of the second cache.
-    if (point + ahead > fetched_) {
-      const std::size_t end = std::min(point + ahead + ahead / 3, tracing_.points.size());
-      for (; fetched_ < end; fetched_ += 2) {
-        prefetch(&tracing_.points[fetched_]);
-      }
-    }
-  }
 
   /// The free point that continues the track best, within a pixel of `v` in column `u` of its own
   /// coordinates.
@@ -206,7 +192,6 @@ class Tracer {
   Size size_;
   Tracing tracing_;
   PixelIndex pixels_;  // A pixel is free until a track takes it.
-  std::size_t fetched_ = 0;
   decltype(EdgePoints::seeds) seeds_;
   std::vector<EdgePoint*> chain_ = std::vector<EdgePoint*>(std::max(size_.width, size_.height));
 };

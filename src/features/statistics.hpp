@@ -56,24 +56,7 @@ T quantile(std::vector<T> values, double share) {
   }
   const auto rank =
       static_cast<std::size_t>(std::lround(share * static_cast<double>(values.size() - 1)));
-  // `nth_element` mispredicts every other branch, so the bulk is first cut away without any.
-  constexpr std::size_t few = 16;
-  std::size_t first = 0;
-  std::size_t last = values.size();
-  for (bool gains = true; gains && last - first > few;) {
-    const auto [low, high] = std::minmax(values[first], values[last - 1]);
-    const T pivot = std::clamp(values[(first + last) / 2], low, high);
-    std::size_t below = first;
-    for (std::size_t i = first; i < last; ++i) {
-      const T value = std::exchange(values[i], values[below]);
-      values[below] = value;
-      below += value < pivot ? 1 : 0;
-    }
-    const std::size_t before = last - first;
-    (rank < below ? last : first) = below;
-    gains = last - first < before - before / 64;  // Equal values, or bad luck, end it.
-  }
-  std::nth_element(values.data() + first, values.data() + rank, values.data() + last);
+  std::nth_element(values.data(), values.data() + rank, values.data() + values.size());
   return values[rank];
 }
 
@@ -87,25 +70,15 @@ class Distribution {
 
   /// The value with this share of the weight below it; 0 if there is no weight.
   double quantile(double share) {
-    // Halving the entries in turn is cheaper than sorting them.
-    auto first = entries_.begin();
-    auto last = entries_.end();
+    std::sort(entries_.begin(), entries_.end());
     double wanted = share * total_;
-    while (first != last) {
-      const auto middle = first + (last - first) / 2;
-      std::nth_element(first, middle, last, [](auto a, auto b) { return a.first < b.first; });
-      const double below = std::accumulate(
-          first, middle, 0.0, [](double sum, auto entry) { return sum + entry.second; });
-      if (below > wanted) {
-        last = middle;
-      } else if (below + middle->second > wanted) {
-        return middle->first;
-      } else {
-        wanted -= below + middle->second;
-        first = middle + 1;
+    for (const auto& [value, weight] : entries_) {
+      wanted -= weight;
+      if (wanted < 0) {
+        return value;
       }
     }
-    return last != entries_.end() ? last->first : 0;  // But for rounding, the loop has found it.
+    return 0;
   }
 
  private:

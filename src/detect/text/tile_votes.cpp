@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/prefetch.hpp"
 #include "features/statistics.hpp"
 
 namespace tilt::detail {
@@ -178,13 +177,7 @@ EdgeList Tile::points(std::size_t stride) const {
   EdgeList kept((size_ + stride - 1) / stride);
   EdgePoint* next = kept.data();
   std::size_t place = 0;  // In the current run.
-  for (std::size_t run = 0; run < runs_.size(); ++run) {
-    constexpr std::size_t ahead = 4;  // Runs lie a row apart.
-    const auto [soon, until] = runs_[std::min(run + ahead, runs_.size() - 1)];
-    for (const EdgePoint* point = soon; point < until; point += 2) {
-      prefetch(point);
-    }
-    const auto [first, last] = runs_[run];
+  for (const auto& [first, last] : runs_) {
     const auto length = static_cast<std::size_t>(last - first);
     for (; place < length; place += stride) {
       *next++ = first[place];

@@ -9,6 +9,7 @@ import argparse
 import shlex
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,11 +21,24 @@ from peers import PEERS
 from running import run
 
 
-def summary(cases: Sequence[Case], results: Sequence[Result], verbose: bool) -> str:
+class Outcomes(NamedTuple):
+    """Each has an entry for each case."""
+
+    errors: np.ndarray
+    reliable: np.ndarray
+    right: np.ndarray
+    misleading: np.ndarray
+
+
+def judge(cases: Sequence[Case], results: Sequence[Result]) -> Outcomes:
     errors = np.array([case.error(result) for case, result in zip(cases, results, strict=True)])
     reliable = np.array([result["reliable"] for result in results])
     right = errors < [case.tolerance for case in cases]
-    misleading = reliable & (errors > [case.wrong for case in cases])
+    return Outcomes(errors, reliable, right, reliable & (errors > [case.wrong for case in cases]))
+
+
+def summary(cases: Sequence[Case], results: Sequence[Result], verbose: bool) -> str:
+    errors, reliable, right, misleading = judge(cases, results)
     lines = [
         f"solved {(right & reliable).sum()}/{len(cases)}, wrong yet reliable {misleading.sum()}, "
         f"right yet doubted {(right & ~reliable).sum()}, "

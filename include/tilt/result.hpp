@@ -69,7 +69,7 @@ struct Result {
   Image sparse;
 
   /// The corners of the sheet, card or board that the texture lies on, in the order of `corners`.
-  /// Only a reliable result of a call with no window has them.
+  /// Only a reliable result has them, and with a window only if `Options::subject` is `sheet`.
   std::optional<std::array<Point, 4>> outline;
 
   /// Those of `inner_iterations` that factorised the whole matrix.

@@ -66,3 +66,9 @@ def test_the_cpp_example_reads_and_writes_a_video(tmp_path):
     assert lines[1] == "1: followed, turned by 13 degrees"
     assert lines[2].startswith("2: blank")
     assert cv2.VideoCapture(str(tmp_path / "out.avi")).get(cv2.CAP_PROP_FRAME_COUNT) == 3
+
+
+def test_a_result_names_its_subject_and_a_caller_can_ask_for_one():
+    assert tilt.rectify(BARREL, WINDOW).to_dict()["subject"] == "texture"
+    sheet = tilt.rectify(BARREL, subject="sheet")
+    assert sheet.subject == "sheet" and not sheet.reliable

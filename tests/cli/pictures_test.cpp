@@ -78,6 +78,17 @@ TEST_F(Scans, NoPageIsDroppedInSilence) {
   EXPECT_FALSE(fs::exists(scratch / "out.tif"));
 }
 
+TEST_F(Command, NamesTheSubjectAndLooksOnlyForOneThatIsAskedFor) {
+  const Json texture = rectify("board.png --subject texture");
+  EXPECT_EQ(texture.at("subject"), "texture");
+  EXPECT_EQ(texture.at("reliable"), true);
+  const Json sheet = Json::parse(run("tilt rectify board.png --json --subject sheet").out);
+  EXPECT_EQ(sheet.at("subject"), "sheet");
+  EXPECT_EQ(sheet.at("reliable"), false);
+  expect_refusal("tilt rectify board.png --subject cat", 2, "sheet, text, facade or texture");
+  expect_refusal("tilt rectify board.png --subject sheet --model affine", 2, "affine");
+}
+
 TEST_F(Command, CropsToTheOutlineOrSaysThatThereIsNone) {
   const scenes::Texture desk = scenes::framed(scenes::plain(235), {210, 297}, scenes::plain(60));
   io::write_picture(scratch / "desk.png",

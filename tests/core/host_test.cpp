@@ -45,6 +45,14 @@ class Host : public testing::Test {
                                  1.0 * draw_overlay(image, {result}).row(9)[9],
                                  deskew(image).skew.rotation_degrees});
     }
+    for (const Model model : {Model::homography, Model::lens, Model::cylinder}) {
+      Options options = with_model(model);
+      options.subject = Subject::texture;
+      found.push_back(rectify(scene.image, options).confidence);
+    }
+    Tracker tracker;
+    found.insert(found.end(), {tracker.track(scene.image).result.confidence,
+                               tracker.track(scene.image).result.confidence});
     for (const Method method : {Method::fast, Method::adm, Method::ladmap_vws_svdws}) {
       InnerOptions options;
       options.method = method;

@@ -113,6 +113,11 @@ TEST(Deskew, MeasuresOnThePaperWhenPixelsAreOblong) {
   const Transform pose = compose({{{1, 0, 0}, {0, 0.5, 0}, {0, 0, 1}}}, turn_and_skew(4));
   const Image page = photograph(framed(print(36), {600, 800}, plain(222)), pose, {800, 500}).image;
   EXPECT_NEAR(deskew(page, fax).skew.rotation_degrees, 4, 0.2);
+
+  const Transform sideways = compose({{{1, 0, 0}, {0, 0.5, 0}, {0, 0, 1}}}, turn_and_skew(93));
+  const Image lying =
+      photograph(framed(print(36), {800, 600}, plain(222)), sideways, {800, 500}).image;
+  EXPECT_NEAR(deskew(lying, fax).skew.rotation_degrees, 3, 0.2);
 }
 
 TEST(Frames, AnUnreliableResultWarpsNothingUnlessForced) {
@@ -191,7 +196,10 @@ TEST(Frames, KeepASubjectThatIsOffCentreAndSteep) {
             << window.x << ", crop " << static_cast<int>(crop);
       }
       const Image out = warp(scene.image, frame);
-      EXPECT_LT(std::count(out.row(0), out.row(out.height()), 0), 0.4 * out.width() * out.height());
+      if (crop != Crop::outline) {  // With no outline, that keeps all at any cost.
+        EXPECT_LT(std::count(out.row(0), out.row(out.height()), 0),
+                  0.4 * out.width() * out.height());
+      }
     }
   }
 }

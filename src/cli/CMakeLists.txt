@@ -14,7 +14,7 @@ endif()
 if(TILT_SANITIZE)
   tilt_gnu_options(tilt_cli -O0)
 else()
-  tilt_gnu_options(tilt_cli $<$<NOT:$<CONFIG:Debug>>:-O1>)
+  tilt_gnu_options(tilt_cli $<$<NOT:$<CONFIG:Debug,None>>:-O1>)
 endif()
 target_link_libraries(tilt_cli PRIVATE
   tilt::io tilt_devices CLI11::CLI11 nlohmann_json::nlohmann_json Threads::Threads)

@@ -26,7 +26,7 @@ constexpr double clear_bow = 0.4 * degree;  // Both axes must show it, which cha
 
 /// Least squares, with the sure part of what it finds.
 template <int Count>
-class Regression {
+class LeastSquares {
  public:
   using Terms = Eigen::Matrix<double, Count, 1>;
 
@@ -64,7 +64,7 @@ bool shows_lens(const Edgels& edgels, const Pose& pose, const Window& window) {
   const Size size{window.width, window.height};
   const Projection<float> to_patch(compose(invert(patch_transform(pose, window, size)),
                                            scale_and_shift({1, 1}, centre_of(window))));
-  std::array<Regression<4>, 2> slopes;
+  std::array<LeastSquares<4>, 2> slopes;
   for (int i = 0; i < edgels.size(); i += 1 + edgels.size() / most_edgels) {
     const Edgel edgel = edgels[i];
     const Place<float> from = to_patch.at(edgel.x, edgel.y);
@@ -129,11 +129,11 @@ std::optional<double> shift_between(const Profile& last, const Profile& next, in
 bool shows_curl(const HostPatch& view, const Transform& to_view, Size patch) {
   constexpr double errors = 4;
   const auto terms_at = [](double s, double t) {
-    return (Regression<6>::Terms() << 1, t, s, s * t, s * s, s * s * t).finished();
+    return (LeastSquares<6>::Terms() << 1, t, s, s * t, s * s, s * s * t).finished();
   };
   constexpr int margin = most_shift + 1;
   const int band = (patch.height - 2 - 2 * margin) / bands;
-  Regression<6> slopes;
+  LeastSquares<6> slopes;
   std::array<Profile, 2> last;
   for (int strip = 0; strip < strips && band >= least_band; ++strip) {
     std::array<Profile, 2> next = profiles_of(view, to_view, strip, patch);

@@ -25,15 +25,8 @@ Search::Search(OuterLoop& loop, Survey& survey, Task& task)
       in_lock_step_(survey.context().has_lock_step() && !task.options.on_iteration) {}
 
 Attempt Search::explore(const std::optional<Pose>& hint) {
-  if ((hint && try_each({*hint})) || try_each(starts_from_edges(survey_))) {
-    return *best_;
-  }
-  if (survey_.model() == Model::euclidean) {
-    try_each(starts_from_turns(survey_));
-    return *best_;
-  }
-  if (try_scans({[&] { return starts_from_turns(survey_); },
-                 [&] { return starts_from_axes(survey_); }})) {
+  if ((hint && try_each({*hint})) || try_each(starts_from_edges(survey_)) ||
+      try_each(starts_from_turns(survey_)) || survey_.model() == Model::euclidean) {
     return *best_;
   }
   // One axis of the best attempt, or of the likeliest start, may be nearly right.

@@ -99,39 +99,6 @@ std::vector<Pose> starts_from_turns(Survey& survey) {
   return best_distinct(scan(survey, level, turns), survey.window(), distinct_start, starts_of_scan);
 }
 
-std::vector<Pose> starts_from_axes(Survey& survey) {
-  constexpr int steps = 90;        // Half a turn.
-  constexpr int aside = 3;         // Steps, by which a peak has fallen to what chance gives.
-  constexpr std::size_t axes = 6;  // Two true ones, their diagonals, and two by chance.
-  const int level = survey.working_level();
-  const auto angle = [](int step) { return step * scan_step - pi / 4; };
-  std::vector<ScoreQuery> queries;
-  for (int i = 0; i < steps; ++i) {
-    const double turn = angle(i % (steps / 2));
-    queries.push_back({{{turn, turn}, {}}, i / (steps / 2)});
-  }
-  const std::vector<double> scores = survey.concentrations(level, queries);
-  std::vector<std::pair<double, Pencil>> peaks;
-  for (int i = 0; i < steps; ++i) {
-    const auto at = [&](int offset) { return scores[(i + offset + steps) % steps]; };
-    if (at(0) > std::max(at(-1), at(1))) {
-      peaks.emplace_back(2 * at(0) - at(-aside) - at(aside),
-                         Pencil{angle(i) + scan_step * peak_offset(at(-1), at(0), at(1)), 0});
-    }
-  }
-  sort_best_first(peaks, [](const auto& peak) { return peak.first; });
-  std::vector<Pose> pairs;
-  for (std::size_t i = 0; i < std::min(axes, peaks.size()); ++i) {
-    for (std::size_t j = 0; j < i; ++j) {
-      if (const auto pose =
-              pose_from({peaks[i].second, peaks[j].second}, survey.window(), survey.model())) {
-        pairs.push_back(*pose);
-      }
-    }
-  }
-  return best_distinct(scan(survey, level, pairs), survey.window(), distinct_start, starts_of_scan);
-}
-
 Pose start_from_tapers(Survey& survey, const Pose& pose, int axis) {
   const int level = survey.level_with(scan_side);
   Scored best{pose, 0};

@@ -15,9 +15,6 @@ std::vector<Pose> starts_from_edges(const Survey& survey);
 /// From a scan of turns for low rank. Good under noise that drowns the edges.
 std::vector<Pose> starts_from_turns(Survey& survey);
 
-/// The same for each axis alone, with the peaks paired. Good under noise and a skew.
-std::vector<Pose> starts_from_axes(Survey& survey);
-
 /// From a scan of the turn and taper of an axis that a pose has nearly caught.
 Pose start_from_tapers(Survey& survey, const Pose& pose, int axis);
 

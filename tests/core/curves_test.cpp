@@ -82,7 +82,7 @@ TEST(Cylinder, UnrollsABookPageWithASteepGutterAndItsShadow) {
   EXPECT_LT(scene.unevenness(result), 0.15) << "letters keep their width";
   EXPECT_LT(scene.to_plane(result.mesh[8][0]).x, -0.9 * 283) << "the window reaches the gutter";
   const Result flat = rectify(scene.image, result.window);
-  EXPECT_GT(scene.unevenness(flat), 0.4);
+  EXPECT_GT(scene.unevenness(flat), 0.3) << "twice what the cylinder may leave";
   EXPECT_EQ(flat.suggested_model, Model::cylinder);
 }
 

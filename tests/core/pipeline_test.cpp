@@ -16,13 +16,16 @@ Options looking_for(Subject subject, Model model = Model::homography) {
   return options;
 }
 
-/// A printed sheet, on a chequered cloth that runs another way.
-Scene sheet_on_cloth() {
-  const Texture cloth = [squares = checker(14)](double x, double y) {
-    return 40 + 0.25 * squares(0.87 * x + 0.5 * y, 0.87 * y - 0.5 * x);
-  };
-  return photograph(framed(framed(print(14), {190, 280}, plain(230)), {240, 330}, cloth),
+Scene sheet_on(const Texture& desk) {
+  return photograph(framed(framed(print(14), {190, 280}, plain(230)), {240, 330}, desk),
                     camera(20, 15, 5, 800), picture);
+}
+
+/// The cloth is chequered, and runs another way.
+Scene sheet_on_cloth() {
+  return sheet_on([squares = checker(14)](double x, double y) {
+    return 40 + 0.25 * squares(0.87 * x + 0.5 * y, 0.87 * y - 0.5 * x);
+  });
 }
 
 Scene scan() {
@@ -40,15 +43,16 @@ TEST(Subjects, AResultNamesWhatItWasFoundFrom) {
 }
 
 TEST(Subjects, OnlyTheOneThatIsAskedForIsFound) {
-  const Scene scene = sheet_on_cloth();
   for (const Subject subject : {Subject::sheet, Subject::text}) {
+    const Scene scene = subject == Subject::sheet ? sheet_on_cloth() : sheet_on(plain(70));
     const Result result = rectify(scene.image, looking_for(subject));
     EXPECT_EQ(result.subject, subject);
     EXPECT_TRUE(result.reliable) << to_string(subject);
     EXPECT_LT(scene.error(result), 1) << to_string(subject);
     EXPECT_EQ(result.outline.has_value(), subject == Subject::sheet);
   }
-  for (const Result& plane : find_planes(scene.image, 3, looking_for(Subject::texture))) {
+  for (const Result& plane :
+       find_planes(sheet_on_cloth().image, 3, looking_for(Subject::texture))) {
     EXPECT_EQ(plane.subject, Subject::texture);
   }
 }

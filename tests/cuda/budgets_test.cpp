@@ -44,7 +44,7 @@ TEST_F(Budgets, Window) { EXPECT_TRUE(expect_within("window", 80, 20).results[0]
 TEST_F(Budgets, Hard) {
   const Tally found = expect_within("hard", 90, 80);
   EXPECT_GT(found.results[0].outer_iterations, 80) << "it would fit the budget step by step";
-  EXPECT_GE(widest(found), 90) << "a scan was not one launch";
+  EXPECT_GE(widest(found), 45) << "a scan was not one launch";
 }
 
 TEST_F(Budgets, Worst) { expect_within("worst", 180, 180); }

@@ -334,6 +334,8 @@ std::optional<Page> read_page(const Overview& overview, Model model,
   if (outline && !(page && page->hypothesis.features.is_sure())) {
     if (auto around = page_around(*outline, overview, std::move(voting), model);
         around && around->hypothesis.features.is_sure()) {
+      // The rank sees the figure too, so its doubts must not hand the picture to that figure.
+      around->hypothesis.features.sure_from = reliable_from;
       return around;
     }
   }

@@ -86,7 +86,7 @@ TEST_F(Command, NamesTheSubjectAndLooksOnlyForOneThatIsAskedFor) {
   EXPECT_EQ(sheet.at("subject"), "sheet");
   EXPECT_EQ(sheet.at("reliable"), false);
   expect_refusal("tilt rectify board.png --subject cat", 2, "sheet, text, facade or texture");
-  expect_refusal("tilt rectify board.png --subject sheet --model affine", 2, "affine");
+  expect_refusal("tilt rectify board.png --subject sheet --model affine", 1, "affine");
 }
 
 TEST_F(Command, CropsToTheOutlineOrSaysThatThereIsNone) {

@@ -23,7 +23,7 @@ bool rereads(const Answer& later, const Answer& earlier) {
 
 bool displaces(const Answer& later, const Answer& earlier) {
   const double offered = later.result.confidence;
-  const double held = earlier.standing();
+  const double held = earlier.result.confidence;
   const double odds = rereads(later, earlier) ? 1 : precedence;
   return !earlier.is_sure() && offered * (1 - held) > odds * held * (1 - offered);
 }

@@ -291,9 +291,7 @@ Answer PlanarRefiner::follow(const Call& call, const Hypothesis& hypothesis) {
     fit.pose = squared_up(fit.pose, hypothesis.window, lens_for(call.image_size, call.options),
                           hypothesis.uncertainty);
   }
-  Answer answer = answer_from(call, task, survey_, pyramid, fit, {features, hypothesis.doubt});
-  answer.prior = hypothesis.features.probability();
-  return answer;
+  return answer_from(call, task, survey_, pyramid, fit, {features, hypothesis.doubt});
 }
 
 Answer PlanarRefiner::refine(const Call& call, const Hypothesis& hypothesis) {

@@ -2,7 +2,6 @@
 
 // Refines a hypothesis by TILT, from coarse to fine, and scores the outcome.
 
-#include <algorithm>
 #include <optional>
 
 #include "hypothesis/detector.hpp"
@@ -14,12 +13,7 @@ namespace tilt::detail {
 struct Answer {
   Result result;
   FeatureVector features;
-  /// Its detector's probability, before the refinement.
-  double prior = 0;
 
-  /// Its claim to be the subject. The rank's doubt of a pose, as where a page holds a picture, does
-  /// not make another subject matter more.
-  double standing() const { return result.reliable ? std::max(prior, result.confidence) : 0; }
   bool is_sure() const { return result.confidence >= features.sure_from; }
 };
 

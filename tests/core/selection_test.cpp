@@ -43,13 +43,6 @@ TEST(Selection, ASheetKeepsItsPlaceBeforeTheTextureOnIt) {
   EXPECT_EQ(chosen(answer(Subject::sheet, whole, 0.6), answer(Subject::texture, most, 0.7)), 0.6);
 }
 
-TEST(Selection, TheRanksDoubtDoesNotCostASubjectItsPlace) {
-  Answer page = answer(Subject::text, whole, 0.6);
-  EXPECT_EQ(chosen(page, answer(Subject::facade, most, 0.9)), 0.9);
-  page.prior = 0.9;
-  EXPECT_EQ(chosen(page, answer(Subject::facade, most, 0.9)), 0.6);
-}
-
 TEST(Selection, AHintFarWeakerThanAReliableOneIsTriedOnlyForAFurtherPlane) {
   const auto hint = [](double strength) {
     Hypothesis made{Subject::texture, scrap};

@@ -8,7 +8,7 @@ namespace {
 
 // How many times the odds of an earlier answer a later one needs. A scrap of desk is often as
 // regular as the sheet on it, and just as right about its own plane.
-constexpr double precedence = 2;
+constexpr double precedence = 3;
 
 // Of the strength of a hint that proved reliable. A weaker one does not displace that.
 constexpr double weakest_rival = 0.33;

@@ -29,9 +29,9 @@ constexpr Window whole{0, 0, 400, 300};
 constexpr Window most{20, 20, 340, 260};
 constexpr Window scrap{10, 10, 80, 80};
 
-TEST(Selection, ALaterSubjectNeedsTwiceTheOdds) {
-  EXPECT_EQ(chosen(answer(Subject::facade, whole, 0.6), answer(Subject::texture, scrap, 0.7)), 0.6);
-  EXPECT_EQ(chosen(answer(Subject::facade, whole, 0.6), answer(Subject::texture, scrap, 0.8)), 0.8);
+TEST(Selection, ALaterSubjectNeedsThreeTimesTheOdds) {
+  EXPECT_EQ(chosen(answer(Subject::facade, whole, 0.6), answer(Subject::texture, scrap, 0.8)), 0.6);
+  EXPECT_EQ(chosen(answer(Subject::facade, whole, 0.6), answer(Subject::texture, scrap, 0.9)), 0.9);
 }
 
 TEST(Selection, OfTwoReadingsOfOneWallTheLikelierWins) {

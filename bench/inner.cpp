@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "resident.hpp"
 #include "suites.hpp"
 #include "support/scenes.hpp"
 
@@ -20,15 +21,17 @@ struct Measurement {
 
 /// An untimed run finds the first iteration that reaches `target`; the timed runs make that many.
 template <class T>
-Measurement measure(Solver& solver, int size, InnerOptions options, double target) {
+Measurement measure(Solver& solver, int size, InnerOptions options, double target, bool resident) {
   const scenes::RandomProblem<T> random(size, size, parameters, seed);
+  Resident placed(solver.device(), resident);
+  const InnerProblem<T> problem{placed(random.data.view()), placed(random.jacobian.view()), {}, {}};
   options.objective_target = target;
   options.max_iterations = 100;
-  InnerResult<T> result = solver.solve(random.problem(), options);
+  InnerResult<T> result = solver.solve(problem, options);
   options.objective_target.reset();
   options.max_iterations = result.iterations;
   const double seconds = least_seconds([&] {
-    result = solver.solve(random.problem(), options);
+    result = solver.solve(problem, options);
     return result.seconds;
   });
   return {seconds, result.iterations, result.full_factorisations, result.objective};
@@ -62,8 +65,9 @@ void run_inner(const Settings& settings, Report& report) {
                         device.name());
         options.method = method;
         const bool single = in_float(settings.options(method));
-        const Measurement run = single ? measure<float>(solver, size, options, target)
-                                       : measure<double>(solver, size, options, target);
+        const Measurement run =
+            single ? measure<float>(solver, size, options, target, settings.resident)
+                   : measure<double>(solver, size, options, target, settings.resident);
         baseline = method == Method::adm ? run.seconds : baseline;
         report.add({{"size", std::int64_t{size}},
                     {"method", to_string(method)},

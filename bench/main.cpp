@@ -57,8 +57,10 @@ void describe(CLI::App& app, Arguments& arguments) {
   for (const Method method : settings.methods) {
     method_names.emplace_back(to_string(method));
   }
-  for (CLI::App* command : {inner, speed, crossover, batch, choices, operations}) {
-    command->add_option("--size", settings.sizes, "A side, or a count of windows; may be repeated")
+  for (CLI::App* command : {inner, speed, crossover, batch, choices, video, operations}) {
+    command
+        ->add_option("--size", settings.sizes,
+                     "A side, or a count of windows or frames; may be repeated")
         ->check(CLI::Range(min_window_side, Limits{}.max_solved_side));
   }
   for (CLI::App* command : {inner, speed, video, curves, tracker}) {
@@ -71,7 +73,11 @@ void describe(CLI::App& app, Arguments& arguments) {
   }
   inner->add_option("--slack", settings.slack, "Stop every method this share above adm's objective")
       ->check(CLI::NonNegativeNumber);
-  video->add_option("frames", settings.frames, "Raw frames of 192x144 grey bytes")->required();
+  video->add_option("frames", settings.frames,
+                    "Raw frames of 192x144 grey bytes; drawn ones by default");
+  for (CLI::App* command : {inner, video}) {
+    command->add_flag("--resident", settings.resident, "Keep the matrices in a GPU's memory");
+  }
   speed->add_option("--inner-tolerance", settings.inner_tolerance, "For adm and ladmap");
   speed->add_option("--jobs", settings.jobs, "A job list to use in place of drawn textures");
   for (CLI::App* command : {range, corruption}) {

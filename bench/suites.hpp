@@ -23,8 +23,10 @@ struct Settings {
   double slack = 0;
   /// `speed`: a job list to use in place of drawn textures.
   std::string jobs;
-  /// `video`: a file of raw frames.
+  /// `video`: a file of raw frames, in place of drawn ones.
   std::string frames;
+  /// `inner` and `video`: on a GPU, the matrices and the result lie in its memory.
+  bool resident = false;
   /// `range` and `corruption`: where to write the figure as SVG.
   std::string plot;
 

@@ -13,8 +13,7 @@ __device__ void run(const ShrinkColumns<T>& given, const Team& team) {
   double sums[2] = {};
   team.share_of(size_of(step.u)).for_each_entry(step.u.rows, [&](int i, int j) {
     const T kept = detail::shrink(step.sigma.data[j], threshold);
-    entry(step.out, i, j) =
-        detail::column_scale(kept, step.sigma.data[j], step.scaling) * entry(step.u, i, j);
+    entry(step.out, i, j) = kept * entry(step.u, i, j);
     if (i == 0) {
       sums[0] += std::abs(kept);
       sums[1] += kept != 0 ? 1 : 0;

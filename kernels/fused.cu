@@ -2,6 +2,7 @@
 #include "kernels/cayley.cuh"
 #include "kernels/concentration.cuh"
 #include "kernels/downsample.cuh"
+#include "kernels/entry_jobs.cuh"
 #include "kernels/factors.cuh"
 #include "kernels/jacobi.cuh"
 #include "kernels/launch.cuh"

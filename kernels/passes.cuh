@@ -1,6 +1,6 @@
 #pragma once
 
-// The start of an inner loop, the three passes of each iteration, and the terms of the duality gap.
+// The start of an inner loop, and the passes of each iteration.
 
 #include "kernels/projection.cuh"
 
@@ -8,7 +8,7 @@ namespace tilt::cuda::kernels {
 
 template <class T>
 __device__ T weight_at(const Iterate<T>& x, unsigned i) {
-  return x.weights.rows == 0 ? T(1) : x.weights.data[i];
+  return x.weights.cols == 0 ? T(1) : x.weights.data[i];
 }
 
 template <class T>
@@ -89,13 +89,13 @@ __device__ void run(const UpdateSparse<T>& step, const Team& team) {
   const Iterate<T> x = step.x;
   const Fit<T> fit(x.basis, team.status().coefficients);
   const T inverse_mu = static_cast<T>(1 / team.status().mu);
-  const T threshold = static_cast<T>(step.rule.lambda / team.status().mu);
+  const detail::SparseStep<T> sparse_step(step.rule, team.status().mu);
   const auto pull = [&](unsigned i) {
     return detail::pull_of(x.low_rank.data[i], x.multiplier.data[i], inverse_mu);
   };
   const auto update = [&](unsigned i, T& change2, T& norm) {
     const T w = weight_at(x, i);
-    const T e = detail::shrink(fit.add_to(x.data.data[i], i) - pull(i), threshold * w);
+    const T e = sparse_step(fit.add_to(x.data.data[i], i) - pull(i), w);
     const T change = e - x.sparse.data[i];
     change2 += change * change;
     norm += w * std::abs(e);
@@ -112,7 +112,7 @@ __device__ void finish(const UpdateSparse<T>& step, const Team& team) {
   record_projection(team, step.x.basis.cols, status.coefficients);
   __syncthreads();
   if (thread() == 0) {
-    detail::advance_penalty(status, step.rule);
+    detail::advance_penalty(status, status.mu, step.rule);
   }
 }
 
@@ -144,27 +144,29 @@ __device__ void finish(const UpdateMultiplier<T>& /*step*/, const Team& team) {
 }
 
 template <class T>
-__device__ void run(const MeasureGapTerms<T>& step, const Team& team) {
+__device__ void run(const UpdateAll<T>& step, const Team& team) {
   const Iterate<T> x = step.x;
-  const Fit<T> fit(x.basis, team.status().coefficients);
-  double sums[2] = {};
-  T largest[1] = {};
+  const detail::WholeStep<T> update(step.rule, team.status());
+  T sums[2] = {};
   team.share_of(size_of(x.data)).for_each([&](unsigned i) {
-    const T d = x.data.data[i];
-    const T y = x.multiplier.data[i];
-    sums[0] += weight_at(x, i) * std::abs(fit.add_to(d, i) - x.shrunk.data[i]);
-    sums[1] -= static_cast<double>(y) * d;
-    largest[0] = Larger{}(largest[0], std::abs(y));
+    const auto next = update(x.data.data[i], weight_at(x, i), x.shrunk.data[i], x.target.data[i],
+                             x.multiplier.data[i]);
+    sums[0] += next.residual * next.residual;
+    sums[1] += next.sparse_change * next.sparse_change;
+    x.target.data[i] = next.target;
+    x.multiplier.data[i] = next.multiplier;
   });
   store_sums(team, sums);
-  store_sums<Larger>(team, largest, 1, 2);
 }
 
 template <class T>
-__device__ void finish(const MeasureGapTerms<T>& /*step*/, const Team& team) {
+__device__ void finish(const UpdateAll<T>& step, const Team& team) {
   InnerStatus& status = team.status();
-  record_totals(team, status.misfit_norm, status.dual_value);
-  for_each_total<Larger>(team, 2, 1, [&](int, double total) { status.multiplier_max = total; });
+  if (thread() == 0) {
+    detail::advance_penalty(status, status.last_mu, step.rule);
+  }
+  __syncthreads();
+  record_totals(team, status.residual2, status.sparse_change2);
 }
 
 }  // namespace tilt::cuda::kernels

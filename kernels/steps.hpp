@@ -174,8 +174,19 @@ struct UpdateMultiplier {
 };
 
 template <class T>
-struct MeasureGapTerms {
+struct UpdateAll {
   Iterate<T> x;
+  StepRule rule;
+};
+
+// entry_jobs.cuh
+
+/// Leaves its `Tally` in the outbox.
+template <class Job>
+struct EachEntry {
+  Job job;
+  int rows, cols;
+  std::size_t outbox_offset;
 };
 
 // product.cuh
@@ -226,7 +237,6 @@ struct Diagonalise {
 template <class T>
 struct ShrinkColumns {
   Ref<T> u, sigma, out;
-  detail::Scaling scaling;
 };
 
 template <class T>
@@ -292,18 +302,24 @@ struct Kinds {
   using With = Kinds<Steps..., More...>;
   template <template <class> class... Typed>
   using WithTyped = With<Typed<float>..., Typed<double>...>;
+  template <template <class> class... Jobs>
+  using WithJobs = With<EachEntry<Jobs<float>>..., EachEntry<Jobs<double>>...>;
 };
 
 /// The passes over a whole picture or matrix that each linearisation or iteration makes.
-using LeanSteps = Kinds<Subtract, Reduce<std::uint8_t>, Reduce<std::uint16_t>, Reduce<float>, Blur,
-                        Sample>::WithTyped<AddScaled, Differentiate, Mix, Project, WriteTarget,
-                                           UpdateLowRank, UpdateSparse, UpdateMultiplier>;
+using LeanSteps =
+    Kinds<Subtract, Reduce<std::uint8_t>, Reduce<std::uint16_t>, Reduce<float>, Blur,
+          Sample>::WithTyped<AddScaled, Differentiate, Mix, Project, WriteTarget, UpdateLowRank,
+                             UpdateSparse, UpdateMultiplier, UpdateAll>;
 
 /// A step's kind is its place in this list.
 using AllSteps = LeanSteps::With<Post, Zero, SampleAt, Concentrations>::WithTyped<
-    DifferentiateAlong, ExactGram, MeasureGapTerms, Multiply, DivideByRidge, Diagonalise,
-    ShrinkColumns, MeasureFactors, CountRank, AddNoise, CayleyGenerators, CayleyStepSize,
-    CayleySystems, CayleyNumerator, MeasureSvdResidual>;
+    DifferentiateAlong, ExactGram, Multiply, DivideByRidge, Diagonalise, ShrinkColumns,
+    MeasureFactors, CountRank, AddNoise, CayleyGenerators, CayleyStepSize, CayleySystems,
+    CayleyNumerator, MeasureSvdResidual>::WithJobs<detail::Load, detail::Copy, detail::Narrow,
+                                                   detail::Draw, detail::ScaleColumns,
+                                                   detail::Complement, detail::Drift,
+                                                   detail::GapTerms, detail::Split>;
 
 /// Precedes each step in a table.
 struct StepHeader {
@@ -312,12 +328,14 @@ struct StepHeader {
 };
 
 /// Calls `visit` with the step that follows a header. The list is `AllSteps`, or how that begins.
+/// Were it not inlined, a kernel would pass its team through local memory.
 #ifdef __CUDACC__
 #pragma nv_exec_check_disable  // The host and the device each bring their own `visit`.
 #endif
 template <class Visit, class... Steps>
-TILT_HOST_DEVICE void with_step(Kinds<Steps...> /*kinds*/, const StepHeader* header,
-                                const Visit& visit) {
+[[gnu::always_inline]] TILT_HOST_DEVICE inline void with_step(Kinds<Steps...> /*kinds*/,
+                                                              const StepHeader* header,
+                                                              const Visit& visit) {
   const int kind = header->kind;
   int place = 0;
   (void)((kind == place++ && (visit(*reinterpret_cast<const Steps*>(header + 1)), true)) || ...);

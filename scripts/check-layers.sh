@@ -19,7 +19,7 @@ declare -A layer=(
   [detect/sheet]=10 [detect/text]=10 [detect/facade]=10 [detect/texture]=10
   [hypothesis]=9
   [features]=8 [render]=8
-  [rectify]=6
+  [rectify]=6 [standalone]=6
   [solver]=5
   [cpu]=4 [cuda]=4
   [kernels]=3

@@ -68,6 +68,14 @@ inline ImageView device_image(const void* pixels, int width, int height, std::si
   return {pixels, width, height, pitch_in_bytes, format, Memory::device};
 }
 
+/// Borrows a matrix in the memory of the solver's GPU, or in managed memory, on the same terms.
+/// Strides count elements. With D there, the result is left in `InnerResult::on_device`.
+template <class T>
+MatrixView<T> device_matrix(const T* data, int rows, int cols, std::ptrdiff_t row_stride,
+                            std::ptrdiff_t col_stride = 1) {
+  return {data, rows, cols, row_stride, col_stride, Memory::device};
+}
+
 /// `tilt::warp` without leaving the GPU. `out` has room for `frame.size` pixels of the image's
 /// format, and the view that is returned shows them. Both lie apart, in managed memory or in that
 /// of the GPU that `options` names. An automatic or transparent fill needs an image with alpha.

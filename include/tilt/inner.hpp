@@ -7,15 +7,19 @@
 // Solve it with `Solver::solve`. Without J it is robust PCA.
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <vector>
 
+#include "tilt/export.hpp"
+#include "tilt/image.hpp"
 #include "tilt/options.hpp"
 
 namespace tilt {
 
-/// A borrowed matrix in host memory. Strides count elements.
+/// A borrowed matrix. Strides count elements.
 template <class T>
 struct MatrixView {
   const T* data = nullptr;
@@ -23,6 +27,8 @@ struct MatrixView {
   int cols = 0;
   std::ptrdiff_t row_stride = 0;
   std::ptrdiff_t col_stride = 0;
+  /// Only a GPU can solve a matrix in device memory; see `cuda::device_matrix`.
+  Memory memory = Memory::host;
 
   static MatrixView row_major(const T* data, int rows, int cols) {
     return {data, rows, cols, cols, 1};
@@ -63,9 +69,15 @@ struct InnerProblem {
   MatrixView<T> jacobian;
   /// Q, l × p, of any rank and scale.
   MatrixView<T> constraints;
-  /// 1/√max(m, n) if absent.
+  /// If absent, 1/√(max(m, n) · the share of D that is observed).
   std::optional<double> lambda;
+  /// m × n, and not zero where D is known. Elsewhere D and J may hold anything, NaN too, and A
+  /// fills the gap. If empty, all of D is known.
+  MatrixView<std::uint8_t> observed = {};
 };
+
+/// Throws as `Solver::solve` would for a D of this size, so that it need not be built to find out.
+TILT_API void validate_size(int rows, int cols, const Limits& limits = {});
 
 struct InnerOptions {
   Method method = Method::fast;
@@ -81,16 +93,34 @@ struct InnerOptions {
   Limits limits;
   /// Sees the count of iterations and the relative residual after each; return false to cancel.
   std::function<bool(int iterations, double residual)> on_iteration;
-  /// Whether to end with the two SVDs that prove `duality_gap`. Without them the gap is all of
-  /// `objective`, which `fast` may overstate a little, and `rank` is the method's own count.
+  /// Whether to end by proving `duality_gap`. Without that, the gap is all of `objective`.
   bool certificate = true;
+
+  /// The standard deviation of noise in every entry of D. With it, the constraint is
+  /// D + JΔτ = A + E + N, the objective gains ‖N‖²/2τ, and τ is just above the noise's largest
+  /// singular value, so that the noise adds nothing to the rank.
+  double noise = 0;
+  /// The relative residual to stop at. A's error is of the same order.
+  double tolerance = 1e-4;
+  /// A cap on the rank of A. Where it binds the problem is not convex, so the gap stays open.
+  std::optional<int> max_rank = std::nullopt;
+};
+
+/// The matrices of an `InnerResult` that stay on the GPU, rows first and with no padding.
+template <class T>
+struct DeviceMatrices {
+  MatrixView<T> low_rank, sparse, multiplier, factor, u, v;
+  MatrixView<std::uint8_t> outliers;
+  /// They live as long as any copy of this does, even beyond their solver.
+  std::shared_ptr<void> owner;
 };
 
 /// A solution, and the warm start for a nearby problem.
 template <class T>
 struct InnerResult {
-  Matrix<T> low_rank;    ///< A.
-  Matrix<T> sparse;      ///< E = D + JΔτ − A, so the constraint holds even before convergence.
+  Matrix<T> low_rank;  ///< A.
+  /// E = D + JΔτ − A − N, so the constraint holds even before convergence; 0 where D is missing.
+  Matrix<T> sparse;
   Matrix<T> multiplier;  ///< Y.
   std::vector<T> delta_tau;
 
@@ -107,6 +137,16 @@ struct InnerResult {
 
   /// For a warm start by `fast`: its factor of A along the shorter side, if it ended with one.
   Matrix<T> factor;
+
+  /// A = U·diag(σ)·Vᵀ. U and V have `rank` orthonormal columns, and σ descends.
+  Matrix<T> u = {};
+  std::vector<T> singular_values = {};
+  Matrix<T> v = {};
+  /// 1 where E is more than the tolerance and the noise can explain.
+  Matrix<std::uint8_t> outliers = {};
+
+  /// If D is in device memory, every `Matrix` above is empty, and lies here instead.
+  DeviceMatrices<T> on_device = {};
 };
 
 }  // namespace tilt

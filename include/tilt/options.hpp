@@ -53,9 +53,11 @@ enum class SvdStep {
 struct Limits {
   /// Of an image read, rectified or written.
   std::int64_t max_pixels = 300'000'000;
-  /// Longest side, in samples, of a patch solved. An inner problem of any shape may have as many
-  /// entries as a square of this side.
+  /// Longest side, in samples, of a patch solved.
   int max_solved_side = 4096;
+  /// Of an inner problem. If absent, 2²⁷; or the square of `max_solved_side`, if that has been
+  /// lowered or its square is larger.
+  std::optional<std::int64_t> max_matrix_entries = std::nullopt;
 };
 
 /// What the iteration callback sees after each outer step.

@@ -11,6 +11,12 @@ nb::dlpack::dtype type_of(int sample_bytes) {
 
 }  // namespace
 
+Memory memory_of(const nb::ndarray<nb::ro>& array) {
+  const bool on_gpu = array.device_type() == nb::device::cuda::value ||
+                      array.device_type() == nb::device::cuda_managed::value;
+  return on_gpu ? Memory::device : Memory::host;
+}
+
 ImageView view_of(const Pixels& pixels, bool bgr) {
   const std::size_t channels = pixels.ndim() == 3 ? pixels.shape(2) : 1;
   if (pixels.ndim() < 2 || pixels.ndim() > 3 || channels < 1 || channels > 4 ||
@@ -32,14 +38,12 @@ ImageView view_of(const Pixels& pixels, bool bgr) {
     throw nb::value_error(
         "an image on a GPU must have the pixels of a row side by side; make it contiguous");
   }
-  const bool on_gpu = pixels.device_type() == nb::device::cuda::value ||
-                      pixels.device_type() == nb::device::cuda_managed::value;
   return {pixels.data(),
           static_cast<int>(pixels.shape(1)),
           static_cast<int>(pixels.shape(0)),
           stride(0, row) * layout.sample_bytes,
           format_of(layout),
-          on_gpu ? Memory::device : Memory::host};
+          memory_of(pixels)};
 }
 
 nb::object to_array(Image& image, nb::handle owner) {

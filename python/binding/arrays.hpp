@@ -10,6 +10,8 @@ namespace tilt::python {
 
 using Pixels = nb::ndarray<nb::ro>;
 
+Memory memory_of(const nb::ndarray<nb::ro>& array);
+
 /// Borrows an array, on the host or on a GPU. Raises unless its type and layout suit.
 ImageView view_of(const Pixels& pixels, bool bgr);
 

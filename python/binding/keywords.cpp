@@ -100,7 +100,11 @@ InnerOptions Keywords::inner_options() {
   take("max_iterations", options.max_iterations);
   take("threads", options.threads);
   take("certificate", options.certificate);
+  take("noise", options.noise);
+  take("tolerance", options.tolerance);
+  take("max_rank", options.max_rank);
   options.limits = limits();
+  take("max_matrix_entries", options.limits.max_matrix_entries);
   options.on_iteration = as_callback<int, double>(value_of("on_iteration"));
   return options;
 }

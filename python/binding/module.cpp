@@ -5,6 +5,7 @@
 #include "arrays.hpp"
 #include "keywords.hpp"
 #include "loader/devices.hpp"
+#include "matrices.hpp"
 #include "released.hpp"
 
 namespace tilt::python {
@@ -67,81 +68,6 @@ nb::list rectify_with(Solver& solver, const Pixels& pixels, bool bgr, const nb::
     results.append(fields_of(std::move(result)));
   }
   return results;
-}
-
-template <class T>
-using Table = nb::ndarray<const T, nb::ndim<2>, nb::device::cpu>;
-
-template <class T>
-MatrixView<T> matrix_view(const std::optional<Table<T>>& table) {
-  if (!table) {
-    return {};
-  }
-  if (std::max(table->shape(0), table->shape(1)) > INT32_MAX) {
-    throw Error(ErrorCode::limit_exceeded, "a matrix has too many rows or columns");
-  }
-  return {table->data(), static_cast<int>(table->shape(0)), static_cast<int>(table->shape(1)),
-          table->stride(0), table->stride(1)};
-}
-
-template <class T>
-void copy_matrix(nb::handle array, Matrix<T>& matrix) {
-  const auto table = nb::cast<nb::ndarray<const T, nb::ndim<2>, nb::c_contig>>(array);
-  matrix = Matrix<T>(static_cast<int>(table.shape(0)), static_cast<int>(table.shape(1)));
-  std::copy_n(table.data(), table.size(), matrix.values.begin());
-}
-
-template <class T>
-nb::dict solve_with(Solver& solver, const Table<T>& data, const std::optional<Table<T>>& jacobian,
-                    const std::optional<Table<T>>& constraints, const nb::object& earlier,
-                    const nb::dict& given) {
-  InnerProblem<T> problem{
-      matrix_view<T>(data), matrix_view(jacobian), matrix_view(constraints), {}};
-  Keywords keywords(given);
-  InnerOptions options = keywords.inner_options();
-  keywords.take("lam", problem.lambda);
-  keywords.finish();
-
-  using Inner = InnerResult<T>;
-  const std::array matrices{
-      std::pair("low_rank", &Inner::low_rank), std::pair("sparse", &Inner::sparse),
-      std::pair("multiplier", &Inner::multiplier), std::pair("factor", &Inner::factor)};
-  const auto for_each_figure = [](Inner& inner, const auto& visit) {
-    visit("delta_tau", inner.delta_tau);
-    visit("objective", inner.objective);
-    visit("duality_gap", inner.duality_gap);
-    visit("rank", inner.rank);
-    visit("iterations", inner.iterations);
-    visit("full_factorisations", inner.full_factorisations);
-    visit("converged", inner.converged);
-    visit("seconds", inner.seconds);
-  };
-  Inner start;
-  const bool is_warm = !earlier.is_none();
-  if (is_warm) {
-    for (const auto& [name, member] : matrices) {
-      copy_matrix(earlier.attr(name), start.*member);
-    }
-    for_each_figure(start, [&](const char* name, auto& field) {
-      from_python(earlier.attr(name), name, field);
-    });
-  }
-  Released released;
-  options.on_iteration = [&, own = options.on_iteration](int iterations, double residual) {
-    return !released.should_stop() && (!own || own(iterations, residual));
-  };
-  Inner solved =
-      released.run([&] { return solver.solve(problem, options, is_warm ? &start : nullptr); });
-
-  nb::dict fields;
-  for (const auto& [name, member] : matrices) {
-    const auto [owner, held] = on_heap(std::move(solved.*member));
-    fields[name] = nb::ndarray<nb::numpy, T>(
-        held->values.data(),
-        {static_cast<std::size_t>(held->rows), static_cast<std::size_t>(held->cols)}, owner);
-  }
-  for_each_figure(solved, [&](const char* name, auto& field) { fields[name] = to_python(field); });
-  return fields;
 }
 
 nb::object skew_of(Solver& solver, const Pixels& pixels, bool bgr, const nb::dict& given) {
@@ -308,13 +234,13 @@ void bind_solving(nb::module_& module) {
   nb::class_<Solver>(module, "Solver")
       .def(nb::init<Device>())
       .def("rectify", rectify_with, nb::arg(), nb::arg(), any(), any(), nb::arg())
-      .def("solve_float32", solve_with<float>, nb::arg(), any(), any(), any(), nb::arg())
-      .def("solve_float64", solve_with<double>, nb::arg(), any(), any(), any(), nb::arg())
+      .def("solve", solve_matrices)
       .def("find_skew", skew_of)
       .def("deskew_file", deskew_into);
   nb::class_<Following>(module, "Tracker")
       .def(nb::init<nb::object, Device, nb::dict>(), any(), nb::arg(), nb::arg())
       .def("track", &Following::track);
+  module.def("check_matrix_size", check_matrix_size);
   module.def("map_points", map_points);
   module.def("frame", frame_of, nb::arg(), any(), nb::arg());
   module.def("warp", warp_array);

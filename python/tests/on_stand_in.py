@@ -14,6 +14,7 @@ stand_in = c.CDLL(os.environ["TILT_STAND_IN"])
 stand_in.stand_in_upload.restype = c.c_void_p
 stand_in.stand_in_bytes_moved.restype = c.c_int64
 c.pythonapi.PyCapsule_New.restype = c.py_object
+c.pythonapi.PyCapsule_GetPointer.restype = c.c_void_p
 NAME = b"dltensor"
 VERSIONED_NAME = b"dltensor_versioned"
 
@@ -48,7 +49,7 @@ class CudaArray:
     """Its bytes are still on their way when it is handed over, behind the stream that was named."""
 
     def __init__(self, array, strides=None):
-        self.host, self.shape = array, array.shape
+        self.host, self.shape, self.dtype = array, array.shape, array.dtype
         self.strides = strides or [stride // array.itemsize for stride in array.strides]
 
     def __dlpack_device__(self):
@@ -59,7 +60,7 @@ class CudaArray:
         host = self.host
         block = stand_in.stand_in_upload(GPU, c.c_void_p(host.ctypes.data), c.c_size_t(host.nbytes))
         numbers = c.c_int64 * host.ndim
-        layout = (host.ndim, "iuf".index(host.dtype.kind), 8 * host.itemsize, 1)
+        layout = (host.ndim, "iuf...b".index(host.dtype.kind), 8 * host.itemsize, 1)
         self.tensor = ManagedTensor(
             block, (2, GPU), *layout, numbers(*self.shape), numbers(*self.strides)
         )
@@ -84,6 +85,26 @@ class ArrayOfVersion1(CudaArray):
         return c.pythonapi.PyCapsule_New(c.byref(self.versioned), VERSIONED_NAME, None)
 
 
+class Borrowed:
+    """What `from_dlpack` makes of an array, as CuPy's and PyTorch's do."""
+
+    def __init__(self, array):
+        self.array = array
+        self.__dlpack__, self.__dlpack_device__ = array.__dlpack__, array.__dlpack_device__
+
+    def get(self):
+        assert tuple(self.__dlpack_device__()) == (2, GPU)
+        capsule = self.__dlpack__(stream=7)
+        tensor = ManagedTensor.from_address(
+            c.pythonapi.PyCapsule_GetPointer(c.py_object(capsule), NAME)
+        )
+        out = np.empty(tensor.shape[:2], bool if tensor.bits == 8 else f"float{tensor.bits}")
+        block = c.c_void_p(tensor.data + tensor.offset)
+        stand_in.stand_in_download(GPU, c.c_void_p(out.ctypes.data), block, c.c_size_t(out.nbytes))
+        return out
+
+
+from_dlpack = Borrowed
 BOARD = chessboard(shape=(64, 64))
 WINDOW = (12, 12, 40, 40)
 
@@ -124,3 +145,22 @@ def test_what_cannot_be_read_in_place_is_refused():
         tilt.rectify(CudaArray(BOARD), device="cpu")
     with pytest.raises(TypeError, match="needs `out`"):
         tilt.warp(CudaArray(BOARD), tilt.rectify(BOARD))
+
+
+def test_a_matrix_is_solved_where_it_lies_and_the_result_stays_there():
+    random = np.random.default_rng(1)
+    data = np.outer(random.normal(size=40), random.normal(size=30)).astype(np.float32)
+    data[::7, ::6] += 9 * np.eye(6, 5, dtype=np.float32)
+    seen = random.random(data.shape) > 0.1
+    expected = tilt.robust_pca(data, observed=seen, device="cpu")
+    parts = tilt.robust_pca(CudaArray(data), observed=CudaArray(seen))
+    assert isinstance(parts.u, Borrowed)
+    np.testing.assert_allclose(parts.low_rank.get(), expected.low_rank, atol=0.01)
+    np.testing.assert_array_equal(parts.outliers.get(), expected.outliers)
+    warm = tilt.robust_pca(CudaArray(data), observed=seen, warm_start=parts)
+    assert warm.iterations < parts.iterations
+
+    with pytest.raises(TypeError, match="float32 or all of float64"):
+        tilt.robust_pca(CudaArray(BOARD))
+    with pytest.raises(ValueError, match="solver is on cpu"):
+        tilt.robust_pca(CudaArray(data), device="cpu")

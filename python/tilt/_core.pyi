@@ -2,7 +2,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from tilt._results import Array, InnerResult, Window
+from tilt._results import Array, Window
 
 _Fields: TypeAlias = dict[str, Any]
 _Path: TypeAlias = str | PathLike[str]
@@ -19,24 +19,7 @@ class Solver:
     def rectify(
         self, pixels: object, bgr: bool, windows: object, planes: int, options: _Fields, /
     ) -> list[_Fields]: ...
-    def solve_float32(
-        self,
-        d: Array,
-        j: Array | None,
-        q: Array | None,
-        start: InnerResult | None,
-        options: _Fields,
-        /,
-    ) -> _Fields: ...
-    def solve_float64(
-        self,
-        d: Array,
-        j: Array | None,
-        q: Array | None,
-        start: InnerResult | None,
-        options: _Fields,
-        /,
-    ) -> _Fields: ...
+    def solve(self, matrices: _Fields, start: _Fields, options: _Fields, /) -> _Fields: ...
     def find_skew(self, pixels: object, bgr: bool, options: _Fields, /) -> _Fields: ...
     def deskew_file(self, source: _Path, output: _Path, options: _Fields, /) -> list[_Fields]: ...
 
@@ -65,4 +48,5 @@ def warp_on_gpu(
 ) -> None: ...
 def draw_overlay(pixels: object, bgr: bool, results: list[_Fields], /) -> Array: ...
 def write_new_file(path: _Path, content: bytes, /) -> bool: ...
+def check_matrix_size(rows: int, cols: int, options: _Fields, /) -> None: ...
 def map_points(frame: _Fields, points: Array, to_image: bool, /) -> None: ...

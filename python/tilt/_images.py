@@ -8,15 +8,13 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from tilt import _core
+from tilt._dlpack import capsule_of, gpu_of
 from tilt._results import Array
 
 Path: TypeAlias = str | os.PathLike[str]
 # An array, a Pillow image, a path, or a CUDA array that has `__dlpack__`.
 Image: TypeAlias = object
 
-DLPACK_CUDA = (2, 13)  # Device memory, and managed memory.
-DLPACK_DEFAULT_STREAM = 1
-DLPACK_VERSION = (1, 0)  # The first that says whether an array may be written.
 SOLVED_TYPE = {"uint8": "u1", "uint16": "u2", "float32": "f4", "float64": "f4", "bool": "u1"}
 PILLOW_MODES = ("1", "L", "LA", "RGB", "RGBA", "I;16", "I;16L", "I;16B", "F")
 
@@ -52,10 +50,8 @@ def pixels_of(image: Image, bgr: bool = False, max_pixels: int | None = None) ->
     pillow = sys.modules.get("PIL.Image")
     if pillow and isinstance(image, pillow.Image):
         return from_array(from_pillow(image), bgr=False)
-    if not isinstance(image, np.ndarray) and hasattr(image, "__dlpack_device__"):
-        kind, index = image.__dlpack_device__()
-        if kind in DLPACK_CUDA:
-            return from_gpu(image, index, bgr)
+    if (gpu := gpu_of(image)) is not None:
+        return from_gpu(image, gpu, bgr)
     if not hasattr(image, "__array__") and not hasattr(image, "__array_interface__"):
         raise TypeError(
             f"an image must be an array, a Pillow image or a path, not {type(image).__name__}"
@@ -93,10 +89,5 @@ def from_pillow(image: Any) -> Array:  # noqa: ANN401
 
 
 def from_gpu(array: Any, index: int, bgr: bool) -> Pixels:  # noqa: ANN401
-    """The producer orders the stream that we name after its own work on the array."""
     size = size_of(tuple(array.shape))
-    try:
-        capsule = array.__dlpack__(stream=DLPACK_DEFAULT_STREAM, max_version=DLPACK_VERSION)
-    except TypeError:  # A producer from before version 1, which has no read-only arrays to mark.
-        capsule = array.__dlpack__(stream=DLPACK_DEFAULT_STREAM)
-    return Pixels(capsule, size, bool(bgr), gpu=index)
+    return Pixels(capsule_of(array), size, bool(bgr), gpu=index)

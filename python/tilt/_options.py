@@ -42,6 +42,10 @@ class InnerOptions(Shared, total=False):
     objective_target: float | None
     max_iterations: int
     certificate: bool
+    noise: float
+    tolerance: float
+    max_rank: int | None
+    max_matrix_entries: int | None
     on_iteration: Callable[[int, float], bool | None] | None
 
 

@@ -173,7 +173,9 @@ class Skew(Record):
 class InnerResult(Record):
     """A solution of the inner problem, and the warm start for a nearby one.
 
-    The optimum lies between `objective - duality_gap` and `objective`.
+    The optimum lies between `objective - duality_gap` and `objective`. `low_rank` is
+    `u * singular_values @ v.T`. If D was on a GPU, the matrices are arrays of its kind there.
+    The last four fields are None only in a result that version 0.2 stored.
     """
 
     low_rank: Array
@@ -188,10 +190,14 @@ class InnerResult(Record):
     full_factorisations: int
     converged: bool
     seconds: float
+    u: Any = None
+    singular_values: Any = None
+    v: Any = None
+    outliers: Any = None
 
     def __repr__(self) -> str:
         return (
-            f"<tilt.InnerResult {self.low_rank.shape} of rank {self.rank}, objective "
+            f"<tilt.InnerResult {tuple(getattr(self.low_rank, 'shape', ()))} of rank {self.rank}, objective "
             f"{self.objective:.6g}, {'' if self.converged else 'not '}converged in "
             f"{self.iterations} iterations>"
         )

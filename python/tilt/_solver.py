@@ -10,36 +10,33 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tilt import _core
+from tilt._errors import Error
 from tilt._images import Image, Path, pixels_of
+from tilt._matrices import Problem, problem_from, result_from
 from tilt._pictures import paint
 from tilt._results import Array, InnerResult, Progress, Result, Skew
+from tilt._watching import Bar, Watcher, aside
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
     from tilt._options import DeskewFileOptions, DeskewOptions, InnerOptions, Options
 
+# From here on, one iteration of some method may take longer than anyone waits for Ctrl-C.
+LONG_SOLVE_ENTRIES = 100_000
+DEFAULT_TOLERANCE = 1e-4  # Where the bar ends.
+
 
 @functools.cache
-def device_for(name: str, holding_image: int | None = None) -> _core.Device:
-    """The named one, or the GPU that holds the image. Shared, so that "auto" checks a GPU once."""
+def device_for(name: str, holding: int | None = None) -> _core.Device:
+    """The named one, or the GPU that holds the array. Shared, so that "auto" checks a GPU once."""
     if not isinstance(name, str):
         raise TypeError(f"device must be 'auto', 'cpu', 'cuda' or 'cuda:N', not {name!r}")
-    if holding_image is None:
+    if holding is None:
         return _core.Device(name)
-    if name not in ("auto", "cuda", f"cuda:{holding_image}"):
-        raise ValueError(f"the image is on cuda:{holding_image}, but the solver is on {name}")
-    return _core.Device.in_default_stream(holding_image)
-
-
-def as_matrix(name: str, values: ArrayLike, kind: type | None = None) -> Array:
-    matrix = np.asarray(values)
-    if matrix.dtype.kind not in "fiub":
-        raise TypeError(f"{name} must hold real numbers, not {matrix.dtype}")
-    if matrix.ndim != 2:
-        raise ValueError(f"{name} must have two dimensions, not the shape {matrix.shape}")
-    kind = kind or (np.float32 if matrix.dtype.name == "float32" else np.float64)
-    return np.require(matrix, kind, "A")
+    if name not in ("auto", "cuda", f"cuda:{holding}"):
+        raise ValueError(f"the array is on cuda:{holding}, but the solver is on {name}")
+    return _core.Device.in_default_stream(holding)
 
 
 def solver_options(options: Options, focal_length: float | None = None) -> dict[str, Any]:
@@ -132,20 +129,51 @@ class Solver:
         jacobian: ArrayLike | None = None,
         constraints: ArrayLike | None = None,
         *,
+        observed: ArrayLike | None = None,
         warm_start: InnerResult | None = None,
+        progress: bool = False,
         **options: Unpack[InnerOptions],
     ) -> InnerResult:
         """The inner problem: minimises |A|_* + lam |E|_1, where D + J t = A + E and Q t = 0.
 
         Row `i * n + j` of J belongs to D[i, j]. It works in float32 if D is, and else in float64.
+        Entries that are masked, or false in `observed`, are missing. A CUDA array is solved where
+        it lies, and the result stays there. `progress` shows a bar.
         """
-        d = as_matrix("data", data)
-        j = None if jacobian is None else as_matrix("jacobian", jacobian, d.dtype.type)
-        q = None if constraints is None else as_matrix("constraints", constraints, d.dtype.type)
-        if not isinstance(warm_start, InnerResult | None):
-            raise TypeError(f"warm_start must be an InnerResult, not {type(warm_start).__name__}")
-        run = self._solver.solve_float32 if d.itemsize == 4 else self._solver.solve_float64
-        return InnerResult(**run(d, j, q, warm_start, {**options}))
+        arrays = {"data": data, "jacobian": jacobian, "constraints": constraints}
+        problem = problem_from({**arrays, "observed": observed}, warm_start, {**options})
+        own = options.get("on_iteration")
+        bar = Bar(options.get("tolerance") or DEFAULT_TOLERANCE)
+
+        def watch(iterations: int, residual: float) -> object:
+            bar.show(iterations, residual)
+            return own(iterations, residual) if own else True
+
+        fields: dict[str, Any] = {}
+        try:
+            fields = self._solve(problem, {**options}, watch if progress else own)
+        finally:
+            bar.close(fields.get("converged", False))
+        return result_from(fields, problem, data)
+
+    def _solve(
+        self, problem: Problem, options: dict[str, Any], watch: Watcher | None
+    ) -> dict[str, Any]:
+        solver = self._solver if problem.gpu is None else self._for_gpu(problem.gpu)
+
+        def run(watcher: Watcher | None) -> dict[str, Any]:
+            return solver.solve(
+                problem.matrices, problem.start, {**options, "on_iteration": watcher}
+            )
+
+        if problem.entries < LONG_SOLVE_ENTRIES:
+            return run(watch)
+        try:
+            return aside(run, watch)
+        except BaseException as error:
+            if not isinstance(error, Error):  # The other thread may still be using the solver.
+                self._solver, self._on_gpu = _core.Solver(device_for(self.device)), {}
+            raise
 
     def _rectify(
         self, image: Image, windows: object, planes: int, bgr: bool, options: Options
@@ -222,20 +250,37 @@ def solve(
     jacobian: ArrayLike | None = None,
     constraints: ArrayLike | None = None,
     *,
+    observed: ArrayLike | None = None,
     warm_start: InnerResult | None = None,
+    progress: bool = False,
     device: str = "auto",
     **options: Unpack[InnerOptions],
 ) -> InnerResult:
     """The inner problem. See `Solver.solve`."""
-    return Solver(device).solve(data, jacobian, constraints, warm_start=warm_start, **options)
+    return Solver(device).solve(
+        data,
+        jacobian,
+        constraints,
+        observed=observed,
+        warm_start=warm_start,
+        progress=progress,
+        **options,
+    )
 
 
 def robust_pca(
     matrix: ArrayLike,
     *,
+    observed: ArrayLike | None = None,
     warm_start: InnerResult | None = None,
+    progress: bool = False,
     device: str = "auto",
     **options: Unpack[InnerOptions],
 ) -> InnerResult:
-    """Splits a matrix into `low_rank` and `sparse`. `lam` weighs the second against the first."""
-    return Solver(device).solve(matrix, warm_start=warm_start, **options)
+    """Splits a matrix into `low_rank` and `sparse`. See `Solver.solve`.
+
+    `lam` weighs the second against the first, and `noise` is the deviation of any dense noise.
+    """
+    return Solver(device).solve(
+        matrix, observed=observed, warm_start=warm_start, progress=progress, **options
+    )

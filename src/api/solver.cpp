@@ -1,12 +1,15 @@
 #include "tilt/solver.hpp"
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <climits>
 #include <cmath>
 #include <utility>
 
 #include "api/solver_state.hpp"
+#include "standalone/problem_checks.hpp"
+#include "standalone/standalone.hpp"
 
 namespace tilt {
 namespace {
@@ -37,12 +40,22 @@ Work work_of(const ImageView& image, Size solved, const Options& options) {
           image.memory == Memory::device};
 }
 
-template <class T>
-Work work_of(const InnerProblem<T>& problem, const InnerOptions& options) {
-  return {Work::Kind::inner_problem,
-          options.method,
-          {problem.data.cols, problem.data.rows},
-          threads_for(options.threads)};
+template <class T, class State>
+InnerResult<T> solve_in(State& state, const InnerProblem<T>& problem, const InnerOptions& options,
+                        const InnerResult<T>* warm_start) {
+  const detail::DefaultArithmetic arithmetic;
+  detail::check_problem(problem, options, warm_start);
+  const std::array places{problem.data.memory, problem.jacobian.memory, problem.constraints.memory,
+                          problem.observed.memory,
+                          warm_start ? warm_start->on_device.low_rank.memory : Memory::host};
+  const Work work{Work::Kind::inner_problem,
+                  options.method,
+                  {problem.data.cols, problem.data.rows},
+                  threads_for(options.threads),
+                  std::count(places.begin(), places.end(), Memory::device) > 0};
+  return state.run(work, options.threads, [&](WorkspacePool& pool, const std::string& /*name*/) {
+    return detail::solve_standalone(*pool.first().context, problem, options, warm_start);
+  });
 }
 
 /// Before the window is found, it is taken to be half as wide and high as the image.
@@ -151,18 +164,12 @@ Result Solver::level(const ImageView& page, const Options& options) {
 
 InnerResult<float> Solver::solve(const InnerProblem<float>& problem, const InnerOptions& options,
                                  const InnerResult<float>* warm_start) {
-  return state().run(work_of(problem, options), options.threads,
-                     [&](WorkspacePool& pool, const std::string& /*name*/) {
-                       return pool.first().floats.standalone.solve(problem, options, warm_start);
-                     });
+  return solve_in(state(), problem, options, warm_start);
 }
 
 InnerResult<double> Solver::solve(const InnerProblem<double>& problem, const InnerOptions& options,
                                   const InnerResult<double>* warm_start) {
-  return state().run(work_of(problem, options), options.threads,
-                     [&](WorkspacePool& pool, const std::string& /*name*/) {
-                       return pool.first().doubles.standalone.solve(problem, options, warm_start);
-                     });
+  return solve_in(state(), problem, options, warm_start);
 }
 
 Result rectify(const ImageView& image, const Window& window, const Options& options) {

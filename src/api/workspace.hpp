@@ -3,7 +3,7 @@
 #include <memory>
 #include <utility>
 
-#include "solver/standalone.hpp"
+#include "solver/inner_loop.hpp"
 #include "tilt/device.hpp"
 #include "track/follower.hpp"
 
@@ -13,12 +13,9 @@ namespace tilt::detail {
 template <class T>
 struct Loops {
   explicit Loops(Context& context)
-      : inner(context.backend<T>(), context.memory()),
-        standalone(context.backend<T>(), context.memory(), inner),
-        outer(make_outer_loop(context, inner)) {}
+      : inner(context.backend<T>(), context.memory()), outer(make_outer_loop(context, inner)) {}
 
   InnerLoop<T> inner;
-  StandaloneSolver<T> standalone;
   std::unique_ptr<OuterLoop> outer;
 };
 

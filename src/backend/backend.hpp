@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "backend/cayley_formulas.hpp"
+#include "backend/entry_jobs.hpp"
 #include "backend/formulas.hpp"
 #include "backend/memory.hpp"
 #include "backend/mesh.hpp"
@@ -14,8 +15,6 @@
 #include "backend/patch_form.hpp"
 
 namespace tilt::detail {
-
-enum class Op { plain, transposed };
 
 /// The factorisations that a solve will call for.
 enum class Factorisations {
@@ -66,15 +65,19 @@ class Backend {
   /// A ← αS + (1 − α)(D + Bc − E); then c = Bᵀ(A + E − D) if `rule.refit`. Sets `low_rank_change2`.
   virtual void update_low_rank(const Iterate<T>& x, const StepRule& rule) = 0;
 
-  /// E ← shrink(D + Bc − A − Y/μ, λW/μ); then c = Bᵀ(A + E − D + Y/μ). Sets `sparse_change2` and
+  /// E ← `SparseStep` of D + Bc − A − Y/μ; then c = Bᵀ(A + E − D + Y/μ). Sets `sparse_change2` and
   /// `sparse_norm`, then calls `advance_penalty`.
   virtual void update_sparse(const Iterate<T>& x, const StepRule& rule) = 0;
 
   /// Y += `last_mu`·(A + E − D − Bc); writes the next M. Sets `residual2` and `target_change2`.
   virtual void update_multiplier(const Iterate<T>& x) = 0;
 
-  /// Sets `misfit_norm`, `multiplier_max` and `dual_value`.
-  virtual void measure_gap_terms(const Iterate<T>& x) = 0;
+  /// Those three in one, by `WholeStep`, for an `x` with no B, A or E. Sets `residual2` and
+  /// `sparse_change2`. The penalty advances first, by the last iteration's change.
+  virtual void update_all(const Iterate<T>& x, const StepRule& rule) = 0;
+
+  /// Does a job at each entry of so many rows and columns, and waits for its tally.
+  virtual Tally for_each_entry(int rows, int cols, const EntryJob<T>& job) = 0;
 
   // Dense algebra. An output never overlaps an input; with β = 0 it is not read.
 
@@ -96,14 +99,17 @@ class Backend {
   /// Replaces a symmetric matrix's lower triangle by its eigenvectors; `values` ascend.
   virtual void eigen(Ref<T> symmetric, Ref<T> values) = 0;
 
+  /// Whether Cholesky's factorisation of a lower triangle goes through. Spoils it, and waits.
+  virtual bool is_positive_definite(Ref<T> symmetric) = 0;
+
   /// x ← x·system⁻¹, where the system's symmetric part is positive definite. Spoils `system`.
   virtual void divide(Ref<T> x, Ref<T> system) = 0;
 
   // Shrinkage of singular values, from an SVD or as factors LRᵀ.
 
-  /// out = u·diag(`column_scale`). Sets `nuclear_norm` and `rank`; zeroes `svd_residual2`.
+  /// out = u·diag(shrink(σ, 1/μ)). Sets `nuclear_norm` and `rank`; zeroes `svd_residual2`.
   /// Returns a number of columns, at least 1, beyond which `out` is zero.
-  virtual int shrink_columns(Ref<T> u, Ref<T> sigma, Scaling scaling, Ref<T> out) = 0;
+  virtual int shrink_columns(Ref<T> u, Ref<T> sigma, Ref<T> out) = 0;
 
   /// x ← x·(G + I/μ)⁻¹, given G's lower triangle. Spoils `gram`.
   virtual void divide_by_ridge(Ref<T> x, Ref<T> gram) = 0;

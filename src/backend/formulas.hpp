@@ -42,10 +42,6 @@ struct InnerStatus {
   double curvature;  ///< f″(0).
   double step;       ///< t.
 
-  double misfit_norm;     ///< ‖W ∘ (D + Bc − S)‖₁.
-  double multiplier_max;  ///< max |Y|.
-  double dual_value;      ///< −⟨Y, D⟩.
-
   /// c: JΔτ in the basis B.
   double coefficients[max_parameters];
 
@@ -62,6 +58,11 @@ struct StepRule {
   double growth = 1;      ///< ρ₀.
   double growth_below = 0;
   double max_mu = 0;
+  double least_growth = 1;  ///< ρ while the dual residual is not yet below `growth_below`.
+  /// Residual balancing: if this is positive, μ also waits while E changes by more than this times
+  /// the residual.
+  double balance = 0;
+  double noise_level = 0;  ///< τ. If it is positive, E stands for E + N.
 };
 
 /// μ·max(‖ΔA‖, ‖ΔE‖), the dual residual of an iteration made with penalty `mu`.
@@ -69,27 +70,34 @@ TILT_HOST_DEVICE inline double dual_residual(const InnerStatus& status, double m
   return mu * sqrt(fmax(status.low_rank_change2, status.sparse_change2));
 }
 
-/// The adaptive penalty.
-TILT_HOST_DEVICE inline void advance_penalty(InnerStatus& status, const StepRule& rule) {
+/// The adaptive penalty, from the latest changes, which were made with `mu_of_changes`.
+TILT_HOST_DEVICE inline double next_penalty(const InnerStatus& status, double mu_of_changes,
+                                            const StepRule& rule) {
+  const bool is_on_the_move =
+      rule.balance > 0 && status.sparse_change2 > rule.balance * rule.balance * status.residual2;
+  const bool has_settled =
+      dual_residual(status, mu_of_changes) < rule.growth_below && !is_on_the_move;
+  return fmin(rule.max_mu, (has_settled ? rule.growth : rule.least_growth) * status.mu);
+}
+
+TILT_HOST_DEVICE inline void advance_penalty(InnerStatus& status, double mu_of_changes,
+                                             const StepRule& rule) {
+  const double next = next_penalty(status, mu_of_changes, rule);
   status.last_mu = status.mu;
-  if (dual_residual(status, status.mu) < rule.growth_below) {
-    status.mu = fmin(rule.max_mu, rule.growth * status.mu);
-  }
+  status.mu = next;
+}
+
+/// x within ±limit. NaN becomes −limit.
+template <class T>
+TILT_HOST_DEVICE inline T within(T x, T limit) {
+  const T above = x > -limit ? x : -limit;
+  return above < limit ? above : limit;
 }
 
 /// sign(x)·max(|x| − threshold, 0).
 template <class T>
 TILT_HOST_DEVICE inline T shrink(T x, T threshold) {
-  const T above = x > -threshold ? x : -threshold;
-  return x - (above < threshold ? above : threshold);
-}
-
-/// What a singular vector is multiplied by: what the shrinkage keeps of σ, or that as a share of σ.
-enum class Scaling { kept, share_kept };
-
-template <class T>
-TILT_HOST_DEVICE inline T column_scale(T kept, T sigma, Scaling scaling) {
-  return scaling == Scaling::kept || kept == 0 ? kept : kept / sigma;
+  return x - within(x, threshold);
 }
 
 // An iteration at one entry, where `fit` is D + Bc.
@@ -111,6 +119,51 @@ template <class T>
 TILT_HOST_DEVICE inline T next_target(T fit, T sparse, T multiplier, T inverse_mu) {
   return fit - sparse - multiplier * inverse_mu;
 }
+
+/// The proximal step of min λ|E| + N²/2τ, which is Huber's loss. Without noise it shrinks by λ/μ.
+template <class T>
+struct SparseStep {
+  TILT_HOST_DEVICE SparseStep(const StepRule& rule, double mu)
+      : threshold(static_cast<T>(rule.lambda / mu)),
+        stiffness(static_cast<T>(1 / (1 + mu * rule.noise_level))) {}
+
+  /// The part of x that E does not take.
+  TILT_HOST_DEVICE T refused(T x, T weight) const {
+    return within(stiffness * x, threshold * weight);
+  }
+  TILT_HOST_DEVICE T operator()(T x, T weight) const { return x - refused(x, weight); }
+
+  T threshold;
+  T stiffness;
+};
+
+/// All of an iteration's updates at one entry, for a problem with no B. Then D − E = M + Y/μ, and
+/// A is not needed again, so neither A nor E is stored.
+template <class T>
+struct WholeStep {
+  TILT_HOST_DEVICE WholeStep(const StepRule& rule, const InnerStatus& status)
+      : sparse_step(rule, status.mu),
+        alpha(static_cast<T>(rule.relaxation)),
+        mu(static_cast<T>(status.mu)),
+        inverse_mu(static_cast<T>(1 / status.mu)),
+        mu_over_next(static_cast<T>(status.mu / next_penalty(status, status.last_mu, rule))) {}
+
+  struct Next {
+    T target, multiplier, residual, sparse_change;
+  };
+
+  TILT_HOST_DEVICE Next operator()(T data, T weight, T shrunk, T target, T multiplier) const {
+    const T explained = pull_of(target, multiplier, inverse_mu);  // D − E.
+    const T low_rank = next_low_rank(shrunk, explained, T(0), alpha);
+    const T pull = pull_of(low_rank, multiplier, inverse_mu);
+    const T refused = sparse_step.refused(data - pull, weight);
+    const T next = pull + refused;
+    return {next + mu_over_next * refused, -mu * refused, low_rank - next, explained - next};
+  }
+
+  SparseStep<T> sparse_step;
+  T alpha, mu, inverse_mu, mu_over_next;
+};
 
 /// A plane rotation.
 template <class T>

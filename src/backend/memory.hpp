@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <memory>
 #include <vector>
+
+#include "tilt/image.hpp"
 
 namespace tilt::detail {
 
@@ -45,6 +48,13 @@ class MemorySpace {
   virtual void* allocate(std::size_t bytes) = 0;
   virtual void release(void* block) noexcept = 0;
 
+  /// A block that may outlive the solver, for a result.
+  virtual std::shared_ptr<void> allocate_for_caller(std::size_t bytes) = 0;
+
+  virtual Memory kind() const = 0;
+  /// Whether operations can read an address that the caller says is of that kind.
+  virtual bool reaches(const void* /*address*/) const { return true; }
+
   /// Null on a back end that runs its tasks in turn.
   virtual const Lane* running_lane() const { return nullptr; }
 
@@ -85,6 +95,27 @@ class MemorySpace {
     collect();
     return host;
   }
+};
+
+/// A matrix that owns its memory, for one use.
+template <class T>
+class Held : public Ref<T> {
+ public:
+  Held() = default;
+  Held(MemorySpace& memory, int row_count, int col_count) : Ref<T>{nullptr, row_count, col_count} {
+    if (!this->empty()) {
+      block_ = {memory.allocate(this->size() * sizeof(T)), Release{&memory}};
+      this->data = static_cast<T*>(block_.get());
+    }
+  }
+
+ private:
+  struct Release {
+    MemorySpace* memory;
+    void operator()(void* block) const noexcept { memory->release(block); }
+  };
+
+  std::unique_ptr<void, Release> block_{nullptr, Release{nullptr}};
 };
 
 /// Owns back-end memory that only ever grows, so that repeated solves allocate nothing. Tasks that

@@ -45,16 +45,6 @@ void check_solved_limit(Size size, const Limits& limits) {
   }
 }
 
-void check_matrix_limit(Size size, const Limits& limits) {
-  const std::int64_t side = limits.max_solved_side;
-  const std::int64_t most = std::min<std::int64_t>(side * side, std::numeric_limits<int>::max());
-  if (std::int64_t{size.width} * size.height > most) {
-    throw Error(ErrorCode::limit_exceeded, "a matrix of " + describe({size.height, size.width}) +
-                                               " exceeds the limit of " + std::to_string(most) +
-                                               " entries");
-  }
-}
-
 void check_window(const Window& window, const ImageView& image) {
   const auto refuse = [&](const std::string& fault) {
     throw Error(ErrorCode::invalid_argument,

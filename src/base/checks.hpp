@@ -24,7 +24,6 @@ void check_view(const ImageView& image);
 void check_host_view(const ImageView& image);
 void check_pixel_limit(Size size, const Limits& limits);
 void check_solved_limit(Size size, const Limits& limits);
-void check_matrix_limit(Size size, const Limits& limits);
 void check_window(const Window& window, const ImageView& image);
 
 }  // namespace tilt::detail

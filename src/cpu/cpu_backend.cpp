@@ -8,6 +8,7 @@
 #include "cpu/linearise.hpp"
 #include "cpu/mesh_rows.hpp"
 #include "cpu/passes.hpp"
+#include "cpu/tiles.hpp"
 
 namespace tilt::detail {
 namespace {
@@ -56,7 +57,7 @@ class CpuBackend final : public Backend<T> {
     status_.sparse_change2 = sums.first;
     status_.sparse_norm = sums.second;
     set_coefficients(sums);
-    advance_penalty(status_, rule);
+    advance_penalty(status_, status_.mu, rule);
   }
 
   void update_multiplier(const Iterate<T>& x) override {
@@ -65,11 +66,15 @@ class CpuBackend final : public Backend<T> {
     status_.target_change2 = sums.second;
   }
 
-  void measure_gap_terms(const Iterate<T>& x) override {
-    const Sums sums = run(passes_.gap_terms, x, Way::forwards);
-    status_.misfit_norm = sums.first;
-    status_.dual_value = -sums.second;
-    status_.multiplier_max = sums.largest;
+  void update_all(const Iterate<T>& x, const StepRule& rule) override {
+    const Sums sums = run(passes_.update_all, x, Way::backwards, rule);
+    advance_penalty(status_, status_.last_mu, rule);
+    status_.residual2 = sums.first;
+    status_.sparse_change2 = sums.second;
+  }
+
+  Tally for_each_entry(int rows, int cols, const EntryJob<T>& job) override {
+    return run_in_tiles(workers_, rows, cols, job);
   }
 
   void multiply(T alpha, Ref<T> a, Op op_a, Ref<T> b, Op op_b, T beta, Ref<T> out) override {
@@ -92,15 +97,19 @@ class CpuBackend final : public Backend<T> {
 
   void eigen(Ref<T> symmetric, Ref<T> values) override { note(dense_.eigen(symmetric, values)); }
 
+  bool is_positive_definite(Ref<T> symmetric) override {
+    return dense_.is_positive_definite(symmetric);
+  }
+
   void divide(Ref<T> x, Ref<T> system) override { note(dense_.divide(x, system)); }
 
-  int shrink_columns(Ref<T> u, Ref<T> sigma, Scaling scaling, Ref<T> out) override {
+  int shrink_columns(Ref<T> u, Ref<T> sigma, Ref<T> out) override {
     status_.nuclear_norm = status_.svd_residual2 = 0;
     status_.rank = 0;
     int live = 1;
     for (int j = 0; j < u.cols; ++j) {
       const T kept = shrink(sigma.data[j], static_cast<T>(1 / status_.mu));
-      add_scaled(column_scale(kept, sigma.data[j], scaling), u.columns(j, 1), 0, out.columns(j, 1));
+      add_scaled(kept, u.columns(j, 1), 0, out.columns(j, 1));
       status_.nuclear_norm += std::abs(kept);
       status_.rank += kept != 0 ? 1 : 0;
       live = kept != 0 ? j + 1 : live;
@@ -134,13 +143,13 @@ class CpuBackend final : public Backend<T> {
   }
 
   void cayley_generators(const CayleyTerms<T>& terms, SvdStep kind) override {
-    for_each_entry(terms.n, [&](int i, int j) { write_generators(terms, kind, i, j); });
+    for_each_pair(terms.n, [&](int i, int j) { write_generators(terms, kind, i, j); });
   }
 
   void cayley_step_size(const CayleyTerms<T>& terms) override {
     double slope = 0;
     double curvature = 0;
-    for_each_entry(terms.n, [&](int i, int j) { add_derivatives(terms, i, j, slope, curvature); });
+    for_each_pair(terms.n, [&](int i, int j) { add_derivatives(terms, i, j, slope, curvature); });
     status_.slope = slope;
     status_.curvature = curvature;
     status_.step = taylor_step(slope, curvature);
@@ -148,7 +157,7 @@ class CpuBackend final : public Backend<T> {
 
   void cayley_systems(const CayleyTerms<T>& terms) override {
     const T step = static_cast<T>(status_.step);
-    for_each_entry(terms.n, [&](int i, int j) { write_systems(terms, step, i, j); });
+    for_each_pair(terms.n, [&](int i, int j) { write_systems(terms, step, i, j); });
   }
 
   void cayley_numerator(Ref<T> u, Ref<T> weights, Ref<T> outside) override {
@@ -229,7 +238,7 @@ class CpuBackend final : public Backend<T> {
 
  private:
   template <class Visit>
-  static void for_each_entry(int n, const Visit& visit) {
+  static void for_each_pair(int n, const Visit& visit) {
     for (int j = 0; j < n; ++j) {
       for (int i = 0; i < n; ++i) {
         visit(i, j);
@@ -268,7 +277,6 @@ class CpuBackend final : public Backend<T> {
       }
       total.first += share.first;
       total.second += share.second;
-      total.largest = std::max(total.largest, share.largest);
     }
     return total;
   }

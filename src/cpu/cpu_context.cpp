@@ -3,6 +3,7 @@
 #include <cstring>
 #include <new>
 
+#include "base/huge_pages.hpp"
 #include "cpu/cpu_backend.hpp"
 #include "cpu/cpu_imaging.hpp"
 #include "tilt/error.hpp"
@@ -18,9 +19,15 @@ class HostMemory final : public MemorySpace {
       throw Error(ErrorCode::out_of_memory,
                   "out of memory: could not allocate " + std::to_string(bytes) + " bytes");
     }
+    advise_huge_pages(block, bytes);
     return block;
   }
   void release(void* block) noexcept override { ::operator delete(block, cache_line); }
+  std::shared_ptr<void> allocate_for_caller(std::size_t bytes) override {
+    return {allocate(bytes), [](void* block) { ::operator delete(block, cache_line); }};
+  }
+
+  Memory kind() const override { return Memory::host; }
 
   void zero_bytes(void* target, std::size_t bytes) override { std::memset(target, 0, bytes); }
   void upload_bytes(const void* host, void* target, std::size_t bytes) override {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <type_traits>
 
 #include "cpu/portable_svd.hpp"
@@ -10,6 +11,8 @@
 
 namespace tilt::detail {
 namespace {
+
+constexpr int least_depth_of_part = 2048;
 
 /// Calls `task(first, count)` on bands of [0, extent): several if `flops` repay a thread.
 template <class Task>
@@ -20,6 +23,29 @@ void for_each_band(Workers& workers, int extent, double flops, const Task& task)
   workers.for_each((extent + width - 1) / width,
                    [&](int band) { task(band * width, std::min(width, extent - band * width)); });
 }
+
+/// A product that is small but deep, as of a tall matrix with itself, has too few bands to share
+/// out. So its depth is cut up: `task(first, count, part)` writes each part, and `out` is their
+/// sum.
+template <class T, class Task>
+void sum_over_depth(Workers& workers, int depth, Ref<T> out, std::vector<T>& room,
+                    const Task& task) {
+  constexpr int most_parts = 32;
+  const int length = std::max({least_depth_of_part, 8 * out.rows, depth / most_parts + 1});
+  const int parts = (depth - 1) / length + 1;
+  room.assign(out.size() * parts, 0);
+  workers.for_each(parts, [&](int part) {
+    task(part * length, std::min(length, depth - part * length),
+         Ref<T>{room.data() + out.size() * part, out.rows, out.cols});
+  });
+  std::copy_n(room.data(), out.size(), out.data);
+  for (int part = 1; part < parts; ++part) {
+    std::transform(out.data, out.data + out.size(), room.data() + out.size() * part, out.data,
+                   std::plus<>());
+  }
+}
+
+bool is_deep(int depth, int rows) { return depth >= std::max(2 * least_depth_of_part, 16 * rows); }
 
 }  // namespace
 
@@ -33,6 +59,12 @@ void Dense<T>::reserve(int rows, int cols, Factorisations needed) {
 template <class T>
 void Dense<T>::multiply(T alpha, Ref<T> a, Op op_a, Ref<T> b, Op op_b, T beta, Ref<T> out) {
   const Strided<T> left = strided(a, op_a);
+  if (beta == 0 && is_deep(left.cols, out.rows)) {
+    return sum_over_depth(workers_, left.cols, out, parts_, [&](int first, int count, Ref<T> part) {
+      products<T>().multiply(alpha, left.part(0, first, left.rows, count),
+                             strided(b, op_b).band(first, count), 0, strided(part), Wanted::all);
+    });
+  }
   for_each_band(workers_, out.rows, 2.0 * left.cols * out.size(), [&](int first, int count) {
     products<T>().multiply(alpha, left.band(first, count), strided(b, op_b), beta,
                            strided(out).band(first, count), Wanted::all);
@@ -41,26 +73,44 @@ void Dense<T>::multiply(T alpha, Ref<T> a, Op op_a, Ref<T> b, Op op_b, T beta, R
 
 template <class T>
 void Dense<T>::gram(Ref<T> a, Ref<T> out) {
-  products<T>().multiply(1, strided(a, Op::transposed), strided(a), 0, strided(out),
-                         Wanted::lower_triangle);
+  const Strided<T> whole = strided(a);
+  if (is_deep(a.rows, a.cols)) {
+    return sum_over_depth(workers_, a.rows, out, parts_, [&](int first, int count, Ref<T> part) {
+      const Strided<T> band = whole.band(first, count);
+      products<T>().multiply(1, band.transposed(), band, 0, strided(part), Wanted::lower_triangle);
+    });
+  }
+  for_each_band(workers_, a.cols, 1.0 * a.rows * out.size(), [&](int first, int count) {
+    const Strided<T> own = whole.part(0, first, a.rows, count);
+    const Strided<T> rows = strided(out).band(first, count);
+    products<T>().multiply(1, own.transposed(), own, 0, rows.part(0, first, count, count),
+                           Wanted::lower_triangle);
+    if (first > 0) {
+      products<T>().multiply(1, own.transposed(), whole.part(0, 0, a.rows, first), 0,
+                             rows.part(0, 0, count, first), Wanted::all);
+    }
+  });
 }
 
 // From the eigenvectors of aᵀa. In double, squaring loses no more than a float holds.
 template <class T>
 bool Dense<T>::right_singular_vectors(Ref<T> a, Ref<T> sigma, Ref<T> v) {
-  constexpr int band_rows = 256;
   const int n = a.cols;
-  wide_.resize(std::size_t{1} * n * (n + 1 + band_rows));
+  wide_.resize(std::size_t{1} * n * (n + 1));
   const Ref<double> gram{wide_.data(), n, n};
   const Ref<double> values{gram.data + gram.size(), n, 1};
-  for (int first = 0; first < a.rows; first += band_rows) {
-    const Ref<double> band{values.data + n, std::min(band_rows, a.rows - first), n};
-    for (int j = 0; j < n; ++j) {
-      std::copy_n(a.columns(j, 1).data + first, band.rows, band.columns(j, 1).data);
+  sum_over_depth(workers_, a.rows, gram, wide_parts_, [&](int first, int count, Ref<double> part) {
+    constexpr int band_rows = 256;
+    std::vector<double> widened(std::size_t{1} * band_rows * n);
+    for (int done = 0; done < count; done += band_rows) {
+      const Ref<double> band{widened.data(), std::min(band_rows, count - done), n};
+      for (int j = 0; j < n; ++j) {
+        std::copy_n(a.columns(j, 1).data + first + done, band.rows, band.columns(j, 1).data);
+      }
+      products<double>().multiply(1, strided(band, Op::transposed), strided(band), done > 0 ? 1 : 0,
+                                  strided(part), Wanted::lower_triangle);
     }
-    products<double>().multiply(1, strided(band, Op::transposed), strided(band), first > 0 ? 1 : 0,
-                                strided(gram), Wanted::lower_triangle);
-  }
+  });
   if (!diagonalise_symmetric(gram, values,
                              v.empty() ? Eigenvectors::unwanted : Eigenvectors::wanted)) {
     return false;
@@ -89,6 +139,11 @@ bool Dense<T>::svd(Ref<T> a, Ref<T> u, Ref<T> sigma, Ref<T> v) {
 template <class T>
 bool Dense<T>::eigen(Ref<T> symmetric, Ref<T> values) {
   return diagonalise_symmetric(symmetric, values, Eigenvectors::wanted);
+}
+
+template <class T>
+bool Dense<T>::is_positive_definite(Ref<T> lower_triangle) {
+  return factor_cholesky(strided(lower_triangle));
 }
 
 template <class T>

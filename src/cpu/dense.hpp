@@ -22,6 +22,7 @@ class Dense {
   void gram(Ref<T> a, Ref<T> out);
   bool svd(Ref<T> a, Ref<T> u, Ref<T> sigma, Ref<T> v);
   bool eigen(Ref<T> symmetric, Ref<T> values);
+  bool is_positive_definite(Ref<T> lower_triangle);
   bool divide(Ref<T> x, Ref<T> system);
   bool divide_by_positive(Ref<T> x, Ref<T> lower_triangle);
 
@@ -31,7 +32,8 @@ class Dense {
   Workers& workers_;
   bool uses_system_svd_ = false;
   SystemSvd<T> system_svd_;
-  std::vector<double> wide_;
+  std::vector<T> parts_;
+  std::vector<double> wide_, wide_parts_;
 };
 
 }  // namespace tilt::detail

@@ -222,10 +222,10 @@ void update_sparse(const Iterate<T>& x, const StepRule& rule, const InnerStatus&
                    Stretch stretch, Sums& sums) {
   const Slice<T> s(x, stretch);
   const T inverse_mu = static_cast<T>(1 / status.mu);
-  const T threshold = static_cast<T>(rule.lambda / status.mu);
+  const SparseStep<T> sparse_step(rule, status.mu);
   sweep<true>(x, status.coefficients, stretch, sums, [=](int i, T data, T weight, T move) HWY_ATTR {
     const T pull = pull_of(s.A[i], s.Y[i], inverse_mu);
-    const T e = shrink(data + move - pull, threshold * weight);
+    const T e = sparse_step(data + move - pull, weight);
     const T change = e - s.E[i];
     s.E[i] = e;
     return Terms<T>{pull + e - data, change * change, weight * std::abs(e)};
@@ -252,24 +252,31 @@ void update_multiplier(const Iterate<T>& x, const StepRule& /*rule*/, const Inne
 }
 
 template <class T>
-void gap_terms(const Iterate<T>& x, const StepRule& /*rule*/, const InnerStatus& status,
-               Stretch stretch, Sums& sums) {
-  const Slice<T> s(x, stretch);
-  const T* data = x.data.data + stretch.first;
-  const T* weights = x.weights.empty() ? ones<T>.data() : x.weights.data + stretch.first;
-  Local<T> fit;
-  column_passes<T>().add_columns(data, x.basis, status.coefficients, stretch, fit.data());
+void update_all(const Iterate<T>& x, const StepRule& rule, const InnerStatus& status,
+                Stretch stretch, Sums& sums) {
+  const WholeStep<T> step(rule, status);
+  const T* D = x.data.data + stretch.first;
+  const T* W = x.weights.empty() ? ones<T>.data() : x.weights.data + stretch.first;
+  const T* S = x.shrunk.data + stretch.first;
+  T* M = x.target.data + stretch.first;
+  T* Y = x.multiplier.data + stretch.first;
+  T residual2 = 0, change2 = 0;
+#pragma omp simd reduction(+ : residual2, change2)
   for (int i = 0; i < stretch.size; ++i) {
-    sums.first += weights[i] * std::abs(fit[i] - s.S[i]);
-    sums.second += static_cast<double>(s.Y[i]) * data[i];
-    sums.largest = std::max<double>(sums.largest, std::abs(s.Y[i]));
+    const auto [target, multiplier, residual, change] = step(D[i], W[i], S[i], M[i], Y[i]);
+    M[i] = target;
+    Y[i] = multiplier;
+    residual2 += residual * residual;
+    change2 += change * change;
   }
+  sums.first += residual2;
+  sums.second += change2;
 }
 
 template <class T>
 constexpr Passes<T> table{project_residual<T>, project_multiplier<T>,      write_target<T>,
                           update_low_rank<T>,  update_sparse<T>,           update_multiplier<T>,
-                          gap_terms<T>,        subtract_from_multiplier<T>};
+                          update_all<T>,       subtract_from_multiplier<T>};
 
 }  // namespace
 

@@ -12,7 +12,6 @@ struct Sums {
   std::array<double, max_parameters> projection{};
   double first = 0;
   double second = 0;
-  double largest = 0;
 };
 
 /// The iteration's passes over one stretch, compiled for each instruction set.
@@ -26,7 +25,7 @@ struct Passes {
   Pass update_low_rank;    ///< projection; first = ‖ΔA‖².
   Pass update_sparse;      ///< projection; first = ‖ΔE‖²; second = ‖W ∘ E‖₁.
   Pass update_multiplier;  ///< first = ‖residual‖²; second = ‖ΔM‖².
-  Pass gap_terms;          ///< first = misfit; second = ⟨Y, D⟩; largest = max |Y|.
+  Pass update_all;         ///< first = ‖residual‖²; second = ‖ΔE‖².
   /// Y −= B·coefficients.
   void (*subtract_from_multiplier)(const Iterate<T>&, const double* coefficients, Stretch);
 };

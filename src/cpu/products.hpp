@@ -3,7 +3,7 @@
 // Matrix products for the instruction set that the processor reports. A BLAS chooses by the
 // processor's name, and is several times as slow on one that is newer than itself.
 
-#include "cpu/strided.hpp"
+#include "backend/strided.hpp"
 
 namespace tilt::detail {
 

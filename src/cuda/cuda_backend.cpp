@@ -68,8 +68,21 @@ class CudaBackend final : public detail::Backend<T> {
     add(kernels::UpdateMultiplier<T>{x}, x.data.size());
   }
 
-  void measure_gap_terms(const Iterate<T>& x) override {
-    add(kernels::MeasureGapTerms<T>{x}, x.data.size());
+  void update_all(const Iterate<T>& x, const StepRule& rule) override {
+    add(kernels::UpdateAll<T>{x, rule}, x.data.size());
+  }
+
+  detail::Tally for_each_entry(int rows, int cols, const detail::EntryJob<T>& job) override {
+    detail::Tally tally{};
+    const std::size_t offset = scheduler_.expect(&tally, sizeof(tally));
+    std::visit(
+        [&](auto one) {
+          add(kernels::EachEntry<decltype(one)>{one, rows, cols, offset},
+              std::size_t{1} * rows * cols);
+        },
+        job);
+    scheduler_.wait();
+    return tally;
   }
 
   void multiply(T alpha, Ref<T> a, Op op_a, Ref<T> b, Op op_b, T beta, Ref<T> out) override {
@@ -106,12 +119,23 @@ class CudaBackend final : public detail::Backend<T> {
     scheduler_.add(kernels::Diagonalise<T>{symmetric, values});
   }
 
+  // A refusal is an answer, so it goes to a flag of its own and not into the status.
+  bool is_positive_definite(Ref<T> symmetric) override {
+    const Ref<int> refused = refused_.shape(1, 1);
+    memory_.zero(refused);
+    call([=](Dense<T>& dense) {
+      dense.report_to(refused.data);
+      dense.factor_cholesky(symmetric);
+    });
+    return memory_.download(refused).front() == 0;
+  }
+
   void divide(Ref<T> x, Ref<T> system) override {
     call([=](Dense<T>& dense) { dense.divide(x, system); });
   }
 
-  int shrink_columns(Ref<T> u, Ref<T> sigma, detail::Scaling scaling, Ref<T> out) override {
-    add(kernels::ShrinkColumns<T>{u, sigma, out, scaling}, u.size());
+  int shrink_columns(Ref<T> u, Ref<T> sigma, Ref<T> out) override {
+    add(kernels::ShrinkColumns<T>{u, sigma, out}, u.size());
     return u.cols;  // To know better would cost a wait.
   }
 
@@ -227,6 +251,7 @@ class CudaBackend final : public detail::Backend<T> {
   Dense<T> dense_;
   Svd<T> svd_;
   Buffer<T> mix_{memory_};
+  Buffer<int> refused_{memory_};
 };
 
 }  // namespace

@@ -83,15 +83,20 @@ void Dense<T>::divide(Ref<T> x, Ref<T> system) {
   substitute(x, system, lower, CUBLAS_OP_N, CUBLAS_DIAG_UNIT);
 }
 
-// x·(CCᵀ)⁻¹ = x·C⁻ᵀ·C⁻¹.
 template <class T>
-void Dense<T>::divide_by_ridge(Ref<T> x, Ref<T> lower_triangle, const double* mu) {
+void Dense<T>::factor_cholesky(Ref<T> lower_triangle) {
   const int n = lower_triangle.rows;
   const Ref<T> work = cholesky_work(n);
-  kernels::add_ridge(queue_.stream, lower_triangle, mu);
   note(Call::potrf(libraries_.solver(), lower, n, lower_triangle.data, n, work.data, work.rows,
                    info()),
        "cuSOLVER potrf");
+}
+
+// x·(CCᵀ)⁻¹ = x·C⁻ᵀ·C⁻¹.
+template <class T>
+void Dense<T>::divide_by_ridge(Ref<T> x, Ref<T> lower_triangle, const double* mu) {
+  kernels::add_ridge(queue_.stream, lower_triangle, mu);
+  factor_cholesky(lower_triangle);
   substitute(x, lower_triangle, lower, CUBLAS_OP_T, CUBLAS_DIAG_NON_UNIT);
   substitute(x, lower_triangle, lower, CUBLAS_OP_N, CUBLAS_DIAG_NON_UNIT);
 }

@@ -27,6 +27,7 @@ class Dense {
   void multiply(T alpha, Ref<T> a, Op op_a, Ref<T> b, Op op_b, T beta, Ref<T> out);
   void gram(Ref<T> a, Ref<T> out);
   void eigen(Ref<T> symmetric, Ref<T> values);
+  void factor_cholesky(Ref<T> lower_triangle);
   void divide(Ref<T> x, Ref<T> system);
   /// `mu` is in device memory.
   void divide_by_ridge(Ref<T> x, Ref<T> lower_triangle, const double* mu);

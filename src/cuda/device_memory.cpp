@@ -2,7 +2,8 @@
 
 #include <cstdint>
 
-#include "kernels/check.hpp"
+#include "base/process.hpp"
+#include "cuda/handles.hpp"
 
 namespace tilt::cuda {
 namespace {
@@ -17,6 +18,26 @@ int words_for_a_step(const void* start, std::size_t bytes) {
 }
 
 }  // namespace
+
+// Not from the arena, whose blocks are reused at once: `cudaFree` waits for the caller's kernels.
+std::shared_ptr<void> DeviceMemory::allocate_for_caller(std::size_t bytes) {
+  void* block = nullptr;
+  check(cudaMalloc(&block, bytes), "cudaMalloc");
+  return {block, [device = scheduler_.device(), origin = detail::Origin()](void* done) {
+            if (!origin.is_inherited()) {
+              const CurrentDevice current(device);
+              succeeded(cudaFree(done));
+            }
+          }};
+}
+
+// A kernel that follows a bad pointer spoils the whole process's CUDA context, so ask first.
+bool DeviceMemory::reaches(const void* address) const {
+  cudaPointerAttributes attributes{};
+  check(cudaPointerGetAttributes(&attributes, address), "cudaPointerGetAttributes");
+  return attributes.type == cudaMemoryTypeManaged ||
+         (attributes.type == cudaMemoryTypeDevice && attributes.device == scheduler_.device());
+}
 
 void DeviceMemory::zero_bytes(void* target, std::size_t bytes) {
   if (const int words = words_for_a_step(target, bytes)) {

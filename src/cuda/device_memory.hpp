@@ -12,6 +12,10 @@ class DeviceMemory final : public detail::MemorySpace {
 
   void* allocate(std::size_t bytes) override { return scheduler_.allocate(bytes); }
   void release(void* block) noexcept override { scheduler_.release(block); }
+  std::shared_ptr<void> allocate_for_caller(std::size_t bytes) override;
+
+  Memory kind() const override { return Memory::device; }
+  bool reaches(const void* address) const override;
   const detail::Lane* running_lane() const override { return scheduler_.running_lane(); }
 
   void zero_bytes(void* target, std::size_t bytes) override;

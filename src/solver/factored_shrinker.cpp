@@ -13,13 +13,14 @@ int margin(int rank) { return std::clamp(rank / 8, 4, 8 + rank / 16); }
 
 template <class T>
 int FactoredShrinker<T>::width_for(int rank) const {
-  return std::min(factor_.rows, (rank + margin(rank) + 7) / 8 * 8);  // Products like whole vectors.
+  return std::min(max_rank_, (rank + margin(rank) + 7) / 8 * 8);  // Products like whole vectors.
 }
 
 template <class T>
-void FactoredShrinker<T>::prepare(int rows, int cols) {
+void FactoredShrinker<T>::prepare(int rows, int cols, int max_rank) {
+  max_rank_ = max_rank;
   backend_.reserve(rows, cols, Factorisations::factored);
-  left_.shape(rows, cols);
+  left_.shape(rows, max_rank);
   gram_.shape(cols, cols);
   values_.shape(cols, 1);
   next_ = spare_.shape(cols, cols);
@@ -29,13 +30,13 @@ void FactoredShrinker<T>::prepare(int rows, int cols) {
   rank_ = sweeps_ = 0;
   next_review_ = 3;
   under_review_ = false;
-  has_room_ = factor_.cols == cols;
+  has_room_ = factor_.cols == max_rank;
 }
 
 template <class T>
 Ref<T> FactoredShrinker<T>::adopt(int width) {
   factor_.cols = width;
-  has_room_ = width == factor_.rows;
+  has_room_ = width == max_rank_;
   sweeps_ = 1;
   return factor_;
 }
@@ -98,7 +99,7 @@ template <class T>
 int FactoredShrinker<T>::observe(const InnerStatus& status) {
   if (under_review_) {
     rank_ = status.rank;
-    has_room_ = rank_ + margin(rank_) / 2 <= factor_.cols || factor_.cols == factor_.rows;
+    has_room_ = rank_ + margin(rank_) / 2 <= factor_.cols || factor_.cols == max_rank_;
   }
   return rank_;
 }

@@ -21,16 +21,14 @@ class FactoredShrinker final : public Shrinker<T> {
   /// Call before `prepare`.
   void expect_rank(int rank) { expected_rank_ = rank; }
 
-  void prepare(int rows, int cols) override;
+  void prepare(int rows, int cols, int max_rank) override;
   bool shrink(Ref<T> target, const InnerStatus& last, Ref<T> out) override;
   bool measure() override;
   bool settled() const override { return has_room_; }
   int observe(const InnerStatus& status) override;
   Ref<T> singular_values() override;
-
-  Ref<T> factor() const { return factor_; }
-  /// After `prepare`: the caller fills this R, in place of a random one.
-  Ref<T> adopt(int width);
+  Ref<T> row_space() const override { return factor_; }
+  Ref<T> adopt(int width) override;
 
  private:
   void regress(Ref<T> target, Op op, Ref<T> known, Ref<T> unknown);
@@ -46,6 +44,7 @@ class FactoredShrinker final : public Shrinker<T> {
   Ref<T> factor_;  // R, in `right_` or `spare_`.
   Ref<T> next_;    // The other of the two.
   int expected_rank_ = 0;
+  int max_rank_ = 0;
   int rank_ = 0;
   int sweeps_ = 0;
   int next_review_ = 0;

@@ -11,14 +11,18 @@
 namespace tilt::detail {
 namespace {
 
-// ε₂, for μ·max(‖ΔA‖, ‖ΔE‖) over √cols, the largest that ‖Y‖ can be. The paper divides by ‖J⊥D‖,
-// which ties its thresholds to the size and scale of D.
-constexpr double change_tolerance = 0.03;
+constexpr int fewest_factored_iterations = 60;
 
-// The factors approach weak singular values slowly, so the last digits are left to the full SVD.
-constexpr int most_factored_iterations = 60;
+// A few rows of large entries move by λ/μ an iteration, too few to show in the dual residual. They
+// do show as a change of E beyond this times the residual, and a growing μ would freeze them.
+constexpr double balance = 1.3;
 
-constexpr int iterations_per_gap = 10;
+// With that guard, a μ that starts low may grow at a larger dual residual. That saves a video a
+// third of its iterations, and planted matrices up to the limit of recovery lose no accuracy.
+constexpr double haste = 3.3;
+
+// Under a cap on the rank the problem is not convex, and only a growing μ ends its oscillation.
+constexpr double growth_under_a_cap = 1.1;
 
 constexpr double growth = 1.5;  // ρ₀.
 
@@ -40,23 +44,27 @@ bool broke_down(const InnerStatus& status) {
 bool starts_warm(Method method) { return method != Method::adm && method != Method::ladmap; }
 
 template <class T>
-void InnerLoop<T>::run(double mu, int max_iterations, InnerOutcome& outcome) {
-  Shrinker<T>& shrinker = *shrinker_;
-  const StepRule rule = step_rule(mu);
+void InnerLoop<T>::run(double mu, InnerOutcome& outcome) {
   InnerStatus& status = outcome.status;
   status = last_;
   // One step back lets μ fall again while the pose is still on the move.
-  backend_.begin(x_, std::max(mu, last_.mu / growth), settings_.method != Method::adm);
+  begin(std::max(mu, last_.mu / growth), step_rule(mu, outcome),
+        outcome.iterations == 0 && !settings_.warm_residual);
 
-  while (outcome.iterations < max_iterations && !outcome.converged && !outcome.cancelled) {
+  // The factors approach weak singular values slowly, so the last digits are left to the SVD. The
+  // larger the matrix, the more sweeps one of those is worth.
+  const int most_factored = std::max(fewest_factored_iterations, x_.data.cols / 2);
+  while (!has_ended(outcome) && !(is_factored() && outcome.iterations >= most_factored)) {
+    if (shrinker_ == &by_subspace_ && by_subspace_.is_outgrown()) {
+      go_on_by_factors(status.last_mu);
+    }
+    Shrinker<T>& shrinker = *shrinker_;
     const bool full = shrinker.shrink(x_.target, status, x_.shrunk);
-    backend_.update_low_rank(x_, rule);  // A = S_{1/μ}(A − J⊥(A + E − D) − Y/μ)
-    backend_.update_sparse(x_, rule);  // E = T_{λ/μ}(E − J⊥(A + E − D) − Y/μ),  μ = ρμ
-    backend_.update_multiplier(x_);    // Y = Y + μJ⊥(A + E − D)
+    update(step_rule(mu, outcome));
 
     ++outcome.iterations;
     // While tracking, nothing is decided before the last iteration, so a GPU is spared the wait.
-    const bool watched = settings_.pace != Pace::tracking || outcome.iterations == max_iterations;
+    const bool watched = settings_.pace != Pace::tracking || has_ended(outcome);
     outcome.full_factorisations += (watched && shrinker.measure()) || full ? 1 : 0;
     if (!watched) {
       continue;
@@ -77,40 +85,103 @@ void InnerLoop<T>::run(double mu, int max_iterations, InnerOutcome& outcome) {
 }
 
 template <class T>
+void InnerLoop<T>::update(const StepRule& rule) {
+  if (settings_.in_one_pass) {
+    return backend_.update_all(x_, rule);
+  }
+  backend_.update_low_rank(x_, rule);  // A = S_{1/μ}(A − J⊥(A + E − D) − Y/μ)
+  backend_.update_sparse(x_, rule);  // E = T_{λ/μ}(E − J⊥(A + E − D) − Y/μ),  μ = ρμ
+  backend_.update_multiplier(x_);    // Y = Y + μJ⊥(A + E − D)
+}
+
+template <class T>
+void InnerLoop<T>::begin(double mu, const StepRule& rule, bool is_cold) {
+  if (!settings_.in_one_pass) {
+    return backend_.begin(x_, mu, settings_.method != Method::adm);
+  }
+  // E goes first, so that the first M holds no outliers.
+  backend_.begin({}, mu, false);
+  if (is_cold) {
+    const Copy<T> clip{strided(x_.data), strided(x_.target), 1, static_cast<T>(rule.lambda / mu)};
+    backend_.for_each_entry(x_.data.rows, x_.data.cols, clip);
+    return;
+  }
+  StepRule first = rule;
+  first.relaxation = first.growth = 1;  // Unrelaxed, the old M does not count.
+  backend_.update_all(x_, first);
+}
+
+template <class T>
 void InnerLoop<T>::prepare(int rows, int cols, InnerSettings settings) {
+  prepare(shrunk_.shape(rows, cols), multiplier_.shape(rows, cols), std::move(settings));
+}
+
+template <class T>
+void InnerLoop<T>::prepare(Ref<T> shrunk, Ref<T> multiplier, InnerSettings settings) {
+  const int rows = shrunk.rows;
+  const int cols = shrunk.cols;
   settings_ = std::move(settings);
   const bool is_fast = settings_.method == Method::fast;
   backend_.allow_system_svd(!is_fast);
+  x_.shrunk = shrunk;
+  x_.multiplier = multiplier;
   x_.target = target_.shape(rows, cols);
-  x_.shrunk = shrunk_.shape(rows, cols);
-  x_.low_rank = low_rank_.shape(rows, cols);
-  x_.sparse = sparse_.shape(rows, cols);
-  x_.multiplier = multiplier_.shape(rows, cols);
+  x_.low_rank = low_rank_.shape(rows, settings_.in_one_pass ? 0 : cols);
+  x_.sparse = sparse_.shape(rows, x_.low_rank.cols);
   sigma_.shape(cols, 1);
-  if (settings_.gap_tolerance || settings_.objective_target) {
-    backend_.reserve(rows, cols, Factorisations::svd);
-  }
   by_svd_.set_warm_step(settings_.method == Method::ladmap_vws_svdws
                             ? std::optional(settings_.svd_step)
                             : std::nullopt,
                         settings_.pace == Pace::in_series);
   by_factors_.expect_rank(settings_.expected_rank);
-  if (is_fast && settings_.pace != Pace::tracking && TallShrinker<T>::suits(rows, cols)) {
-    shrinker_ = &by_gram_;
-  } else if (is_fast && !settings_.outgrew_factors) {
-    shrinker_ = &by_factors_;
+  if (!is_fast || settings_.outgrew_factors) {
+    use(by_svd_);
+  } else if (starts_in_subspace()) {
+    use(by_subspace_);
   } else {
-    shrinker_ = &by_svd_;
+    use(by_factors_);
   }
-  shrinker_->prepare(rows, cols);
   forget();
+}
+
+/// With B, μ starts so high that the rank would at once outgrow any subspace but the whole.
+template <class T>
+bool InnerLoop<T>::starts_in_subspace() const {
+  const int widest = SubspaceShrinker<T>::widest(x_.target.rows, x_.target.cols);
+  return settings_.pace != Pace::tracking &&
+         (widest == x_.target.cols ||
+          (settings_.in_one_pass && widest >= SubspaceShrinker<T>::first_width));
+}
+
+template <class T>
+Ref<T> InnerLoop<T>::adopt_row_space(int width) {
+  if (shrinker_ == &by_subspace_ &&
+      width > SubspaceShrinker<T>::widest(x_.target.rows, x_.target.cols)) {
+    use(by_factors_);
+  }
+  return is_factored() && width > settings_.max_rank ? Ref<T>{} : shrinker_->adopt(width);
+}
+
+/// The factors start from the directions that are known, and from noise beside them.
+template <class T>
+void InnerLoop<T>::go_on_by_factors(double mu) {
+  const int known = by_subspace_.row_space().cols;
+  by_factors_.expect_rank(std::max(settings_.expected_rank, known));
+  use(by_factors_);
+  by_subspace_.write_factor(mu, row_space().columns(0, known));
+}
+
+template <class T>
+void InnerLoop<T>::use(Shrinker<T>& shrinker) {
+  shrinker_ = &shrinker;
+  shrinker.prepare(x_.target.rows, x_.target.cols, std::min(settings_.max_rank, x_.target.cols));
 }
 
 template <class T>
 void InnerLoop<T>::forget() {
   last_ = {};
-  memory_.zero(x_.low_rank);
-  memory_.zero(x_.sparse);
+  memory_.zero(settings_.in_one_pass ? x_.shrunk : x_.low_rank);
+  memory_.zero(settings_.in_one_pass ? x_.target : x_.sparse);
   memory_.zero(x_.multiplier);
 }
 
@@ -123,22 +194,22 @@ InnerOutcome InnerLoop<T>::solve(const Linearisation<T>& problem) {
   if (!starts_warm(settings_.method)) {
     forget();
   }
-  const double mu = settings_.method == Method::adm ? start_adm() : first_penalty();
+  const double mu = settings_.method == Method::adm
+                        ? start_adm()
+                        : settings_.first_penalty.value_or(first_penalty());
 
   InnerOutcome outcome;
-  if (is_factored()) {
-    run(mu, std::min(settings_.max_iterations, most_factored_iterations), outcome);
+  if (!is_by_svd()) {
+    run(mu, outcome);
     if (broke_down(outcome.status)) {
       forget();
       outcome.iterations = 0;
-    } else if (outcome.converged || outcome.cancelled ||
-               outcome.iterations == settings_.max_iterations) {
+    } else if (has_ended(outcome)) {
       return outcome;
     }
-    shrinker_ = &by_svd_;
-    by_svd_.prepare(x_.data.rows, x_.data.cols);
+    use(by_svd_);
   }
-  run(mu, settings_.max_iterations, outcome);
+  run(mu, outcome);
   if (broke_down(outcome.status)) {
     throw Error(ErrorCode::numerical, "the singular value decomposition did not converge");
   }
@@ -148,11 +219,9 @@ InnerOutcome InnerLoop<T>::solve(const Linearisation<T>& problem) {
 /// The original's Y₀ = D/max(‖D‖₂, max|D|/λ), whose sign is the opposite of ours. Returns its μ₀.
 template <class T>
 double InnerLoop<T>::start_adm() {
-  backend_.add_scaled(1, x_.data, 0, x_.multiplier);
-  backend_.add_scaled(1, x_.data, 0, x_.shrunk);
-  backend_.begin(x_, 1, false);
-  backend_.measure_gap_terms(x_);
-  const double largest = backend_.read_status().multiplier_max;
+  backend_.begin({}, 1, false);
+  const Load<T> copy{strided(x_.data).read_only(), strided(x_.multiplier)};
+  const double largest = backend_.for_each_entry(x_.data.rows, x_.data.cols, copy).largest;
   const double norm = singular_values(x_.data).front();
   backend_.add_scaled(static_cast<T>(-1 / std::max(norm, largest / settings_.lambda)), x_.data, 0,
                       x_.multiplier);
@@ -176,9 +245,10 @@ double InnerLoop<T>::first_penalty() const {
 }
 
 template <class T>
-StepRule InnerLoop<T>::step_rule(double mu) const {
+StepRule InnerLoop<T>::step_rule(double mu, const InnerOutcome& outcome) const {
   StepRule rule;
   rule.lambda = settings_.lambda;
+  rule.noise_level = settings_.noise_level;
   // Beyond this, Y/μ would drown in the rounding of D.
   rule.max_mu = mu * std::min(1e7, 1e-2 / std::numeric_limits<T>::epsilon());
   if (settings_.method == Method::adm) {
@@ -187,29 +257,47 @@ StepRule InnerLoop<T>::step_rule(double mu) const {
     rule.growth_below = std::numeric_limits<double>::infinity();
     return rule;
   }
-  rule.relaxation = settings_.method == Method::fast ? 1.6 : 1;
+  // Where the rank is truly low, more than 1.3 overshoots and takes half as many iterations again.
+  rule.relaxation = settings_.in_one_pass ? 1.3 : settings_.method == Method::fast ? 1.6 : 1;
+  rule.balance = is_recovering(outcome) ? balance : 0;
+  rule.least_growth = is_capped(outcome) ? growth_under_a_cap : 1;
   rule.growth = settings_.pace == Pace::tracking ? 1 : growth;
   // A large μ freezes Y, so for a gap μ grows only once Y is as near its bounds as the gap needs.
-  rule.growth_below = std::min(change_tolerance * std::sqrt(x_.data.cols),
+  rule.growth_below = std::min(allowed_change(outcome),
                                settings_.gap_tolerance.value_or(HUGE_VAL) * settings_.lambda);
   return rule;
 }
 
+/// Whether `fast` is at a rank low enough to single out one A. Above that the optimum is flat: very
+/// different A come as near to it, and waiting for one of them would gain nothing.
 template <class T>
-bool InnerLoop<T>::has_converged(const InnerOutcome& outcome) {
+bool InnerLoop<T>::is_recovering(const InnerOutcome& outcome) const {
+  return settings_.method == Method::fast && settings_.pace == Pace::to_tolerance &&
+         3 * outcome.rank < x_.data.cols;
+}
+
+/// For the dual residual.
+template <class T>
+double InnerLoop<T>::allowed_change(const InnerOutcome& outcome) const {
+  const bool hastens = settings_.in_one_pass && is_recovering(outcome);
+  return (hastens ? haste : 1) * settings_.change_tolerance * std::sqrt(x_.data.cols);
+}
+
+template <class T>
+bool InnerLoop<T>::has_ended(const InnerOutcome& outcome) const {
+  return outcome.converged || outcome.cancelled || outcome.iterations >= settings_.max_iterations;
+}
+
+template <class T>
+bool InnerLoop<T>::is_capped(const InnerOutcome& outcome) const {
+  return outcome.rank >= settings_.max_rank && settings_.max_rank < x_.data.cols;
+}
+
+template <class T>
+bool InnerLoop<T>::has_converged(const InnerOutcome& outcome) const {
   const InnerStatus& status = outcome.status;
   if (settings_.pace == Pace::tracking) {
     return false;
-  }
-  if (settings_.objective_target) {
-    return primal_value(singular_values(x_.shrunk)) <= *settings_.objective_target;
-  }
-  if (settings_.gap_tolerance) {
-    if (outcome.iterations % iterations_per_gap != 0) {
-      return false;
-    }
-    const Certificate bounds = certify();
-    return bounds.primal - bounds.dual <= *settings_.gap_tolerance * bounds.primal;
   }
   if (settings_.pace == Pace::in_series) {
     return outcome.iterations > 1 && is_as_close_as_its_step(status, x_.basis.cols);
@@ -217,8 +305,15 @@ bool InnerLoop<T>::has_converged(const InnerOutcome& outcome) {
   // A warm SVD that has stopped following M would look like convergence, so its error counts too.
   const double change = std::max(dual_residual(status, status.last_mu),
                                  status.last_mu * std::sqrt(status.svd_residual2));
-  return std::sqrt(status.residual2) < settings_.residual_tolerance * settings_.data_norm &&
-         (settings_.method == Method::adm || change < change_tolerance * std::sqrt(x_.data.cols));
+  const double allowed = settings_.residual_tolerance * settings_.data_norm;
+  const bool is_still =
+      change < allowed_change(outcome) &&
+      (!is_recovering(outcome) || std::sqrt(status.sparse_change2) < balance * allowed);
+  const bool residuals_are_small =
+      std::sqrt(status.residual2) < allowed &&
+      (settings_.method == Method::adm || is_capped(outcome) || is_still);
+  return settings_.is_solved ? settings_.is_solved(outcome, residuals_are_small)
+                             : residuals_are_small;
 }
 
 template <class T>
@@ -249,35 +344,6 @@ int InnerLoop<T>::visible_rank() {
   }
   const T floor = *std::max_element(sigma.begin(), sigma.end()) / 30;
   return std::count_if(sigma.begin(), sigma.end(), [&](T value) { return value > floor; });
-}
-
-/// At the feasible point (S, D + Bc − S), given the singular values of S.
-template <class T>
-double InnerLoop<T>::primal_value(const std::vector<T>& sigma) {
-  backend_.measure_gap_terms(x_);
-  const double misfit = backend_.read_status().misfit_norm;
-  return std::accumulate(sigma.begin(), sigma.end(), settings_.lambda * misfit);
-}
-
-// Y is orthogonal to B, so it is feasible once it is scaled to ‖Y‖₂ ≤ 1 and max|Y| ≤ λ. Its dual
-// value is −⟨Y, D⟩.
-template <class T>
-Certificate InnerLoop<T>::certify() {
-  const std::vector<T> sigma = singular_values(x_.shrunk);
-  const double spectral_norm = singular_values(x_.multiplier).front();
-  Certificate bounds;
-  bounds.primal = primal_value(sigma);
-  const InnerStatus status = backend_.read_status();
-  bounds.dual =
-      status.dual_value / std::max({1.0, spectral_norm, status.multiplier_max / settings_.lambda});
-  bounds.rank = std::count_if(sigma.begin(), sigma.end(),
-                              [&](T value) { return value > 1e-4 * sigma.front(); });
-  return bounds;
-}
-
-template <class T>
-Certificate InnerLoop<T>::estimate(const InnerOutcome& outcome) {
-  return {primal_value({}) + outcome.status.nuclear_norm, 0, outcome.rank};
 }
 
 template class InnerLoop<float>;

@@ -19,10 +19,10 @@ bool suits_warm_step(const InnerStatus& last, int cols, bool is_rough) {
 }  // namespace
 
 template <class T>
-void SvdShrinker<T>::prepare(int rows, int cols) {
+void SvdShrinker<T>::prepare(int rows, int cols, int max_rank) {
   backend_.reserve(rows, cols, Factorisations::svd);
   svd_ = {u_.shape(rows, cols), sigma_.shape(cols, 1), v_.shape(cols, cols)};
-  scaled_ = scaled_u_.shape(rows, cols);
+  scaled_ = scaled_u_.shape(rows, max_rank);
   if (warm_step_) {
     warm_.prepare(rows, cols);
   }
@@ -40,7 +40,7 @@ bool SvdShrinker<T>::shrink(Ref<T> target, const InnerStatus& last, Ref<T> out) 
   } else {
     backend_.svd(target, svd_.u, svd_.sigma, svd_.v);
   }
-  const int live = backend_.shrink_columns(svd_.u, svd_.sigma, Scaling::kept, scaled_);
+  const int live = backend_.shrink_columns(svd_.u.columns(0, scaled_.cols), svd_.sigma, scaled_);
   backend_.multiply(1, scaled_.columns(0, live), Op::plain, svd_.v.columns(0, live), Op::transposed,
                     0, out);
   if (warm) {

@@ -21,9 +21,10 @@ class SvdShrinker final : public Shrinker<T> {
     is_rough_ = is_rough;
   }
 
-  void prepare(int rows, int cols) override;
+  void prepare(int rows, int cols, int max_rank) override;
   bool shrink(Ref<T> target, const InnerStatus& last, Ref<T> out) override;
   Ref<T> singular_values() override { return svd_.sigma; }
+  Ref<T> row_space() const override { return svd_.v.columns(0, scaled_.cols); }
 
  private:
   Backend<T>& backend_;
@@ -32,7 +33,7 @@ class SvdShrinker final : public Shrinker<T> {
   std::optional<SvdStep> warm_step_;
   Buffer<T> u_{memory_}, sigma_{memory_}, v_{memory_}, scaled_u_{memory_};
   Svd<T> svd_;
-  Ref<T> scaled_;
+  Ref<T> scaled_;  // A column for each singular value that may be kept.
   int warm_run_ = 0;
   bool is_rough_ = false;
 };

@@ -16,4 +16,6 @@ tilt_add_bench_test(ChoicesNeedAGpu "none is in use" choices)
 tilt_add_bench_test(OperationsReportTheirRate "cpu/update_sparse/32[^\n]* B=[0-9]"
   ops --size 32 --benchmark_min_time=0.001)
 tilt_add_bench_test(VideoRefusesWhatIsNotFrames "expected raw frames" video ${CMAKE_CURRENT_LIST_FILE})
+tilt_add_bench_test(VideoDrawsItsOwnFrames "\"size\":8,.*\"rank\":[1-8],"
+  video --size 8 --method fast --json)
 tilt_add_bench_test(RefusesAnUnknownMethod "--method: .*quick" inner --method quick)

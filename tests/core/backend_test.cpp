@@ -136,7 +136,7 @@ TEST(FactoredShrinker, GrowsToTheRankAndSettlesOnTheShrunkSvd) {
                       1 / threshold, false);
   detail::FactoredShrinker<double> shrinker(cpu.backend(), cpu.context().memory());
   shrinker.expect_rank(1);
-  shrinker.prepare(60, 45);
+  shrinker.prepare(60, 45, 45);
   const auto input = cpu.put(target);
   const auto out = scratch();
   int found = 0;

@@ -122,7 +122,7 @@ TYPED_TEST(Methods, TakeTheSameWarmSvdSteps) {
 TYPED_TEST(Methods, ReachTheSameOptimum) {
   auto inputs = this->full_rank_problems();
   inputs.push_back(this->rank_deficient_problem());
-  inputs.emplace_back(130, 8, 2, 5);  // So tall that `fast` keeps no factors.
+  inputs.emplace_back(130, 8, 2, 5);  // So tall that `fast` keeps a subspace.
   for (const auto& input : inputs) {
     for (const Method method : all_methods) {
       this->compare_optima(input, method);

@@ -76,7 +76,6 @@ class Operations : public GpuTest {
       backend.update_sparse(x, rule);
       report_coefficients("E");
       backend.update_multiplier(x);
-      backend.measure_gap_terms(x);
       side.report("A", x.low_rank);
       side.report("E", x.sparse);
       side.report("Y", x.multiplier);
@@ -88,9 +87,6 @@ class Operations : public GpuTest {
       side.report("change of M", {status.target_change2});
       side.report("residual", {status.residual2});
       side.report("norm of E", {status.sparse_norm});
-      side.report("misfit", {status.misfit_norm});
-      side.report("largest of Y", {status.multiplier_max});
-      side.report("dual value", {status.dual_value}, x.data.size());
     });
   }
 
@@ -162,6 +158,78 @@ TYPED_TEST(Operations, PassesOverAMillionEntries) {
   this->compare_passes({large}, 4, true, relaxed);
   const test::Tuned fused("lean_above=1e9");
   this->compare_passes({{523, 601}}, 4, true, relaxed);
+}
+
+TYPED_TEST(Operations, PassesInOne) {
+  using T = TypeParam;
+  const auto work = [](Side& side, detail::Backend<T>& backend, Shape shape) {
+    Iterate<T> x = TestFixture::iterate(side, shape, 0, shape.cols % 2 == 1);
+    x.target = side.random<T>(shape);
+    detail::StepRule rule = relaxed;
+    rule.noise_level = 0.1;
+    for (const double growth_below : {1e9, 0.0}) {
+      rule.growth_below = growth_below;
+      backend.update_all(x, rule);
+      const InnerStatus status = backend.read_status();
+      side.report("M", x.target);
+      side.report("Y", x.multiplier);
+      side.report("mu", {status.mu, status.last_mu});
+      side.report("residual and change", {status.residual2, status.sparse_change2});
+    }
+  };
+  for (const char* settings : {"lean_above=1e9", "lean_above=0"}) {
+    const test::Tuned tuned(settings);
+    this->for_shapes({odd, middling}, this->tolerance(), work);
+  }
+}
+
+TYPED_TEST(Operations, EntryJobs) {
+  using T = TypeParam;
+  using namespace detail;
+  const auto work = [](Side& side, Backend<T>& backend, Shape shape) {
+    const auto [m, n] = std::pair(shape.rows, shape.cols);
+    const auto any = [&] { return strided(side.random<T>(shape)); };
+    const auto across = strided(side.random<T>({n, m}), Op::transposed);
+    const Ref<T> out = side.random<T>(shape);
+    std::vector<std::uint8_t> known(out.size(), 1);
+    known[3] = known[out.size() - 1] = 0;
+    const Mask mask = strided(side.matrix(shape, known)).read_only();
+    const Ref<std::uint8_t> flags = side.matrix(shape, known);
+    const Ref<float> narrow = side.random<float>(shape);
+    const Ref<T> jacobian = side.random<T>({m, 2 * n});
+    const MovedData<T> moved{across.read_only(), mask, strided(jacobian.columns(0, n)).read_only(),
+                             m * n, side.random<T>({2, 1})};
+    const auto run = [&](int rows, int cols, const EntryJob<T>& job) {
+      const Tally tally = backend.for_each_entry(rows, cols, job);
+      side.report("sums", {tally.sums, tally.sums + Tally::count}, out.size());
+      side.report("largest", {tally.largest});
+      side.report("written", out);
+    };
+    run(m, n, Load<T>{across.read_only(), strided(out), 2, 1.5, mask, any()});
+    run(m, n, Copy<T>{across, strided(out), 2, 1.5});
+    run(m, n, Narrow<T>{across, strided(narrow)});
+    run(m, 1, Draw<T>{across.read_only(), mask, out.data});
+    run(m, n, ScaleColumns<T>{any(), strided(out), side.random<T>({n, 1}).data, true});
+    run(m, n, Complement<T>{any(), strided(out), 3});
+    run(m, n, Drift<T>{moved, any().read_only(), any().read_only(), 2, 3});
+    run(m, n, GapTerms<T>{moved, any(), any(), 2, 1, 0.4, 0.5});
+    run(m, n, Split<T>{moved, any().read_only(), strided(out), strided(flags), 0.1, 0.5});
+    side.report("narrowed", narrow);
+    side.report("outliers", flags);
+  };
+  this->for_shapes({odd, middling}, this->tolerance(), work);
+}
+
+TYPED_TEST(Operations, PositiveDefiniteness) {
+  using T = TypeParam;
+  this->for_shapes({odd}, 0, [](Side& side, detail::Backend<T>& backend, Shape shape) {
+    std::vector<double> values(shape.cols, 1);
+    for (const double last : {-1e-3, 1e-3}) {
+      values.back() = last;
+      EXPECT_EQ(backend.is_positive_definite(TestFixture::diagonal(side, values)), last > 0);
+    }
+    side.report("failed", {1.0 * backend.read_status().failed});
+  });
 }
 
 TYPED_TEST(Operations, ReductionsRepeatExactly) {
@@ -297,9 +365,7 @@ TYPED_TEST(Operations, ShrinkageAndFactors) {
     const Ref<T> out = side.blank<T>(shape);
     backend.measure_svd_residual(side.random<T>(shape), u, sigma);
     side.report("SVD residual", {backend.read_status().svd_residual2});
-    backend.shrink_columns(u, sigma, detail::Scaling::share_kept, out);
-    side.report("columns by the share kept", out);
-    backend.shrink_columns(u, sigma, detail::Scaling::kept, out);
+    backend.shrink_columns(u, sigma, out);
     const InnerStatus shrunk = backend.read_status();
     side.report("shrunk columns", out);
     side.report("their norm and rank", {shrunk.nuclear_norm, 1.0 * shrunk.rank});

@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "cuda/emulated_test.hpp"
+#include "support/planted.hpp"
 #include "support/tuned.hpp"
 
 namespace tilt::testing {
@@ -126,6 +127,19 @@ TEST_F(Residency, AnImageOnTheDeviceIsNotCopied) {
   const Counts before = emulated::counts();
   EXPECT_EQ(reader.imaging().import(resident).data, resident.data);
   EXPECT_EQ(emulated::counts().since(before).copies, 0);
+}
+
+TEST_F(Residency, AMatrixOnTheDeviceNeverCrossesToTheHost) {
+  const scenes::Planted<float> input(300, 260, 3);
+  Side owner(cuda::device());
+  const Ref<float> data = owner.matrix({260, 300}, input.data.values);
+  const Counts before = emulated::counts();
+  const InnerResult<float> result =
+      Solver(cuda::automatic()).solve({cuda::device_matrix(data.data, 300, 260, 260), {}, {}, {}});
+  const Counts used = emulated::counts().since(before);
+  EXPECT_EQ(result.rank, 3);
+  EXPECT_LT(used.bytes_down, data.size() * sizeof(float) / 4);
+  EXPECT_LT(used.bytes_up, data.size() * sizeof(float) / 2);  // The steps, and the self-check.
 }
 
 TEST_F(Residency, ABatchHasAStreamForEachWorkerOnEveryGpu) {

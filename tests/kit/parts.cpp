@@ -96,7 +96,8 @@ class Parts {
     };
     for (const auto& [name, quick_test, seconds] : {Suite{"Operations", "/0.Divisions", 20},
                                                     {"Imaging", ".MeasuresConcentrations", 10},
-                                                    {"Methods", "/0.TakeTheSameSteps", 35},
+                                                    {"Methods", "/0.TakeTheSameSteps", 30},
+                                                    {"RobustPca", "/0.MatricesStay*", 15},
                                                     {"Rectification", ".PartsComeBack", 15},
                                                     {"LockStep", ".TasksThat*", 15},
                                                     {"Application", ".PassesItsSelfCheck", 10}}) {
@@ -110,7 +111,14 @@ class Parts {
     const Words large =
         Words{"inner", "--method", "ladmap-vws-svdws", "--method", "fast"} + sizes({"1000"}, "30");
     beside_the_cpu({"size", "method", "precision"}, small, {8, 10, 10});
-    beside_the_cpu({"size", "method", "precision"}, large, {15, 35, 35});
+    beside_the_cpu({"size", "method", "precision"}, large, {15, 30, 30});
+  }
+
+  void device_memory() {
+    const Words flags{"--resident", "--method", "fast"};
+    findings_.notes.emplace_back("Table 1, and then a drawn video of so many frames.");
+    beside_the_cpu({"size"}, Words{"inner"} + flags + sizes({"1000"}), {5, 5, 5});
+    beside_the_cpu({"size"}, Words{"video"} + flags + sizes({"200"}, "8"), {4, 3, 3});
   }
 
   void windows() {
@@ -133,7 +141,7 @@ class Parts {
   void crossover() {
     const Words sides = sizes({"64", "128", "256", "512"}, "8");
     findings_.notes.emplace_back("Both sides may use all threads, as they do by default.");
-    findings_.rows = bench(Words{"crossover"} + sides, "all", 0, 30);
+    findings_.rows = bench(Words{"crossover"} + sides, "all", 0, 25);
     if (!findings_.rows.empty() && findings_.rows.front().at("gpu_seconds").is_null()) {
       findings_.problems.emplace_back("only the CPU was measured");
     }
@@ -141,7 +149,7 @@ class Parts {
 
   void choices() {
     findings_.notes.emplace_back("A speed-up above 1 means that the other setting is the better.");
-    add_gpu_rows(bench(Words{"choices"} + sizes({"1000"}, "8"), "cuda:0", 0, 45));
+    add_gpu_rows(bench(Words{"choices"} + sizes({"1000"}, "8"), "cuda:0", 0, 35));
   }
 
   void sanitizer() {
@@ -154,9 +162,9 @@ class Parts {
     const std::string small =
         "Operations/0.Passes*:Operations/0.Divisions:Operations/0.Gram*:"
         "Operations/0.Weights*:Imaging.Measures*-*Million*";
-    for (const auto& [tool, filter, seconds] : {std::tuple{"memcheck", every_kernel, 25},
+    for (const auto& [tool, filter, seconds] : {std::tuple{"memcheck", every_kernel, 20},
                                                 {"synccheck", every_kernel, 15},
-                                                {"racecheck", small, 30}}) {
+                                                {"racecheck", small, 25}}) {
       // Only our own kernels are watched, by the flag that CUDA 12.2 knows too. NVIDIA's libraries
       // make calls that fail on purpose, and ours are checked anyway.
       const Words command{*sanitizer, "--tool",         tool,       "--error-exitcode",
@@ -267,6 +275,7 @@ void run_parts(const Settings& settings, const std::function<void(const Findings
                                     {"Real photographs", &Parts::photographs},
                                     {"The GPU tests", &Parts::tests},
                                     {"The paper's Table 1", &Parts::table_1},
+                                    {"Matrices in device memory", &Parts::device_memory},
                                     {"Whole windows", &Parts::windows},
                                     {"A batch", &Parts::batch},
                                     {"The start", &Parts::start},

@@ -182,11 +182,13 @@ struct UpdateAll {
 // entry_jobs.cuh
 
 /// Leaves its `Tally` in the outbox.
-template <class Job>
+template <class T>
 struct EachEntry {
-  Job job;
   int rows, cols;
   std::size_t outbox_offset;
+  /// One of the types of `EntryJob`, whose own functions device code cannot call.
+  std::size_t kind;
+  alignas(detail::EntryJob<T>) char job[sizeof(detail::EntryJob<T>)];
 };
 
 // product.cuh
@@ -302,8 +304,6 @@ struct Kinds {
   using With = Kinds<Steps..., More...>;
   template <template <class> class... Typed>
   using WithTyped = With<Typed<float>..., Typed<double>...>;
-  template <template <class> class... Jobs>
-  using WithJobs = With<EachEntry<Jobs<float>>..., EachEntry<Jobs<double>>...>;
 };
 
 /// The passes over a whole picture or matrix that each linearisation or iteration makes.
@@ -316,10 +316,7 @@ using LeanSteps =
 using AllSteps = LeanSteps::With<Post, Zero, SampleAt, Concentrations>::WithTyped<
     DifferentiateAlong, ExactGram, Multiply, DivideByRidge, Diagonalise, ShrinkColumns,
     MeasureFactors, CountRank, AddNoise, CayleyGenerators, CayleyStepSize, CayleySystems,
-    CayleyNumerator, MeasureSvdResidual>::WithJobs<detail::Load, detail::Copy, detail::Narrow,
-                                                   detail::Draw, detail::ScaleColumns,
-                                                   detail::Complement, detail::Drift,
-                                                   detail::GapTerms, detail::Split>;
+    CayleyNumerator, MeasureSvdResidual, EachEntry>;
 
 /// Precedes each step in a table.
 struct StepHeader {

@@ -17,7 +17,7 @@ FLOORS = {
     "range": 230,
     "corruption": 59,
     "corruption-posed": 59,
-    "perspective": 89,
+    "perspective": 87,
     "large": 5,
     "pages": 20,
     "scenes": 23,

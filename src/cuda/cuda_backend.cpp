@@ -2,6 +2,8 @@
 
 #include "cuda/cuda_backend.hpp"
 
+#include <cstring>
+
 #include "cuda/dense.hpp"
 #include "cuda/svd.hpp"
 
@@ -74,13 +76,10 @@ class CudaBackend final : public detail::Backend<T> {
 
   detail::Tally for_each_entry(int rows, int cols, const detail::EntryJob<T>& job) override {
     detail::Tally tally{};
-    const std::size_t offset = scheduler_.expect(&tally, sizeof(tally));
-    std::visit(
-        [&](auto one) {
-          add(kernels::EachEntry<decltype(one)>{one, rows, cols, offset},
-              std::size_t{1} * rows * cols);
-        },
-        job);
+    kernels::EachEntry<T> step{
+        rows, cols, scheduler_.expect(&tally, sizeof(tally)), job.index(), {}};
+    std::visit([&](const auto& one) { std::memcpy(step.job, &one, sizeof(one)); }, job);
+    add(step, std::size_t{1} * rows * cols);
     scheduler_.wait();
     return tally;
   }

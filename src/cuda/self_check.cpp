@@ -1,6 +1,7 @@
 #include "cuda/self_check.hpp"
 
 #include <cmath>
+#include <numeric>
 #include <string>
 #include <vector>
 
@@ -38,7 +39,9 @@ std::string describe(const Result& result) {
 
 /// A rectification corrects its own slips, so a few bare iterations are compared entry by entry.
 void check_iterations(Solver& gpu, const Matrix<float>& data) {
-  const InnerProblem<float> problem{data, {}, {}, {}};
+  Matrix<float> ramp(data.rows * data.cols, 1);  // With a J, it takes a rectification's passes.
+  std::iota(ramp.values.begin(), ramp.values.end(), 0.0F);
+  const InnerProblem<float> problem{data, ramp, {}, {}};
   InnerOptions options;
   options.max_iterations = 2;
   options.certificate = false;

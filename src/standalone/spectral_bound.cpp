@@ -5,6 +5,7 @@
 #include <limits>
 #include <type_traits>
 
+#include "standalone/thin_svd.hpp"
 #include "tilt/error.hpp"
 
 namespace tilt::detail {
@@ -16,24 +17,12 @@ constexpr int tall = 16;  // From this shape on, they cost less than the Gram ma
 constexpr int guide_columns = 64;
 constexpr double widening = 2.5;
 
-template <class T>
-Held<T> gram_of(Context& context, Ref<T> a) {
-  Held<T> gram(context.memory(), a.cols, a.cols);
-  context.backend<T>().reserve(a.rows, a.cols, Factorisations::factored);
-  context.backend<T>().gram(a, gram);
-  return gram;
-}
-
+/// From the eigenvalues of aᵀa, rounded up.
 template <class T>
 double squared_norm(Context& context, Ref<T> a) {
-  const Held<T> values(context.memory(), a.cols, 1);
-  context.backend<T>().eigen(gram_of(context, a), values);
-  std::vector<T> ascending;
-  context.memory().request(values, ascending);
-  if (context.backend<T>().read_status().failed != 0) {
-    throw Error(ErrorCode::numerical, "the eigenvalues did not converge");
-  }
-  return ascending.back() * (1 + 32.0 * std::numeric_limits<T>::epsilon());  // Rounded up.
+  const std::vector<T> sigma = spectrum_of(context.backend<T>(), context.memory(), a, 0).values;
+  const double largest = sigma.empty() ? 0 : sigma.front();
+  return largest * largest * (1 + 32.0 * std::numeric_limits<T>::epsilon());
 }
 
 /// What a Gram matrix of this order, and its Cholesky factor, may be off by.
@@ -58,7 +47,8 @@ double guess_excess(Context& context, Ref<T> y, Ref<T> guide) {
 template <class T>
 double squared_bound(Context& context, Ref<T> y, double excess) {
   Backend<T>& backend = context.backend<T>();
-  const Held<T> gram = gram_of(context, y);
+  const Held<T> gram(context.memory(), y.cols, y.cols);
+  backend.gram(y, gram);
   const Held<T> trial(context.memory(), y.cols, y.cols);
   for (excess = std::max(excess, rounding<T>(y.cols)); excess < std::numeric_limits<float>::max();
        excess *= widening) {

@@ -9,6 +9,18 @@
 
 namespace tilt::detail {
 
+/// `values` and `v` lack the singular values that are left out.
+template <class T>
+struct Spectrum {
+  Held<T> sigma, v;
+  std::vector<T> values;
+};
+
+/// σ and V of a tall matrix, but for the values that are mere rounding or not above `least`. Throws
+/// `Error` if the factorisation fails.
+template <class T>
+Spectrum<T> spectrum_of(Backend<T>& backend, MemorySpace& memory, Ref<T> a, double least);
+
 template <class T>
 struct ThinSvd {
   Held<T> u, v;

@@ -190,12 +190,13 @@ TEST_F(Failures, AFactorisationThatFailsGivesARecoveryOrAnError) {
   settings().checks_races = false;
   const scenes::RandomProblem<double> input(170, 160, 3, 1);  // Too wide for our own kernels.
   const double optimum = Solver().solve(input.problem()).objective;
-  Solver solver(cuda::device());
   for (const auto& [routine, method] : {std::pair{"potrf", Method::fast},
                                         {"syevd", Method::fast},
                                         {"gesvd", Method::ladmap},
                                         {"getrf", Method::ladmap_vws_svdws}}) {
     SCOPED_TRACE(routine);
+    const test::Tuned route(method == Method::ladmap ? "svd=gesvd" : "svd=gram");
+    Solver solver(cuda::device());
     InnerOptions options;
     options.method = method;
     settings().failing_routine = routine;

@@ -188,31 +188,35 @@ TYPED_TEST(Operations, EntryJobs) {
   using namespace detail;
   const auto work = [](Side& side, Backend<T>& backend, Shape shape) {
     const auto [m, n] = std::pair(shape.rows, shape.cols);
+    constexpr int parameters = 7;
     const auto any = [&] { return strided(side.random<T>(shape)); };
     const auto across = strided(side.random<T>({n, m}), Op::transposed);
     const Ref<T> out = side.random<T>(shape);
     std::vector<std::uint8_t> known(out.size(), 1);
     known[3] = known[out.size() - 1] = 0;
-    const Mask mask = strided(side.matrix(shape, known)).read_only();
+    const bool is_plain = m == odd.rows;
+    const Mask mask = is_plain ? Mask{} : strided(side.matrix(shape, known)).read_only();
     const Ref<std::uint8_t> flags = side.matrix(shape, known);
     const Ref<float> narrow = side.random<float>(shape);
-    const Ref<T> jacobian = side.random<T>({m, 2 * n});
+    const Ref<T> jacobian = side.random<T>({m, parameters * n});
     const MovedData<T> moved{across.read_only(), mask, strided(jacobian.columns(0, n)).read_only(),
-                             m * n, side.random<T>({2, 1})};
+                             m * n, side.random<T>({parameters, 1})};
     const auto run = [&](int rows, int cols, const EntryJob<T>& job) {
       const Tally tally = backend.for_each_entry(rows, cols, job);
-      side.report("sums", {tally.sums, tally.sums + Tally::count}, out.size());
+      // The CPU adds these in one run, and a term can reach 16.
+      side.report("sums", {tally.sums, tally.sums + Tally::count}, 16.0 * out.size());
       side.report("largest", {tally.largest});
       side.report("written", out);
     };
-    run(m, n, Load<T>{across.read_only(), strided(out), 2, 1.5, mask, any()});
+    run(m, n,
+        Load<T>{across.read_only(), strided(out), 2, 1.5, mask, is_plain ? Strided<T>{} : any()});
     run(m, n, Copy<T>{across, strided(out), 2, 1.5});
     run(m, n, Narrow<T>{across, strided(narrow)});
     run(m, 1, Draw<T>{across.read_only(), mask, out.data});
-    run(m, n, ScaleColumns<T>{any(), strided(out), side.random<T>({n, 1}).data, true});
+    run(m, n, ScaleColumns<T>{any(), strided(out), side.random<T>({n, 1}).data, !is_plain});
     run(m, n, Complement<T>{any(), strided(out), 3});
     run(m, n, Drift<T>{moved, any().read_only(), any().read_only(), 2, 3});
-    run(m, n, GapTerms<T>{moved, any(), any(), 2, 1, 0.4, 0.5});
+    run(m, n, GapTerms<T>{moved, any(), any(), 2, 1, 0.4, is_plain ? 0 : 0.5});
     run(m, n, Split<T>{moved, any().read_only(), strided(out), strided(flags), 0.1, 0.5});
     side.report("narrowed", narrow);
     side.report("outliers", flags);

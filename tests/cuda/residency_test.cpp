@@ -133,13 +133,18 @@ TEST_F(Residency, AMatrixOnTheDeviceNeverCrossesToTheHost) {
   const scenes::Planted<float> input(300, 260, 3);
   Side owner(cuda::device());
   const Ref<float> data = owner.matrix({260, 300}, input.data.values);
+  const InnerProblem<float> problem{cuda::device_matrix(data.data, 300, 260, 260), {}, {}, {}};
+  Solver solver(cuda::automatic());
+  InnerOptions briefly;
+  briefly.max_iterations = 1;
+  solver.solve(problem, briefly);  // It opens the GPU, and checks it.
   const Counts before = emulated::counts();
-  const InnerResult<float> result =
-      Solver(cuda::automatic()).solve({cuda::device_matrix(data.data, 300, 260, 260), {}, {}, {}});
+  const InnerResult<float> result = solver.solve(problem);
   const Counts used = emulated::counts().since(before);
   EXPECT_EQ(result.rank, 3);
-  EXPECT_LT(used.bytes_down, data.size() * sizeof(float) / 4);
-  EXPECT_LT(used.bytes_up, data.size() * sizeof(float) / 2);  // The steps, and the self-check.
+  // A sample for the median comes down, and the steps go up.
+  EXPECT_LT(used.bytes_down, data.size() * sizeof(float) / 8);
+  EXPECT_LT(used.bytes_up, data.size() * sizeof(float) / 4);
 }
 
 TEST_F(Residency, ABatchHasAStreamForEachWorkerOnEveryGpu) {

@@ -65,7 +65,9 @@ def by_tilt(threads: int, case: Case) -> Array:
 def by_pyrpca(case: Case) -> Array:
     solve = importlib.import_module("pyrpca").rpca_pcp_ialm
     tolerance = case.options.get("tolerance", TOLERANCE)
-    return np.asarray(solve(case.data, max(case.data.shape) ** -0.5, tol=tolerance, verbose=False)[0])
+    return np.asarray(
+        solve(case.data, max(case.data.shape) ** -0.5, tol=tolerance, verbose=False)[0]
+    )
 
 
 def by_rpca(case: Case) -> Array:

@@ -24,7 +24,10 @@ def table(pictures: Iterable[tuple[Case, Result]]) -> str:
             if answer["transform"] == seen["chosen"]["transform"] and answer["confidence"] >= 0.5:
                 pair = case.error(answer["detected"]), case.error(answer)
                 errors.setdefault(answer["subject"], []).append(pair)
-    rows = ["| Subject | Answers | Median error without | With | Better | Worse |", "|---" * 6 + "|"]
+    rows = [
+        "| Subject | Answers | Median error without | With | Better | Worse |",
+        "|---" * 6 + "|",
+    ]
     for subject, pairs in sorted(errors.items()):
         without, solved = np.array(pairs).T
         rows.append(

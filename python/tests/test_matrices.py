@@ -116,7 +116,8 @@ threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
 try:
     solver.solve(data, method="ladmap", on_iteration=print)
 except KeyboardInterrupt:
-    print([one.name for one in threading.enumerate()].count("tilt solve"), solver.solve([[2]]).converged)
+    still_at_work = [one.name for one in threading.enumerate()].count("tilt solve")
+    print(still_at_work, solver.solve([[2]]).converged)
 """
     assert run(script) == "1 True"
 

@@ -41,10 +41,14 @@ def as_array(name: str, values: object) -> Any:  # noqa: ANN401
 
 def known_entries(given: dict[str, Any], shape: tuple[int, int]) -> Array | None:
     """Joins `observed` with the masks of D and J, if those hide anything."""
-    hidden = [np.ma.getmask(given["data"])] if np.ma.is_masked(given["data"]) else []
-    jacobian = given.get("jacobian")
-    if np.ma.is_masked(jacobian) and len(np.ma.getmask(jacobian)) == shape[0] * shape[1]:
-        hidden.append(np.ma.getmaskarray(jacobian).any(axis=1).reshape(shape))
+    masks = {
+        name: one.mask for name, one in given.items() if np.ma.isMaskedArray(one) and one.mask.any()
+    }
+    hidden = [masks["data"]] if "data" in masks else []
+    if "jacobian" in masks and len(masks["jacobian"]) == shape[0] * shape[1]:
+        hidden.append(masks["jacobian"].any(axis=1).reshape(shape))
+    if "observed" in masks:
+        hidden.append(masks["observed"])
     observed = given.get("observed")
     if observed is None and not hidden:
         return None

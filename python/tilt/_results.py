@@ -196,8 +196,9 @@ class InnerResult(Record):
     outliers: Any = None
 
     def __repr__(self) -> str:
+        shape = tuple(getattr(self.low_rank, "shape", ()))
         return (
-            f"<tilt.InnerResult {tuple(getattr(self.low_rank, 'shape', ()))} of rank {self.rank}, objective "
+            f"<tilt.InnerResult {shape} of rank {self.rank}, objective "
             f"{self.objective:.6g}, {'' if self.converged else 'not '}converged in "
             f"{self.iterations} iterations>"
         )

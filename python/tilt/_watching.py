@@ -56,7 +56,7 @@ def aside(solve: Callable[[Watcher], dict[str, Any]], watch: Watcher | None) -> 
     def work() -> None:
         try:
             news.put(solve(relay))
-        except BaseException as error:  # noqa: BLE001
+        except BaseException as error:
             news.put(error)
 
     try:

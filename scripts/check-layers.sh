@@ -38,5 +38,5 @@ while IFS=: read -r file line directive; do
     echo "$file:$line: $from may not include $to" >&2
     faults=$((faults + 1))
   fi
-done < <(grep -rnoE '^#include "[^"]+/' include src kernels bench)
+done < <(grep -rnoE --exclude='*.py' '^#include "[^"]+/' include src kernels bench)
 ((faults == 0)) || die "$faults includes point the wrong way"

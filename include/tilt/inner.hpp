@@ -106,13 +106,17 @@ struct InnerOptions {
   std::optional<int> max_rank = std::nullopt;
 };
 
-/// The matrices of an `InnerResult` that stay on the GPU, rows first and with no padding.
+/// A matrix of a result that stays on the GPU, rows first and with no padding.
+template <class T>
+struct DeviceMatrix : MatrixView<T> {
+  /// The matrix lives as long as any copy of this does, even beyond its solver.
+  std::shared_ptr<void> owner;
+};
+
 template <class T>
 struct DeviceMatrices {
-  MatrixView<T> low_rank, sparse, multiplier, factor, u, v;
-  MatrixView<std::uint8_t> outliers;
-  /// They live as long as any copy of this does, even beyond their solver.
-  std::shared_ptr<void> owner;
+  DeviceMatrix<T> low_rank, sparse, multiplier, factor, u, v;
+  DeviceMatrix<std::uint8_t> outliers;
 };
 
 /// A solution, and the warm start for a nearby problem.

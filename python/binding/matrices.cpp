@@ -115,8 +115,8 @@ nb::dict fields_of(InnerResult<T> solved, int gpu) {
       const auto rows = static_cast<std::size_t>(on_device.rows);
       fields[name] = nb::ndarray<nb::array_api>(
           const_cast<void*>(static_cast<const void*>(on_device.data)),
-          {rows, static_cast<std::size_t>(on_device.cols)}, on_heap(solved.on_device.owner).first,
-          {}, type, nb::device::cuda::value, gpu);
+          {rows, static_cast<std::size_t>(on_device.cols)}, on_heap(on_device.owner).first, {},
+          type, nb::device::cuda::value, gpu);
       return;
     }
     const auto [owner, held] = on_heap(std::move(on_host));

@@ -6,6 +6,8 @@ import sys
 import textwrap
 from pathlib import Path
 
+import cv2
+import numpy as np
 import pypdfium2
 import pytest
 from drawn import chessboard, page
@@ -16,18 +18,32 @@ import tilt
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("document", ["README.md", "docs/python.md"])
-def test_the_examples_run(document, tmp_path):
+def run_examples(document, folder):
     examples = re.findall(r"([^\n]*)\n\n```python\n(.*?)```", (ROOT / document).read_text(), re.S)
     runnable = [code for lead, code in examples if "not been run" not in lead]
     assert runnable
+    # Dask's workers import the script, and would otherwise all write the same files at once.
+    body = textwrap.indent("\n".join(runnable), "    ")
+    (folder / "examples.py").write_text(f'if __name__ == "__main__":\n{body}')
+    subprocess.run([sys.executable, "examples.py"], cwd=folder, check=True)
+
+
+def test_the_examples_of_robust_pca_run(tmp_path):
+    video = cv2.VideoWriter(tmp_path / "street.avi", cv2.VideoWriter.fourcc(*"MJPG"), 10, (64, 48))
+    for step in range(30):
+        frame = np.full((48, 64, 3), 200, np.uint8)
+        frame[20:30, 2 * step : 2 * step + 4] = 0
+        video.write(frame)
+    video.release()
+    run_examples("docs/robust-pca.md", tmp_path)
+
+
+@pytest.mark.parametrize("document", ["README.md", "docs/python.md"])
+def test_the_examples_run(document, tmp_path):
     Image.fromarray(chessboard(shape=(400, 500))).convert("RGB").save(tmp_path / "photo.jpg")
     first, second = (Image.fromarray(page(turn)) for turn in (3, -2))
     first.save(tmp_path / "scan.pdf", save_all=True, append_images=[second], resolution=300)
-    # Dask's workers import the script, and would otherwise all write the same files at once.
-    body = textwrap.indent("\n".join(runnable), "    ")
-    (tmp_path / "examples.py").write_text(f'if __name__ == "__main__":\n{body}')
-    subprocess.run([sys.executable, "examples.py"], cwd=tmp_path, check=True)
+    run_examples(document, tmp_path)
     if document != "README.md":
         pages = [p.render(300 / 72).to_pil() for p in pypdfium2.PdfDocument(tmp_path / "level.pdf")]
         assert [tilt.find_skew(sheet).action for sheet in pages] == ["level", "level"]

@@ -111,8 +111,8 @@ def test_ctrl_c_does_not_wait_for_the_iteration():
     script = """
 import os, signal, threading, numpy as np, tilt
 signal.signal(signal.SIGINT, signal.default_int_handler)
-solver, data = tilt.Solver("cpu"), np.random.default_rng(1).random((2500, 2500))
-threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+solver, data = tilt.Solver("cpu"), np.random.default_rng(1).random((1800, 1800))
+threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
 try:
     solver.solve(data, method="ladmap", on_iteration=print)
 except KeyboardInterrupt:

@@ -41,7 +41,7 @@ def as_array(name: str, values: object) -> Any:  # noqa: ANN401
 
 def known_entries(given: dict[str, Any], shape: tuple[int, int]) -> Array | None:
     """Joins `observed` with the masks of D and J, if those hide anything."""
-    masks = {
+    masks: dict[str, Any] = {
         name: one.mask for name, one in given.items() if np.ma.isMaskedArray(one) and one.mask.any()
     }
     hidden = [masks["data"]] if "data" in masks else []

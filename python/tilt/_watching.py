@@ -41,7 +41,8 @@ class Bar:
 def aside(solve: Callable[[Watcher], dict[str, Any]], watch: Watcher | None) -> dict[str, Any]:
     """Solves on a thread of its own, and calls `watch` on this one.
 
-    If this thread is interrupted it leaves at once, and the other ends after its iteration.
+    If this thread is interrupted it leaves at once, and the other ends after its iteration. The
+    interpreter waits for that before it ends, since LAPACK must not be unloaded while at work.
     """
     news: SimpleQueue[tuple[int, float] | dict[str, Any] | BaseException] = SimpleQueue()
     replies: SimpleQueue[object] = SimpleQueue()
@@ -60,7 +61,7 @@ def aside(solve: Callable[[Watcher], dict[str, Any]], watch: Watcher | None) -> 
             news.put(error)
 
     try:
-        threading.Thread(target=work, name="tilt solve", daemon=True).start()
+        threading.Thread(target=work, name="tilt solve").start()
         while isinstance(item := news.get(), tuple):
             replies.put(watch(*item) if watch else True)
     finally:

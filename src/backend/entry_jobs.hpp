@@ -5,6 +5,7 @@
 
 #include <cfloat>
 #include <cstdint>
+#include <type_traits>
 #include <variant>
 
 #include "backend/strided.hpp"
@@ -70,12 +71,15 @@ struct Copy {
 };
 
 template <class T>
-struct Narrow {
+using OtherPrecision = std::conditional_t<std::is_same_v<T, float>, double, float>;
+
+template <class T>
+struct Convert {
   Strided<T> from;
-  Strided<float> to;
+  Strided<OtherPrecision<T>> to;
 
   TILT_HOST_DEVICE void operator()(int i, int j, Tally& /*tally*/) const {
-    to(i, j) = static_cast<float>(from(i, j));
+    to(i, j) = static_cast<OtherPrecision<T>>(from(i, j));
   }
 };
 
@@ -161,7 +165,7 @@ struct Drift {
   }
 };
 
-/// The terms of the duality gap of the caller's own problem, in units of 1/factor. Sees |Y|.
+/// The terms of the duality gap of the caller's own problem, whose A is scale·S. Sees |Y|.
 template <class T>
 struct GapTerms {
   /// `crossed` counts the entries that were clipped at `limit`, and are no clear outliers there.
@@ -169,21 +173,23 @@ struct GapTerms {
 
   MovedData<T> problem;
   Strided<T> shrunk, multiplier;
-  double factor, limit, lambda, noise_level;
+  double scale, limit, lambda, noise_level;
 
   TILT_HOST_DEVICE void operator()(int i, int j, Tally& tally) const {
     if (!is_known(problem.mask, i, j)) {
       return;
     }
-    const double data = factor * problem.data(i, j);
-    const double fit = shrunk(i, j) - factor * problem.move(i, j);
+    const double data = problem.data(i, j);
+    const double move = problem.move(i, j);
+    const double fit = scale * shrunk(i, j) - move;
     const double noise = within(data - fit, lambda * noise_level);
     const double y = multiplier(i, j);
     tally.sums[loss] += lambda * fabs(data - fit - noise);
     if (noise_level > 0) {
-      tally.sums[loss] += noise * noise / (2 * noise_level);
+      tally.sums[loss] += noise * (noise / (2 * noise_level));
     }
-    tally.sums[correlation] += y * data;
+    // The move cancels what rounding has left of Y along J.
+    tally.sums[correlation] += y * (data + move);
     tally.sums[multiplier_squares] += y * y;
     if (fabs(data) > limit) {
       const double room = limit - (data > 0 ? fit : -fit);
@@ -212,7 +218,7 @@ struct Split {
 };
 
 template <class T>
-using EntryJob = std::variant<Load<T>, Copy<T>, Narrow<T>, Draw<T>, ScaleColumns<T>, Complement<T>,
+using EntryJob = std::variant<Load<T>, Copy<T>, Convert<T>, Draw<T>, ScaleColumns<T>, Complement<T>,
                               Drift<T>, GapTerms<T>, Split<T>>;
 
 }  // namespace tilt::detail

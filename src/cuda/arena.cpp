@@ -46,6 +46,11 @@ void Arena::release(void* block) noexcept {
   }
 }
 
+void Arena::trim() {
+  const std::lock_guard lock(mutex_);
+  free_unused_chunks();
+}
+
 // Each chunk adds half of what there is, so that their count grows as the logarithm of the total.
 Arena::Ranges::iterator Arena::add_chunk(std::size_t least_bytes) {
   free_unused_chunks();  // They are all too small.

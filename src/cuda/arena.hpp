@@ -25,6 +25,8 @@ class Arena {
   void* allocate(std::size_t bytes);
   /// No queued work may still use the block, since any stream may get it next.
   void release(void* block) noexcept;
+  /// Returns the chunks that nothing uses to CUDA.
+  void trim();
 
   struct Releaser {
     Arena* arena;

@@ -22,7 +22,10 @@ int words_for_a_step(const void* start, std::size_t bytes) {
 // Not from the arena, whose blocks are reused at once: `cudaFree` waits for the caller's kernels.
 std::shared_ptr<void> DeviceMemory::allocate_for_caller(std::size_t bytes) {
   void* block = nullptr;
-  check(cudaMalloc(&block, bytes), "cudaMalloc");
+  if (!succeeded(cudaMalloc(&block, bytes))) {
+    scheduler_.give_back_unused_memory();
+    check(cudaMalloc(&block, bytes), "cudaMalloc");
+  }
   return {block, [device = scheduler_.device(), origin = detail::Origin()](void* done) {
             if (!origin.is_inherited()) {
               const CurrentDevice current(device);

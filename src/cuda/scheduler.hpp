@@ -65,6 +65,11 @@ class Scheduler {
 
   void* allocate(std::size_t bytes) { return arena_.allocate(bytes); }
   void release(void* block) noexcept { program_.release(block); }
+  /// Waits, so that all that was released is free, and returns it to CUDA.
+  void give_back_unused_memory() {
+    wait();
+    arena_.trim();
+  }
 
   /// Notes that a call will write to the host.
   void expect_from_call() { running_->is_expecting = true; }

@@ -69,13 +69,13 @@ double bound_spectral_norm(Context& context, Ref<T> y, Ref<T> guide) {
     return std::sqrt(std::max(1.0, squared_norm(context, y)));
   }
   const double excess = guess_excess(context, y, guide);
-  if (std::is_same_v<T, float> || excess < rounding<float>(y.cols)) {
+  // Float takes half the time, and will do where its rounding is lost in the excess.
+  if (std::is_same_v<T, float> == (excess > rounding<float>(y.cols))) {
     return std::sqrt(squared_bound(context, y, excess));
   }
-  // Where its rounding is lost in the excess, float takes half the time.
-  const Held<float> narrow(context.memory(), y.rows, y.cols);
-  context.backend<T>().for_each_entry(y.rows, y.cols, Narrow<T>{strided(y), strided(narrow)});
-  return std::sqrt(squared_bound<float>(context, narrow, excess));
+  const Held<OtherPrecision<T>> other(context.memory(), y.rows, y.cols);
+  context.backend<T>().for_each_entry(y.rows, y.cols, Convert<T>{strided(y), strided(other)});
+  return std::sqrt(squared_bound<OtherPrecision<T>>(context, other, excess));
 }
 
 template double bound_spectral_norm(Context&, Ref<float>, Ref<float>);

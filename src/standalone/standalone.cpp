@@ -12,11 +12,11 @@
 
 #include "solver/inner_loop.hpp"
 #include "standalone/basis.hpp"
-#include "standalone/problem_checks.hpp"
 #include "standalone/scaling.hpp"
 #include "standalone/spectral_bound.hpp"
 #include "standalone/thin_svd.hpp"
 #include "standalone/transfers.hpp"
+#include "standalone/warm_start.hpp"
 
 namespace tilt::detail {
 namespace {
@@ -58,21 +58,16 @@ class Pursuit {
 
   InnerResult<T> solve(const InnerResult<T>* warm_start) {
     basis_ = build_basis(backend_, memory_, given_, problem_.jacobian.cols, problem_.constraints);
-    iterate(warm_start);
-    result_.seconds = std::chrono::duration<double>(Clock::now() - started_).count();
-    assess(row_space_);
+    attempt(warm_start);
     while (has_crossed() && !outcome_.cancelled && result_.iterations < options_.max_iterations) {
       const double norm2 =
           std::inner_product(svd_.sigma.begin(), svd_.sigma.end(), svd_.sigma.begin(), 0.0);
       units_ = units_->widened(std::sqrt(norm2 / known_));
-      iterate(nullptr);
-      result_.seconds = std::chrono::duration<double>(Clock::now() - started_).count();
-      assess(row_space_);
+      attempt(nullptr);
     }
     result_.converged = outcome_.converged && !has_crossed();
-    result_.objective = scale() * primal_value();
-    result_.duality_gap =
-        scale() * std::max(0.0, primal_value() - (options_.certificate ? dual_value() : 0));
+    result_.objective = primal_value();
+    result_.duality_gap = options_.certificate ? duality_gap() : primal_value();
     deliver();
     return std::move(result_);
   }
@@ -90,7 +85,13 @@ class Pursuit {
 
   double scale() const { return units_->scale(); }
 
-  /// Leaves S, Y, Δτ and the row space of S. All else that the loop needs is freed again.
+  void attempt(const InnerResult<T>* warm_start) {
+    iterate(warm_start);
+    result_.seconds = std::chrono::duration<double>(Clock::now() - started_).count();
+    assess(row_space_);
+  }
+
+  /// Leaves S, Y and the row space of S. All else that the loop needs is freed again.
   void iterate(const InnerResult<T>* warm_start) {
     svd_ = {};
     const Held<T> data(memory_, rows_, cols_);
@@ -114,9 +115,9 @@ class Pursuit {
         return is_proven(loop.row_space(), residuals_are_small);
       };
     }
-    if (warm_start != nullptr) {
-      start_warm(loop, std::move(settings), *warm_start);
-    } else {
+    // An A that is far larger than D would take longer to shrink than a new one takes to grow.
+    if (warm_start == nullptr ||
+        start_warm(loop, settings, *warm_start) > 3 * std::sqrt(found.sums[Load<T>::squares])) {
       loop.prepare(shrunk_, multiplier_, std::move(settings));
     }
     outcome_ = loop.solve({data, weights, basis_.columns});
@@ -147,7 +148,8 @@ class Pursuit {
     const double share = known_ / data.size();
     const double norm = norm_beyond_basis(data, found.sums[Load<T>::squares]);
     const double usual_norm = widest_spread * units_->typical() * std::sqrt(known_);
-    lambda_ = problem_.lambda.value_or(1 / std::sqrt(share * rows_));
+    const double usual_lambda = 1 / std::sqrt(share * rows_);
+    lambda_ = problem_.lambda.value_or(usual_lambda);
     noise_level_ = noise_margin * options_.noise / scale() * std::sqrt(share) *
                    (std::sqrt(rows_) + std::sqrt(cols_));
     allowed_residual_ = options_.tolerance * std::min(norm, usual_norm);
@@ -170,7 +172,8 @@ class Pursuit {
     settings.in_one_pass = options_.method == Method::fast && basis_.columns.empty();
     if (settings.in_one_pass) {
       // With λ/μ above most entries, the rank grows from below and the products stay narrow.
-      settings.first_penalty = lambda_ * std::sqrt(known_) / std::max(norm, usual_norm);
+      settings.first_penalty =
+          std::min(lambda_, usual_lambda) * std::sqrt(known_) / std::max(norm, usual_norm);
     }
     if (options_.on_iteration) {
       settings.on_iteration = [this](int iterations, double residual) {
@@ -192,45 +195,20 @@ class Pursuit {
     return std::sqrt(std::max(norm2 - fitted2, 1e3 * std::numeric_limits<T>::epsilon() * norm2));
   }
 
-  void start_warm(InnerLoop<T>& loop, InnerSettings settings, const InnerResult<T>& start) {
-    const std::string name = "the warm start";
-    const DeviceMatrices<T>& there = start.on_device;
-    const Borrowed<T> low_rank(memory_, either(start.low_rank, there.low_rank), name);
-    const Borrowed<T> sparse(memory_, either(start.sparse, there.sparse), name);
-    const Borrowed<T> multiplier(memory_, either(start.multiplier, there.multiplier), name);
-    const Borrowed<T> factor(memory_, either(start.factor, there.factor), name);
-    const Strided<const T> a = low_rank.view().after(turn_);
-    const Strided<const T> e = sparse.view().after(turn_);
-    const int width = factor.view().cols;
-    const double unit = 1 / scale();
+  /// Returns the norm of its A.
+  double start_warm(InnerLoop<T>& loop, InnerSettings settings, const InnerResult<T>& start) {
+    WarmStart<T> earlier(backend_, memory_, start, turn_, *units_);
     settings.expected_rank = std::clamp(start.rank, 0, cols_);
     if (options_.method == Method::fast) {
       set_delta_tau(start.delta_tau);
-      const Drift<T> drift{given_, a, e, unit, units_->limit()};
-      settings.warm_residual =
-          std::sqrt(backend_.for_each_entry(rows_, cols_, drift).sums[Drift<T>::squares]);
-      settings.first_penalty.reset();
-      settings.outgrew_factors = width == 0 && start.full_factorisations > 0;
+      settings.warm_residual = earlier.drift(given_);
+      if (*settings.warm_residual < settings.data_norm) {
+        settings.first_penalty.reset();
+      }
+      settings.outgrew_factors = !earlier.has_factor() && start.full_factorisations > 0;
     }
     loop.prepare(shrunk_, multiplier_, std::move(settings));
-
-    // A method that starts cold forgets these, but they are checked all the same.
-    const Iterate<T>& x = loop.iterate();
-    take_in<T>(backend_, {multiplier.view().after(turn_), strided(x.multiplier)}, name);
-    take_in<T>(backend_, {e, strided(x.target), unit, units_->limit(), given_.mask}, name);
-    take_in<T>(backend_, {a, strided(x.shrunk), unit}, name);
-    if (!x.sparse.empty()) {
-      // The loop's E holds N = −τY too, and −A where D is missing.
-      take_in<T>(backend_, {a, strided(x.low_rank), unit, HUGE_VAL, given_.mask}, name);
-      backend_.add_scaled(1, x.low_rank, 0, x.sparse);
-      backend_.add_scaled(-1, x.shrunk, 1, x.sparse);
-      backend_.add_scaled(1, x.target, 1, x.sparse);
-      backend_.add_scaled(static_cast<T>(-noise_level_), x.multiplier, 1, x.sparse);
-      backend_.add_scaled(1, x.shrunk, 0, x.low_rank);
-    }
-    if (const Ref<T> room = width > 0 ? loop.adopt_row_space(width) : Ref<T>{}; !room.empty()) {
-      take_in<T>(backend_, {factor.view(), strided(room), std::sqrt(unit)}, name);
-    }
+    return earlier.load(loop, given_.mask, noise_level_);
   }
 
   void set_delta_tau(std::vector<T> values) {
@@ -257,26 +235,30 @@ class Pursuit {
                                 : allowed_residual_;
     svd_ = {};
     svd_ = truncate<T>(backend_, memory_, shrunk_, row_space, least_resolved * residual);
-    terms_ =
-        backend_.for_each_entry(rows_, cols_,
-                                GapTerms<T>{given_, strided(shrunk_), strided(multiplier_),
-                                            1 / scale(), units_->limit(), lambda_, noise_level_});
+    terms_ = backend_.for_each_entry(
+        rows_, cols_,
+        GapTerms<T>{given_, strided(shrunk_), strided(multiplier_), scale(),
+                    scale() * units_->limit(), lambda_, scale() * noise_level_});
   }
 
   bool has_crossed() const { return terms_.sums[GapTerms<T>::crossed] > 0; }
 
   double primal_value() const {
-    return std::accumulate(svd_.sigma.begin(), svd_.sigma.end(), terms_.sums[GapTerms<T>::loss]);
+    return scale() * std::accumulate(svd_.sigma.begin(), svd_.sigma.end(), 0.0) +
+           terms_.sums[GapTerms<T>::loss];
   }
 
   /// Y is orthogonal to B and zero where D is missing, so it is feasible once it is scaled to
   /// ‖Y‖₂ ≤ 1 and max|Y| ≤ λ. Its dual value is −⟨Y, D⟩ − τ‖Y‖²/2.
-  double dual_value() {
+  double duality_gap() {
     const double excess =
         std::max(bound_spectral_norm<T>(context_, multiplier_, svd_.v), terms_.largest / lambda_);
-    const double squares = terms_.sums[GapTerms<T>::multiplier_squares];
-    return -(terms_.sums[GapTerms<T>::correlation] + noise_level_ * squares / (2 * excess)) /
-           excess;
+    const double of_noise = scale() * noise_level_ * terms_.sums[GapTerms<T>::multiplier_squares];
+    const double dual = -(terms_.sums[GapTerms<T>::correlation] + of_noise / (2 * excess)) / excess;
+    // A dual value above the primal, by more than rounding, proves nothing.
+    const double primal = primal_value();
+    const bool is_sound = dual <= primal * (1 + 100 * std::numeric_limits<T>::epsilon());
+    return is_sound ? std::max(0.0, primal - dual) : primal;
   }
 
   /// Also true if the limit proves too low, since the loop must then start again.
@@ -289,19 +271,19 @@ class Pursuit {
       return residuals_are_small;
     }
     if (options_.objective_target) {
-      return scale() * primal_value() <= *options_.objective_target;
+      return primal_value() <= *options_.objective_target;
     }
     // Huge outliers own the objective, and beside them any A would close the gap.
     return (residuals_are_small || !is_clipped_) &&
-           primal_value() - dual_value() <= *options_.gap_tolerance * primal_value();
+           duality_gap() <= *options_.gap_tolerance * primal_value();
   }
 
   /// Each matrix is freed once it is copied, so that the result takes the workspace's place.
   void deliver() {
     DeviceMatrices<T>& there = result_.on_device;
-    Destination to(memory_, problem_.data.memory, there.owner);
+    Destination to(memory_, problem_.data.memory);
     const auto send = [&](Held<T> matrix, Op op, double factor, Matrix<T>& on_host,
-                          MatrixView<T>& on_device) {
+                          DeviceMatrix<T>& on_device) {
       const Strided<T> shape = strided(matrix, op);
       auto parcel = to.open(shape.rows, shape.cols, on_host, on_device);
       if (!matrix.empty()) {

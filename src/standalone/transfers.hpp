@@ -63,11 +63,10 @@ class Borrowed {
   Strided<const T> view_{};
 };
 
-/// Where the matrices of one result go: to the host, or into device memory that `owner` keeps.
+/// Where the matrices of one result go: to the host, or into device memory of their own.
 class Destination {
  public:
-  Destination(MemorySpace& memory, Memory wanted, std::shared_ptr<void>& owner)
-      : memory_(memory), wanted_(wanted), owner_(owner) {}
+  Destination(MemorySpace& memory, Memory wanted) : memory_(memory), wanted_(wanted) {}
 
   /// One matrix, which the back end writes to `view`. `deliver` then puts it in its place.
   template <class T>
@@ -78,12 +77,13 @@ class Destination {
   };
 
   template <class T>
-  Parcel<T> open(int rows, int cols, Matrix<T>& on_host, MatrixView<T>& on_device) {
+  Parcel<T> open(int rows, int cols, Matrix<T>& on_host, DeviceMatrix<T>& on_device) {
     Parcel<T> parcel{{nullptr, rows, cols, cols, 1}, on_host};
     const std::size_t size = std::size_t{1} * rows * cols;
     if (wanted_ == Memory::device) {
-      parcel.view.data = static_cast<T*>(keep(std::max<std::size_t>(size, 1) * sizeof(T)));
-      on_device = {parcel.view.data, rows, cols, cols, 1, Memory::device};
+      auto owner = memory_.allocate_for_caller(std::max<std::size_t>(size, 1) * sizeof(T));
+      parcel.view.data = static_cast<T*>(owner.get());
+      on_device = {{parcel.view.data, rows, cols, cols, 1, Memory::device}, std::move(owner)};
       return parcel;
     }
     on_host.rows = rows;
@@ -107,17 +107,8 @@ class Destination {
   }
 
  private:
-  void* keep(std::size_t bytes) {
-    if (!blocks_) {
-      owner_ = blocks_ = std::make_shared<std::vector<std::shared_ptr<void>>>();
-    }
-    return blocks_->emplace_back(memory_.allocate_for_caller(bytes)).get();
-  }
-
   MemorySpace& memory_;
   Memory wanted_;
-  std::shared_ptr<void>& owner_;
-  std::shared_ptr<std::vector<std::shared_ptr<void>>> blocks_;
 };
 
 /// Loads the caller's numbers, which must be finite.

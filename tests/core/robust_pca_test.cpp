@@ -244,6 +244,52 @@ TEST(RobustPca, TheBoundByCholeskyIsAboveTheNormOfYAndNearIt) {
   EXPECT_LT(result.duality_gap, 5 * (result.objective - dual));
 }
 
+TEST(RobustPca, TheCertificateSurvivesRoundingAndOverflow) {
+  const double optimum = solved(Planted<float>(60, 50, 2)).objective;
+  for (const double move : {10.0, 1e3, 1e4}) {  // J takes it all away again.
+    Planted<float> input(60, 50, 2);
+    input.shift({move});
+    const auto result = solved(input);
+    EXPECT_LE(result.objective - result.duality_gap, 1.001 * optimum) << move;
+  }
+
+  InnerOptions options;
+  options.gap_tolerance = 2e-5;  // Under the rounding of a Cholesky factor in float.
+  options.max_iterations = 200;
+  EXPECT_TRUE(solved(Planted<float>(208, 208, 3), options).converged);
+
+  Planted<double> faint(40, 40, 1);
+  for (double& value : faint.data.values) {
+    value *= 1e-3;
+  }
+  faint.data(3, 4) = 1e308;
+  EXPECT_NEAR(solved(faint).objective / 1e308, 1 / std::sqrt(40), 1e-9);
+}
+
+TEST(RobustPca, ALargeLambdaIsMatrixCompletion) {
+  Planted<double> input(60, 50, 2, 0);
+  input.hide(40);
+  InnerProblem<double> problem = input.problem();
+  problem.lambda = 1000;
+  const auto result = Solver().solve(problem);
+  EXPECT_LT(result.iterations, 60);
+  EXPECT_LT(input.error(result.low_rank), 1e-3);
+}
+
+TEST(RobustPca, AWarmStartOfAnotherScaleDoesLittleHarm) {
+  const Planted<double> input(120, 110, 3);
+  for (const double factor : {1e-3, 1e3}) {
+    Planted<double> other = input;
+    for (double& value : other.data.values) {
+      value *= factor;
+    }
+    const auto earlier = solved(other);
+    const auto result = Solver().solve(input.problem(), {}, &earlier);
+    EXPECT_LE(result.iterations, 2 * solved(input).iterations) << factor;
+    EXPECT_LT(input.error(result.low_rank), 1e-3) << factor;
+  }
+}
+
 TEST(RobustPca, ThreadsChangeNoDigit) {
   const Planted<float> input(6000, 70, 3);
   InnerOptions options;

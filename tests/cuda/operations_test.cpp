@@ -197,7 +197,7 @@ TYPED_TEST(Operations, EntryJobs) {
     const bool is_plain = m == odd.rows;
     const Mask mask = is_plain ? Mask{} : strided(side.matrix(shape, known)).read_only();
     const Ref<std::uint8_t> flags = side.matrix(shape, known);
-    const Ref<float> narrow = side.random<float>(shape);
+    const auto other = side.random<OtherPrecision<T>>(shape);
     const Ref<T> jacobian = side.random<T>({m, parameters * n});
     const MovedData<T> moved{across.read_only(), mask, strided(jacobian.columns(0, n)).read_only(),
                              m * n, side.random<T>({parameters, 1})};
@@ -211,14 +211,14 @@ TYPED_TEST(Operations, EntryJobs) {
     run(m, n,
         Load<T>{across.read_only(), strided(out), 2, 1.5, mask, is_plain ? Strided<T>{} : any()});
     run(m, n, Copy<T>{across, strided(out), 2, 1.5});
-    run(m, n, Narrow<T>{across, strided(narrow)});
+    run(m, n, Convert<T>{across, strided(other)});
     run(m, 1, Draw<T>{across.read_only(), mask, out.data});
     run(m, n, ScaleColumns<T>{any(), strided(out), side.random<T>({n, 1}).data, !is_plain});
     run(m, n, Complement<T>{any(), strided(out), 3});
     run(m, n, Drift<T>{moved, any().read_only(), any().read_only(), 2, 3});
     run(m, n, GapTerms<T>{moved, any(), any(), 2, 1, 0.4, is_plain ? 0 : 0.5});
     run(m, n, Split<T>{moved, any().read_only(), strided(out), strided(flags), 0.1, 0.5});
-    side.report("narrowed", narrow);
+    side.report("converted", other);
     side.report("outliers", flags);
   };
   this->for_shapes({odd, middling}, this->tolerance(), work);

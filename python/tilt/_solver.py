@@ -136,7 +136,7 @@ class Solver:
     ) -> InnerResult:
         """The inner problem: minimises |A|_* + lam |E|_1, where D + J t = A + E and Q t = 0.
 
-        Row `i * n + j` of J belongs to D[i, j]. It works in float32 if D is, and else in float64.
+        Row `i * n + j` of J belongs to D[i, j]. The result is of float32 if D is, else float64.
         Entries that are masked, or false in `observed`, are missing. A CUDA array is solved where
         it lies, and the result stays there. `progress` shows a bar.
         """

@@ -1,4 +1,4 @@
-// The CPU's seconds are measured by `tilt_bench crossover`, on the machine of docs/benchmarks.md.
+// The CPU's seconds are measured by `tilt_bench crossover`, and a pace of 1 is an AMD Zen 5's.
 // The GPU's are estimates for a T4, the oldest that is supported, from the counts in
 // docs/gpu-internals.md.
 
@@ -67,9 +67,15 @@ Parts svd(Size size) {
 
 Parts inner_problem(const Work& work) {
   constexpr int iterations = 18;
-  // The closing certificate is two SVDs without vectors: about one whole one.
+  // The closing factors and certificate cost about as much as one SVD.
   if (work.method != Method::fast) {
     return (iterations + 1) * svd(work.size);
+  }
+  // The rank is not known, so this takes the low one that is usual and that suits the CPU best.
+  if (!work.has_jacobian) {
+    constexpr Parts launches{0, 0, 0.04};  // Two small SVDs in each iteration.
+    const Parts per_million_entries{0.1 / speed_up(work.threads), 0.015, 0.015};
+    return launches + millions_of_entries(work.size) * per_million_entries;
   }
   constexpr int rows_per_thread = 192;  // A band of a product.
   const int threads =
@@ -155,7 +161,7 @@ double measure_pace(Work::Kind kind) {
            }) /
            seconds_at_unit_pace;
   }
-  constexpr double seconds_at_unit_pace = 0.0023;
+  constexpr double seconds_at_unit_pace = 0.0014;
   const Matrix<float> data = test_matrix(128);
   InnerOptions options;
   options.threads = 1;

@@ -14,8 +14,9 @@ struct Work {
   Method method = Method::fast;
   Size size;               ///< Of the largest matrix.
   int threads = 1;         ///< That can run at once.
-  bool needs_gpu = false;  ///< Its pixels are in device memory.
+  bool needs_gpu = false;  ///< Its input is in device memory.
   int windows = 1;         ///< Of about that size, in one call.
+  bool has_jacobian = true;
 };
 
 /// A positive number there takes the place of the measured pace, so that choices repeat exactly.

@@ -52,7 +52,9 @@ InnerResult<T> solve_in(State& state, const InnerProblem<T>& problem, const Inne
                   options.method,
                   {problem.data.cols, problem.data.rows},
                   threads_for(options.threads),
-                  std::count(places.begin(), places.end(), Memory::device) > 0};
+                  std::count(places.begin(), places.end(), Memory::device) > 0,
+                  1,
+                  problem.jacobian.cols > 0};
   return state.run(work, options.threads, [&](WorkspacePool& pool, const std::string& /*name*/) {
     return detail::solve_standalone(*pool.first().context, problem, options, warm_start);
   });

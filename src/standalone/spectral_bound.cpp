@@ -6,6 +6,7 @@
 #include <type_traits>
 
 #include "standalone/thin_svd.hpp"
+#include "standalone/transfers.hpp"
 #include "tilt/error.hpp"
 
 namespace tilt::detail {
@@ -73,9 +74,7 @@ double bound_spectral_norm(Context& context, Ref<T> y, Ref<T> guide) {
   if (std::is_same_v<T, float> == (excess > rounding<float>(y.cols))) {
     return std::sqrt(squared_bound(context, y, excess));
   }
-  const Held<OtherPrecision<T>> other(context.memory(), y.rows, y.cols);
-  context.backend<T>().for_each_entry(y.rows, y.cols, Convert<T>{strided(y), strided(other)});
-  return std::sqrt(squared_bound<OtherPrecision<T>>(context, other, excess));
+  return std::sqrt(squared_bound<OtherPrecision<T>>(context, converted(context, y), excess));
 }
 
 template double bound_spectral_norm(Context&, Ref<float>, Ref<float>);

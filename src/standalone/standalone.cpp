@@ -8,6 +8,7 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <type_traits>
 #include <utility>
 
 #include "solver/inner_loop.hpp"
@@ -34,6 +35,10 @@ constexpr double least_resolved = 0.25;
 // Times the residual that is allowed at each entry. An error of A stays under it.
 constexpr double least_outlier = 30;
 constexpr int iterations_per_gap = 10;
+// A large problem in double iterates in float, in half the time, if its tolerance is some hundreds
+// of a float's roundings.
+constexpr double least_tolerance_in_float = 5e-5;
+constexpr int fewest_in_float = 500 * 500;
 
 constexpr const char* masking_advice =
     "; to leave such entries out, mark the others in `observed`, or in Python pass "
@@ -94,12 +99,19 @@ class Pursuit {
   /// Leaves S, Y and the row space of S. All else that the loop needs is freed again.
   void iterate(const InnerResult<T>* warm_start) {
     svd_ = {};
-    const Held<T> data(memory_, rows_, cols_);
-    const Held<T> weights(memory_, rows_, given_.mask.data != nullptr ? cols_ : 0);
+    Held<T> data(memory_, rows_, cols_);
+    Held<T> weights(memory_, rows_, given_.mask.data != nullptr ? cols_ : 0);
     const Tally found = load(data, weights);
+    InnerSettings settings = settings_for(data, found);
+    if constexpr (std::is_same_v<T, double>) {
+      if (found.largest > 0 && warm_start == nullptr && float_will_do(settings)) {
+        return iterate_in_float(converted(context_, std::exchange(data, {})),
+                                converted(context_, std::exchange(weights, {})),
+                                std::move(settings));
+      }
+    }
     shrunk_ = {memory_, rows_, cols_};
     multiplier_ = {memory_, rows_, cols_};
-    InnerSettings settings = settings_for(data, found);
     if (found.largest == 0) {
       backend_.begin({}, 1, false);
       memory_.zero(shrunk_);
@@ -120,12 +132,40 @@ class Pursuit {
         start_warm(loop, settings, *warm_start) > 3 * std::sqrt(found.sums[Load<T>::squares])) {
       loop.prepare(shrunk_, multiplier_, std::move(settings));
     }
-    outcome_ = loop.solve({data, weights, basis_.columns});
+    row_space_ = run(loop, {data, weights, basis_.columns});
+  }
+
+  bool float_will_do(const InnerSettings& settings) const {
+    return settings.in_one_pass && !options_.gap_tolerance && !options_.objective_target &&
+           options_.tolerance >= least_tolerance_in_float && rows_ * cols_ >= fewest_in_float;
+  }
+
+  /// The factors and the certificate are still worked out in double.
+  void iterate_in_float(const Held<float>& data, const Held<float>& weights,
+                        InnerSettings settings) {
+    Held<float> shrunk(memory_, rows_, cols_);
+    Held<float> multiplier(memory_, rows_, cols_);
+    {
+      InnerLoop<float> loop(context_.float_backend(), memory_);
+      loop.prepare(shrunk, multiplier, std::move(settings));
+      row_space_ = converted(context_, run(loop, {data, weights, {}}));
+    }
+    shrunk_ = converted(context_, std::exchange(shrunk, {}));
+    multiplier_ = converted(context_, std::exchange(multiplier, {}));
+    backend_.begin({}, 1, false);  // Clears any failure of an earlier call.
+    backend_.allow_system_svd(false);
+  }
+
+  /// Returns the row space of S.
+  template <class Working>
+  Held<Working> run(InnerLoop<Working>& loop, const Linearisation<Working>& problem) {
+    outcome_ = loop.solve(problem);
     result_.iterations += outcome_.iterations;
     result_.full_factorisations += outcome_.full_factorisations;
     ended_with_factors_ = !loop.is_by_svd();
-    row_space_ = {memory_, cols_, loop.row_space().cols};
-    backend_.add_scaled(1, loop.row_space(), 0, row_space_);
+    Held<Working> row_space(memory_, cols_, loop.row_space().cols);
+    context_.backend<Working>().add_scaled(1, loop.row_space(), 0, row_space);
+    return row_space;
   }
 
   Tally load(Ref<T> data, Ref<T> weights) {

@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include "backend/backend.hpp"
+#include "backend/context.hpp"
 #include "base/checks.hpp"
 #include "base/huge_pages.hpp"
 
@@ -110,6 +110,17 @@ class Destination {
   MemorySpace& memory_;
   Memory wanted_;
 };
+
+/// A copy in the other precision.
+template <class T>
+Held<OtherPrecision<T>> converted(Context& context, const Ref<T>& matrix) {
+  Held<OtherPrecision<T>> other(context.memory(), matrix.rows, matrix.cols);
+  if (!other.empty()) {
+    context.backend<T>().for_each_entry(matrix.rows, matrix.cols,
+                                        Convert<T>{strided(matrix), strided(other)});
+  }
+  return other;
+}
 
 /// Loads the caller's numbers, which must be finite.
 template <class T>

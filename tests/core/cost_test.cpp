@@ -29,6 +29,14 @@ TEST_F(CostModel, WorkThatTheCpuEndsWithinTheStartNeverOpensAGpu) {
                                   {Work::Kind::inner_problem, Method::fast, {2000, 2000}}));
 }
 
+TEST_F(CostModel, RobustPcaIsTakenToBeOfLowRank) {
+  Work work{Work::Kind::inner_problem, Method::fast, {2000, 2000}};
+  work.has_jacobian = false;
+  EXPECT_FALSE(gpu_saves_more_than(gpu_start_seconds, work));
+  work.size = {500, 76800};
+  EXPECT_TRUE(gpu_saves_more_than(gpu_start_seconds, work));
+}
+
 TEST_F(CostModel, EveryThreadOfTheCpuCounts) {
   EXPECT_TRUE(gpu_saves_more_than(0, windows(1, 2000, 1)));
   EXPECT_FALSE(gpu_saves_more_than(0, windows(1, 2000, 16)));

@@ -290,6 +290,15 @@ TEST(RobustPca, AWarmStartOfAnotherScaleDoesLittleHarm) {
   }
 }
 
+TEST(RobustPca, ALargeMatrixInDoubleHasItsFactorsInDouble) {
+  Planted<double> input(500, 520, 5, 1e50);
+  input.hide(10);
+  const auto result = solved(input);
+  expect_recovery(input, result, 5, 3e-4);
+  expect_factors(result);
+  expect_recovery(input, Solver().solve(input.problem(), to_within(1e-9), &result), 5, 1e-8);
+}
+
 TEST(RobustPca, ThreadsChangeNoDigit) {
   const Planted<float> input(6000, 70, 3);
   InnerOptions options;

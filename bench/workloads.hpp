@@ -22,7 +22,7 @@ struct Workload {
 
 // Each `variant` is another picture or matrix of the same size. Threads must not be 0.
 
-Workload one_window(int side, const Options& options, int variant = 0);
+Workload one_window(int side, const Options& given, int variant = 0);
 /// In one call of `rectify_all`.
 Workload small_windows(int count, const Options& options, int variant = 0);
 Workload inner_problem(int side, const Options& options, int variant = 0);

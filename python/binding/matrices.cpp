@@ -145,7 +145,7 @@ nb::dict solve_in(Solver& solver, const Lender& arrays, const nb::dict& earlier,
   keywords.take("lam", problem.lambda);
   keywords.finish();
   const Lender earlier_arrays(earlier);
-  const bool is_warm = earlier.size() > 0;
+  const bool is_warm = nb::len(earlier) > 0;
   const InnerResult<T> start =
       is_warm ? warm_start_from<T>(earlier, earlier_arrays) : InnerResult<T>();
 

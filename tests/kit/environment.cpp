@@ -118,7 +118,7 @@ std::optional<std::string> find_program(const std::string& name) {
   }
   folders.push_back(driver + std::string("/bin"));
   for (const std::string& folder : folders) {
-    if (const fs::path program = fs::path(folder) / name; access(program.c_str(), X_OK) == 0) {
+    if (fs::path program = fs::path(folder) / name; access(program.c_str(), X_OK) == 0) {
       return program;
     }
   }

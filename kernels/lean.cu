@@ -24,9 +24,11 @@ constexpr int resident_threads = 1024;
 /// in float need 32 each, those that also gather a projection 40, and those in double 64.
 template <class Step>
 constexpr int threads_by_registers =
-    Kinds<Project<float>, UpdateLowRank<float>, UpdateSparse<float>>::has<Step> ? 1536 : 2048;
+    Kinds<Project<float>, UpdateLowRank<float>>::has<Step> ? 1536 : 2048;
 template <template <class> class Step>
 constexpr int threads_by_registers<Step<double>> = 1024;
+template <>
+constexpr int threads_by_registers<UpdateSparse<float>> = 1024;  // It needs just over 40.
 template <>
 constexpr int threads_by_registers<Differentiate<float>> = 1024;  // Its sums are in double.
 

@@ -89,7 +89,7 @@ io_for_mingw() {
   printf '%s\0' "$root"/src/{io,cli,loader}/*.cpp |
     xargs -0 -n 1 -P "$jobs" x86_64-w64-mingw32-g++-posix -std=c++17 -fsyntax-only -Wall -Werror \
       -I"$root/include" -I"$root/src" -isystem "$headers" -DNOMINMAX -DWIN32_LEAN_AND_MEAN \
-      -DTILT_CUDA_PLUGIN='""' -DTILT_HEIF_LIBRARY='"h"' -DTILT_OPENJPEG_LIBRARY='"j"'
+      -DTILT_CUDA_PLUGIN='""' -DTILT_CUDA_ADVICE='""' -DTILT_HEIF_LIBRARY='"h"' -DTILT_OPENJPEG_LIBRARY='"j"'
 }
 
 # Ubuntu 22.04's compiler and CMake; and Debian 11's libtiff, which like Ubuntu's is from before 4.5.

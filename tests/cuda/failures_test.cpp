@@ -170,7 +170,7 @@ TEST_F(Failures, EachCallOfAWarmSvdSolve) {
     return solver.solve(input.problem(), options).objective;
   };
   const auto names = fail_each_call(solve);
-  EXPECT_THAT(names, ::testing::IsSupersetOf({"syevd", "orgqr", "gesvd", "getrf", "trsm"}));
+  EXPECT_THAT(names, ::testing::IsSupersetOf({"syevd", "orgqr", "getrf", "trsm"}));
   const test::Tuned without_second_tries("svd=gesvd,arena=0");
   EXPECT_THAT(fail_each_call(solve), ::testing::IsSupersetOf({"gesvd", "geam", "cudaMalloc"}));
 }

@@ -11,16 +11,17 @@ from running import run
 from score import judge
 
 SEED = 11
-# Each is one below the count that was measured, since processors round differently.
+# Each is one below the count that was measured, since processors round differently. The pictures
+# depend on the versions of NumPy and OpenCV too, and these are for those of the tests' environment.
 FLOORS = {
     "photos": 12,
     "range": 230,
     "corruption": 59,
-    "corruption-posed": 59,
-    "perspective": 87,
+    "corruption-posed": 57,
+    "perspective": 85,
     "large": 5,
     "pages": 20,
-    "scenes": 23,
+    "scenes": 22,
     "shapeless": 0,
     "scans": 32,
     "flat": 20,

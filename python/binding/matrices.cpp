@@ -29,10 +29,7 @@ class Lender {
  public:
   explicit Lender(const nb::dict& arrays) {
     for (const auto& [name, array] : arrays) {
-      Table table;
-      if (nb::try_cast(array, table, false) && table.is_valid()) {
-        tables_.emplace(nb::cast<std::string>(name), std::move(table));
-      }
+      tables_.emplace(nb::cast<std::string>(name), nb::cast<Table>(array, false));
     }
   }
 
@@ -90,7 +87,7 @@ void for_each_figure(InnerResult<T>& inner, const Visit& visit) {
 
 /// Arrays on the host are packed, rows first.
 template <class T>
-InnerResult<T> warm_start_from(const nb::dict& fields, const Lender& arrays) {
+InnerResult<T> warm_start_from(nb::handle earlier, const Lender& arrays) {
   InnerResult<T> start;
   for_each_state(start, [&](const char* name, Matrix<T>& on_host, MatrixView<T>& on_device) {
     const MatrixView<T> view = arrays.view<T>(name);
@@ -101,8 +98,8 @@ InnerResult<T> warm_start_from(const nb::dict& fields, const Lender& arrays) {
       std::copy_n(view.data, on_host.values.size(), on_host.values.begin());
     }
   });
-  for_each_figure(start,
-                  [&](const char* name, auto& field) { from_python(fields[name], name, field); });
+  for_each_figure(
+      start, [&](const char* name, auto& field) { from_python(earlier.attr(name), name, field); });
   return start;
 }
 
@@ -135,7 +132,7 @@ nb::dict fields_of(InnerResult<T> solved, int gpu) {
 }
 
 template <class T>
-nb::dict solve_in(Solver& solver, const Lender& arrays, const nb::dict& earlier,
+nb::dict solve_in(Solver& solver, const Lender& arrays, const nb::object& earlier,
                   const nb::dict& given) {
   InnerProblem<T> problem{arrays.view<T>("data"), arrays.view<T>("jacobian"),
                           arrays.view<T>("constraints"), std::nullopt,
@@ -144,10 +141,8 @@ nb::dict solve_in(Solver& solver, const Lender& arrays, const nb::dict& earlier,
   InnerOptions options = keywords.inner_options();
   keywords.take("lam", problem.lambda);
   keywords.finish();
-  const Lender earlier_arrays(earlier);
-  const bool is_warm = nb::len(earlier) > 0;
-  const InnerResult<T> start =
-      is_warm ? warm_start_from<T>(earlier, earlier_arrays) : InnerResult<T>();
+  const bool is_warm = !earlier.is_none();
+  const InnerResult<T> start = is_warm ? warm_start_from<T>(earlier, arrays) : InnerResult<T>();
 
   Released released;
   options.on_iteration = [&, own = options.on_iteration](int iterations, double residual) {
@@ -160,7 +155,7 @@ nb::dict solve_in(Solver& solver, const Lender& arrays, const nb::dict& earlier,
 
 }  // namespace
 
-nb::dict solve_matrices(Solver& solver, const nb::dict& matrices, const nb::dict& earlier,
+nb::dict solve_matrices(Solver& solver, const nb::dict& matrices, const nb::object& earlier,
                         const nb::dict& given) {
   const Lender arrays(matrices);
   return (arrays.holds<float>("data") ? solve_in<float> : solve_in<double>)(solver, arrays, earlier,

@@ -6,9 +6,9 @@
 
 namespace tilt::python {
 
-/// `matrices` has the problem's by name, and `earlier` the fields of a warm start, or none. What is
+/// `matrices` has those of the problem, and of the warm start `earlier` if any, by name. What is
 /// left on a GPU comes back as DLPack arrays.
-nb::dict solve_matrices(Solver& solver, const nb::dict& matrices, const nb::dict& earlier,
+nb::dict solve_matrices(Solver& solver, const nb::dict& matrices, const nb::object& earlier,
                         const nb::dict& given);
 
 /// Raises as a solve would, before a matrix is converted for it.

@@ -234,7 +234,7 @@ void bind_solving(nb::module_& module) {
   nb::class_<Solver>(module, "Solver")
       .def(nb::init<Device>())
       .def("rectify", rectify_with, nb::arg(), nb::arg(), any(), any(), nb::arg())
-      .def("solve", solve_matrices)
+      .def("solve", solve_matrices, nb::arg(), any(), nb::arg())
       .def("find_skew", skew_of)
       .def("deskew_file", deskew_into);
   nb::class_<Following>(module, "Tracker")

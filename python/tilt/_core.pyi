@@ -2,7 +2,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from tilt._results import Array, Window
+from tilt._results import Array, InnerResult, Window
 
 _Fields: TypeAlias = dict[str, Any]
 _Path: TypeAlias = str | PathLike[str]
@@ -19,7 +19,9 @@ class Solver:
     def rectify(
         self, pixels: object, bgr: bool, windows: object, planes: int, options: _Fields, /
     ) -> list[_Fields]: ...
-    def solve(self, matrices: _Fields, start: _Fields, options: _Fields, /) -> _Fields: ...
+    def solve(
+        self, matrices: _Fields, start: InnerResult | None, options: _Fields, /
+    ) -> _Fields: ...
     def find_skew(self, pixels: object, bgr: bool, options: _Fields, /) -> _Fields: ...
     def deskew_file(self, source: _Path, output: _Path, options: _Fields, /) -> list[_Fields]: ...
 

@@ -15,7 +15,7 @@ STATE = ("low_rank", "sparse", "multiplier", "factor")  # What a warm start take
 @dataclass
 class Problem:
     matrices: dict[str, Any]
-    start: dict[str, Any]
+    start: InnerResult | None
     entries: int
     kind: type
     gpu: int | None  # One that holds any of the matrices.
@@ -91,10 +91,9 @@ def problem_from(
         name: readable(matrix, bool if name == "observed" else kind, ("A",))
         for name, matrix in given.items()
     }
-    start = {} if warm_start is None else dict(vars(warm_start))
-    for name in (*STATE, "u", "v", "outliers") if start else ():
-        start[name] = readable(start[name], kind, ("A", "C")) if name in STATE else None
-    return Problem(matrices, start, shape[0] * shape[1], kind, gpus[0] if gpus else None)
+    if warm_start is not None:
+        matrices |= {name: readable(getattr(warm_start, name), kind, ("A", "C")) for name in STATE}
+    return Problem(matrices, warm_start, shape[0] * shape[1], kind, gpus[0] if gpus else None)
 
 
 def result_from(fields: dict[str, Any], problem: Problem, data: object) -> InnerResult:

@@ -4,7 +4,6 @@ import math
 import sys
 import threading
 from collections.abc import Callable
-from concurrent.futures import CancelledError
 from queue import SimpleQueue
 from typing import Any, TypeAlias
 
@@ -51,7 +50,7 @@ def aside(solve: Callable[[Watcher], dict[str, Any]], watch: Watcher | None) -> 
     def relay(iterations: int, residual: float) -> object:
         news.put((iterations, residual))
         if (reply := replies.get()) is abandoned:
-            raise CancelledError
+            raise InterruptedError
         return reply
 
     def work() -> None:

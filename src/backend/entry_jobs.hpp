@@ -58,7 +58,7 @@ struct Load {
   }
 };
 
-/// The same with no mask and no tally, which takes a third of the time.
+/// The same with no mask and no tally, which is quicker.
 template <class T>
 struct Copy {
   Strided<T> from, to;

@@ -1,7 +1,7 @@
 #include "cuda/cuda_imaging.hpp"
 
 #include "base/pixels.hpp"
-#include "kernels/check.hpp"
+#include "cuda/handles.hpp"
 #include "kernels/kernels.hpp"
 
 namespace tilt::cuda {
@@ -38,8 +38,7 @@ bool is_within_reach(const ImageView& image, int device) {
   }
   const cudaPointerAttributes attributes = attributes_of(image.data);
   attributes_of(image.row(image.height - 1) + row_bytes_of(image) - 1);
-  return attributes.type == cudaMemoryTypeManaged ||
-         (attributes.type == cudaMemoryTypeDevice && attributes.device == device);
+  return is_reachable(attributes, device);
 }
 
 ImageView CudaImaging::import(const ImageView& image) {

@@ -38,8 +38,7 @@ std::shared_ptr<void> DeviceMemory::allocate_for_caller(std::size_t bytes) {
 bool DeviceMemory::reaches(const void* address) const {
   cudaPointerAttributes attributes{};
   check(cudaPointerGetAttributes(&attributes, address), "cudaPointerGetAttributes");
-  return attributes.type == cudaMemoryTypeManaged ||
-         (attributes.type == cudaMemoryTypeDevice && attributes.device == scheduler_.device());
+  return is_reachable(attributes, scheduler_.device());
 }
 
 void DeviceMemory::zero_bytes(void* target, std::size_t bytes) {

@@ -37,6 +37,12 @@ inline OwnedStream make_stream() {
   return OwnedStream(stream);
 }
 
+/// Whether that device's kernels can follow the pointer.
+inline bool is_reachable(const cudaPointerAttributes& pointer, int device) {
+  return pointer.type == cudaMemoryTypeManaged ||
+         (pointer.type == cudaMemoryTypeDevice && pointer.device == device);
+}
+
 /// Makes a device current on this thread, and later restores the one that was. It never throws,
 /// so that destructors can use it; others call `check_status`.
 class CurrentDevice {

@@ -70,7 +70,7 @@ double bound_spectral_norm(Context& context, Ref<T> y, Ref<T> guide) {
     return std::sqrt(std::max(1.0, squared_norm(context, y)));
   }
   const double excess = guess_excess(context, y, guide);
-  // Float takes half the time, and will do where its rounding is lost in the excess.
+  // Float is quicker, and will do where its rounding is lost in the excess.
   if (std::is_same_v<T, float> == (excess > rounding<float>(y.cols))) {
     return std::sqrt(squared_bound(context, y, excess));
   }

@@ -35,7 +35,7 @@ constexpr double least_resolved = 0.25;
 // Times the residual that is allowed at each entry. An error of A stays under it.
 constexpr double least_outlier = 30;
 constexpr int iterations_per_gap = 10;
-// A large problem in double iterates in float, in half the time, if its tolerance is some hundreds
+// A large problem in double iterates in float, which is quicker, if its tolerance is some hundreds
 // of a float's roundings.
 constexpr double least_tolerance_in_float = 5e-5;
 constexpr int fewest_in_float = 500 * 500;

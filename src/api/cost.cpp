@@ -89,9 +89,9 @@ Parts inner_problem(const Work& work) {
 
 /// One window by `fast`, whose passes have so many threads on the CPU.
 Parts fast_window(const Work& work, int threads) {
-  constexpr Parts easy_search{0.0007, 0.0004, 0.00015};
+  constexpr Parts easy_search{0.00042, 0.00025, 0.00015};
   // About one window in twelve needs every kind of start, but a typical few dozen hold none such.
-  constexpr Parts hard_search{0.009, 0.003, 0.001};
+  constexpr Parts hard_search{0.0062, 0.0025, 0.001};
   const double hard_share = std::max(0, work.windows - 32) / 12.0 / work.windows;
   // The survey's levels, and the edges on them, grow with the window only up to 200×200.
   constexpr double most_surveyed = 0.04;
@@ -137,7 +137,7 @@ Parts parts_of(const Work& work) {
 /// The best of a few runs, the first of which warms the solver.
 template <class Run>
 double least_seconds(const Run& run) {
-  constexpr int runs = 4;
+  constexpr int runs = 16;
   double least = HUGE_VAL;
   for (int i = 0; i < runs; ++i) {
     const auto started = std::chrono::steady_clock::now();

@@ -170,10 +170,11 @@ def planes(rng: Rng) -> Iterator[Case]:
 
 
 def natural(rng: Rng) -> Iterator[Case]:
+    """Few of these give any one detector a hypothesis, so the fit needs many crops of each."""
     for name, path in FOR_PRACTICE.items():
-        for index, model in enumerate(["homography"] * 3 + ["euclidean"] * 2):
+        for index, model in enumerate(["euclidean"] * 2 + ["homography"] * 10):
             image = load(path)
-            if index not in (0, 3):
+            if index not in (0, 2):
                 image = reduced(random_crop(image, rng), int(log_uniform(rng, 300, 1200)))
                 image = cv2.flip(image, 1) if chance(rng, 0.5) else image
             yield Case(f"natural{index}-{name}", image, None, model)

@@ -5,7 +5,8 @@ find_package(nlohmann_json 3.9 REQUIRED)
 
 add_executable(tilt_bench
   batch.cpp beyond_planes.cpp choices.cpp crossover.cpp figures.cpp inner.cpp main.cpp
-  operations.cpp plot.cpp products.cpp report.cpp speed.cpp start.cpp video.cpp workloads.cpp)
+  operations.cpp plot.cpp products.cpp report.cpp speed.cpp stacks.cpp start.cpp video.cpp
+  workloads.cpp)
 tilt_configure(tilt_bench)
 if(BUILD_SHARED_LIBS)
   # A shared libtilt hides these.

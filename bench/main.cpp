@@ -43,6 +43,7 @@ void describe(CLI::App& app, Arguments& arguments) {
   CLI::App* choices = suite("choices", "The GPU's estimated choices beside their alternatives");
   suite("start", "The time that it takes to open a GPU");
   CLI::App* video = suite("video", "Robust PCA of a video");
+  CLI::App* stacks = suite("stacks", "Aligning drawn stacks of pictures");
   CLI::App* curves = suite("curves", "The lens and cylinder models");
   CLI::App* tracker = suite("tracker", "Following a film, beside solving each frame afresh");
   suite("products", "The CPU's matrix products, beside the system's BLAS");
@@ -57,13 +58,13 @@ void describe(CLI::App& app, Arguments& arguments) {
   for (const Method method : settings.methods) {
     method_names.emplace_back(to_string(method));
   }
-  for (CLI::App* command : {inner, speed, crossover, batch, choices, video, operations}) {
+  for (CLI::App* command : {inner, speed, crossover, batch, choices, video, stacks, operations}) {
     command
         ->add_option("--size", settings.sizes,
                      "A side, or a count of windows or frames; may be repeated")
         ->check(CLI::Range(min_window_side, Limits{}.max_solved_side));
   }
-  for (CLI::App* command : {inner, speed, video, curves, tracker}) {
+  for (CLI::App* command : {inner, speed, video, stacks, curves, tracker}) {
     command->add_option("--method", arguments.methods, "May be repeated; all by default")
         ->check(CLI::IsMember(method_names));
   }
@@ -131,7 +132,8 @@ void run(const CLI::App& suite, const Arguments& arguments) {
       {"inner", run_inner},           {"speed", run_speed},         {"products", run_products},
       {"video", run_video},           {"crossover", run_crossover}, {"range", run_range},
       {"corruption", run_corruption}, {"curves", run_curves},       {"tracker", run_tracker},
-      {"batch", run_batch},           {"choices", run_choices},     {"start", run_start}};
+      {"batch", run_batch},           {"choices", run_choices},     {"start", run_start},
+      {"stacks", run_stacks}};
   Report report(arguments.json);
   suites.at(suite.get_name())(settings, report);
 }

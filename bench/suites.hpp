@@ -62,6 +62,7 @@ void run_choices(const Settings& settings, Report& report);
 /// In a process that has not yet touched a GPU. It takes no `devices`.
 void run_start(const Settings& settings, Report& report);
 void run_video(const Settings& settings, Report& report);
+void run_stacks(const Settings& settings, Report& report);
 void run_curves(const Settings& settings, Report& report);
 void run_tracker(const Settings& settings, Report& report);
 void run_products(const Settings& settings, Report& report);

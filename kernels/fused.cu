@@ -7,6 +7,7 @@
 #include "kernels/jacobi.cuh"
 #include "kernels/launch.cuh"
 #include "kernels/linearisation.cuh"
+#include "kernels/local_basis.cuh"
 #include "kernels/passes.cuh"
 #include "kernels/pointwise.cuh"
 #include "kernels/ridge.cuh"

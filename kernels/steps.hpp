@@ -179,6 +179,22 @@ struct UpdateAll {
   StepRule rule;
 };
 
+// local_basis.cuh
+
+template <class T>
+struct ProjectLocally {
+  detail::LocalBasis<T> basis;
+  detail::ProjectedTerms<T> terms;
+};
+
+template <class T>
+struct AddLocally {
+  detail::LocalBasis<T> basis;
+  Ref<T> start;
+  T sign;
+  Ref<T> out;
+};
+
 // entry_jobs.cuh
 
 /// Leaves its `Tally` in the outbox.
@@ -316,7 +332,7 @@ using LeanSteps =
 using AllSteps = LeanSteps::With<Post, Zero, SampleAt, Concentrations>::WithTyped<
     DifferentiateAlong, ExactGram, Multiply, DivideByRidge, Diagonalise, ShrinkColumns,
     MeasureFactors, CountRank, AddNoise, CayleyGenerators, CayleyStepSize, CayleySystems,
-    CayleyNumerator, MeasureSvdResidual, EachEntry>;
+    CayleyNumerator, MeasureSvdResidual, EachEntry, ProjectLocally, AddLocally>;
 
 /// Precedes each step in a table.
 struct StepHeader {

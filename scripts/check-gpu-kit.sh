@@ -40,7 +40,8 @@ in_a_root_with_only_glibc() {
   expect "$bare/report" "no part passes without a GPU" 'all(.parts[]; .status != "passed")'
   expect "$bare/report" "the CPU rectifies every photograph" \
     'rows("Real photographs") | length == 10 and all(.cpu_confidence > 0.5)'
-  for part in "The paper's Table 1" "Matrices in device memory" "Whole windows" "A batch"; do
+  for part in "The paper's Table 1" "Matrices in device memory" "Whole windows" "A batch" \
+    "Stacks of pictures"; do
     expect "$bare/report" "the CPU is timed in \"$part\"" "rows(\"$part\") | length > 0 and
       all(.cpu_1_thread_seconds > 0 and .cpu_all_threads_seconds > 0)"
   done

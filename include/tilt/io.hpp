@@ -18,6 +18,7 @@
 #include "tilt/export.hpp"
 #include "tilt/geometry.hpp"
 #include "tilt/image.hpp"
+#include "tilt/merge.hpp"
 #include "tilt/options.hpp"
 
 namespace tilt::io {
@@ -145,6 +146,9 @@ class TILT_API Spool {
   Bytes memory_;
   std::unique_ptr<std::FILE, Close> file_;
 };
+
+/// For `MergeOptions::scratch`: a `Spool` of its own.
+TILT_API Scratch temporary_scratch();
 
 /// Keeps the colour, alpha, depth and metadata as far as `format` can hold them.
 TILT_API Bytes encode_picture(const ImageView& image, Format format, const Metadata& metadata = {},

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
+#include "tilt/align.hpp"
 #include "tilt/device.hpp"
 #include "tilt/export.hpp"
 #include "tilt/image.hpp"
@@ -45,6 +47,15 @@ class TILT_API Solver {
   std::vector<Result> find_planes(const ImageView& image, int max_planes,
                                   const Options& options = {});
 
+  /// Aligns two or more pictures of one scene, by what lies in a window of their common frame or in
+  /// all of it. They may differ in size and format. Throws `Error` unless two have any detail.
+  Alignment align(const std::vector<ImageView>& images, const std::optional<Window>& window = {},
+                  const AlignOptions& options = {});
+
+  /// The same for pictures that are read one at a time.
+  Alignment align_from(int count, const PictureSource& source,
+                       const std::optional<Window>& window = {}, const AlignOptions& options = {});
+
   /// Solves the inner problem. `adm` and `ladmap` always start cold, and ignore `warm_start`.
   InnerResult<float> solve(const InnerProblem<float>& problem, const InnerOptions& options = {},
                            const InnerResult<float>* warm_start = nullptr);
@@ -71,5 +82,12 @@ TILT_API Result rectify(const ImageView& image, const Window& window, const Opti
 TILT_API Result rectify(const ImageView& image, const Options& options = {});
 TILT_API std::vector<Result> find_planes(const ImageView& image, int max_planes,
                                          const Options& options = {});
+
+/// As a template, it gives way to a program's own function of this name.
+template <class = void>
+Alignment align(const std::vector<ImageView>& images, const std::optional<Window>& window = {},
+                const AlignOptions& options = {}) {
+  return Solver().align(images, window, options);
+}
 
 }  // namespace tilt

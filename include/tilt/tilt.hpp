@@ -1,5 +1,6 @@
 #pragma once
 
+#include "tilt/align.hpp"
 #include "tilt/batch.hpp"
 #include "tilt/deskew.hpp"
 #include "tilt/device.hpp"
@@ -7,6 +8,7 @@
 #include "tilt/geometry.hpp"
 #include "tilt/image.hpp"
 #include "tilt/inner.hpp"
+#include "tilt/merge.hpp"
 #include "tilt/options.hpp"
 #include "tilt/render.hpp"
 #include "tilt/result.hpp"

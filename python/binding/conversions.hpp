@@ -100,8 +100,8 @@ nb::object to_python(T value) {  // NOLINT(performance-unnecessary-value-param):
     return nb::cast(value);
   } else if constexpr (is_vector<T>) {
     nb::list list;
-    for (auto& item : value) {
-      list.append(to_python(std::move(item)));
+    for (auto&& item : value) {
+      list.append(to_python<typename T::value_type>(std::move(item)));
     }
     return list;
   } else if constexpr (is_record<T>) {
@@ -153,7 +153,9 @@ void from_python(nb::handle value, const std::string& name, T& target) {
       refuse(PyExc_TypeError, name, "a sequence", value);
     }
     for (const nb::handle item : value.is_none() ? nb::list() : nb::list(value)) {
-      from_python(item, "each item of " + name, target.emplace_back());
+      typename T::value_type next{};
+      from_python(item, "each item of " + name, next);
+      target.push_back(std::move(next));
     }
   } else if constexpr (is_record<T>) {
     for_each_field(target, [&](const char* field_name, auto& field) {

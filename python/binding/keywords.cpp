@@ -10,12 +10,13 @@ namespace {
 /// A Python function that may be copied, called and dropped without the interpreter's lock. Only
 /// False cancels, so that one which returns nothing goes on.
 template <class... Arguments>
-std::function<bool(Arguments...)> as_callback(const nb::object& function) {
+std::function<bool(Arguments...)> as_callback(const nb::object& function,
+                                              const char* name = "on_iteration") {
   if (function.is_none()) {
     return nullptr;
   }
   if (PyCallable_Check(function.ptr()) == 0) {
-    refuse(PyExc_TypeError, "on_iteration", "a function", function);
+    refuse(PyExc_TypeError, name, "a function", function);
   }
   const std::shared_ptr<nb::object> held(new nb::object(function), [](const nb::object* dropped) {
     const Locked lock;
@@ -63,6 +64,17 @@ void Keywords::take_fill(Fill& fill) {
   fill = name ? fill_named(*name) : fill;
 }
 
+void Keywords::take_resolution(int& target) {
+  const nb::object resolution = value_of("resolution");
+  if (!nb::isinstance<nb::str>(resolution)) {
+    take("resolution", target);
+  } else if (resolution.equal(nb::str("full"))) {
+    target = full_resolution;
+  } else if (!resolution.equal(nb::str("auto"))) {
+    refuse(PyExc_ValueError, "resolution", "'auto', 'full' or a whole number", resolution);
+  }
+}
+
 Options Keywords::options() {
   Options options;
   take("model", options.model);
@@ -71,14 +83,7 @@ Options Keywords::options() {
   take("start", options.start);
   take("precision", options.precision);
   take("svd_step", options.svd_step);
-  const nb::object resolution = value_of("resolution");
-  if (!nb::isinstance<nb::str>(resolution)) {
-    take("resolution", options.resolution);
-  } else if (resolution.equal(nb::str("full"))) {
-    options.resolution = full_resolution;
-  } else if (!resolution.equal(nb::str("auto"))) {
-    refuse(PyExc_ValueError, "resolution", "'auto', 'full' or a whole number", resolution);
-  }
+  take_resolution(options.resolution);
   take("threads", options.threads);
   take("max_outer_iterations", options.max_outer_iterations);
   take("initial_transform", options.initial_transform);
@@ -109,15 +114,35 @@ InnerOptions Keywords::inner_options() {
   return options;
 }
 
-FrameOptions Keywords::frame_options() {
+AlignOptions Keywords::align_options() {
+  AlignOptions options;
+  take("model", options.model);
+  take("method", options.method);
+  take("start", options.start);
+  take("precision", options.precision);
+  take_resolution(options.resolution);
+  take("threads", options.threads);
+  take("max_outer_iterations", options.max_outer_iterations);
+  take("initial_transforms", options.initial_transforms);
+  take("max_pixels", options.limits.max_pixels);
+  options.on_progress = as_callback<double>(value_of("on_progress"), "on_progress");
+  return options;
+}
+
+FrameOptions Keywords::stack_frame_options() {
   FrameOptions options;
   take("crop", options.crop);
   take("force", options.force);
+  take_fill(options.fill);
+  options.limits = limits();
+  return options;
+}
+
+FrameOptions Keywords::frame_options() {
+  FrameOptions options = stack_frame_options();
   take("verticals", options.verticals);
   take("strength", options.strength);
   take("max_growth", options.max_growth);
-  take_fill(options.fill);
-  options.limits = limits();
   return options;
 }
 

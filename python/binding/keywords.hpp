@@ -11,7 +11,10 @@ class Keywords {
 
   Options options();
   InnerOptions inner_options();
+  AlignOptions align_options();
   FrameOptions frame_options();
+  /// Those that count for an aligned picture.
+  FrameOptions stack_frame_options();
   DeskewOptions deskew_options();
   io::WriteOptions write_options();
 
@@ -29,6 +32,7 @@ class Keywords {
   /// None stands for the default.
   nb::object value_of(const char* name);
   Limits limits();
+  void take_resolution(int& target);
   void take_fill(Fill& fill);
 
   const nb::dict& given_;

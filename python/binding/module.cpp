@@ -7,6 +7,7 @@
 #include "loader/devices.hpp"
 #include "matrices.hpp"
 #include "released.hpp"
+#include "stacks.hpp"
 
 namespace tilt::python {
 namespace {
@@ -235,6 +236,7 @@ void bind_solving(nb::module_& module) {
       .def(nb::init<Device>())
       .def("rectify", rectify_with, nb::arg(), nb::arg(), any(), any(), nb::arg())
       .def("solve", solve_matrices, nb::arg(), any(), nb::arg())
+      .def("align", align_stack, nb::arg(), nb::arg(), any(), nb::arg())
       .def("find_skew", skew_of)
       .def("deskew_file", deskew_into);
   nb::class_<Following>(module, "Tracker")
@@ -290,4 +292,5 @@ NB_MODULE(_core, module) {             // NOLINT(performance-unnecessary-value-p
   module.attr("version") = tilt::version();
   tilt::python::bind_solving(module);
   tilt::python::bind_files(module);
+  tilt::python::bind_stacks(module);
 }

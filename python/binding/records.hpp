@@ -76,6 +76,23 @@ void for_each_field(Skew& record, const Visit& visit) {
   TILT_FIELD(frame);
 }
 
+template <class Visit>
+void for_each_field(Alignment& record, const Visit& visit) {
+  TILT_FIELD(size);
+  TILT_FIELD(window);
+  TILT_FIELD(transforms);
+  TILT_FIELD(reliable);
+  TILT_FIELD(agreement);
+  TILT_FIELD(sizes);
+  TILT_FIELD(model);
+  TILT_FIELD(method);
+  TILT_FIELD(status);
+  TILT_FIELD(outer_iterations);
+  TILT_FIELD(inner_iterations);
+  TILT_FIELD(device);
+  TILT_FIELD(seconds);
+}
+
 #undef TILT_FIELD
 
 namespace python {
@@ -90,6 +107,8 @@ template <>
 inline constexpr bool is_record<Frame> = true;
 template <>
 inline constexpr bool is_record<Skew> = true;
+template <>
+inline constexpr bool is_record<Alignment> = true;
 
 }  // namespace python
 }  // namespace tilt

@@ -38,6 +38,13 @@ def test_the_examples_of_robust_pca_run(tmp_path):
     run_examples("docs/robust-pca.md", tmp_path)
 
 
+def test_the_example_of_stacks_runs(tmp_path):
+    (tmp_path / "burst").mkdir()
+    for turn in range(3):
+        Image.fromarray(page(turn)).save(tmp_path / "burst" / f"{turn}.jpg")
+    run_examples("docs/stacks.md", tmp_path)
+
+
 @pytest.mark.parametrize("document", ["README.md", "docs/python.md"])
 def test_the_examples_run(document, tmp_path):
     Image.fromarray(chessboard(shape=(400, 500))).convert("RGB").save(tmp_path / "photo.jpg")

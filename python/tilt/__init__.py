@@ -18,9 +18,10 @@ from tilt._errors import (
 from tilt._images import read_image
 from tilt._jobs import Job, read_jobs
 from tilt._pictures import draw_overlay, frame_for, warp
-from tilt._results import Frame, InnerResult, Progress, Result, Skew
+from tilt._results import Alignment, Frame, InnerResult, Progress, Result, Skew
 from tilt._solver import (
     Solver,
+    align,
     deskew,
     deskew_file,
     find_planes,
@@ -30,9 +31,11 @@ from tilt._solver import (
     robust_pca,
     solve,
 )
+from tilt._stacks import merge, stack_parts
 from tilt._tracker import Tracked, Tracker
 
 __all__ = [
+    "Alignment",
     "DeviceFailureError",
     "DeviceUnavailableError",
     "Error",
@@ -51,17 +54,20 @@ __all__ = [
     "Tracked",
     "Tracker",
     "__version__",
+    "align",
     "deskew",
     "deskew_file",
     "draw_overlay",
     "find_planes",
     "find_skew",
     "frame_for",
+    "merge",
     "read_image",
     "read_jobs",
     "rectify",
     "rectify_all",
     "robust_pca",
     "solve",
+    "stack_parts",
     "warp",
 ]

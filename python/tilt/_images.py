@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -32,7 +33,7 @@ class Pixels:
         return (
             warped > 127
             if self.given_type == "bool"
-            else warped.astype(self.given_type, copy=False)
+            else warped.astype(self.given_type or warped.dtype, copy=False)
         )
 
 
@@ -57,6 +58,13 @@ def pixels_of(image: Image, bgr: bool = False, max_pixels: int | None = None) ->
             f"an image must be an array, a Pillow image or a path, not {type(image).__name__}"
         )
     return from_array(np.asarray(image), bgr)
+
+
+def stack_of(images: Iterable[Image]) -> Sequence[Image]:
+    """A sequence stays as it is, so that one which reads its pictures on demand still does."""
+    if isinstance(images, str | bytes | os.PathLike) or not isinstance(images, Iterable):
+        raise TypeError(f"expected several pictures, not one {type(images).__name__}")
+    return images if isinstance(images, Sequence) else list(images)
 
 
 def size_of(shape: tuple[int, ...]) -> tuple[int, int]:

@@ -49,13 +49,33 @@ class InnerOptions(Shared, total=False):
     on_iteration: Callable[[int, float], bool | None] | None
 
 
-class FrameOptions(Shared, total=False):
+class AlignOptions(TypedDict, total=False):
+    model: Literal["homography", "affine", "euclidean"]
+    method: Method
+    start: Literal["search", "identity"]
+    precision: Literal["auto", "float", "double"]
+    resolution: Literal["auto", "full"] | int
+    threads: int
+    max_outer_iterations: int
+    initial_transforms: ArrayLike | None
+    max_pixels: int
+    on_progress: Callable[[float], bool | None] | None
+
+
+class CropOptions(Shared, total=False):
     crop: Literal["none", "valid", "outline", "same"] | None
     force: bool
+    fill: str
+
+
+class MergeOptions(CropOptions, total=False):
+    quantile: float
+
+
+class FrameOptions(CropOptions, total=False):
     verticals: bool
     strength: float
     max_growth: float
-    fill: str
 
 
 class DeskewOptions(Shared, total=False):

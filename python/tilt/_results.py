@@ -170,6 +170,47 @@ class Skew(Record):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class Alignment(Record):
+    """Where each picture of a stack lies.
+
+    `transforms[i]` maps a pixel (x, y, 1) of the common frame, whose (width, height) is `size`, to
+    picture i. It is only a guess unless `reliable[i]`. `agreement[i]` is the correlation of that
+    picture's detail with the others'.
+    """
+
+    size: tuple[int, int]
+    window: Window
+    transforms: Array
+    reliable: Array
+    agreement: Array
+    sizes: Array
+    model: str
+    method: str
+    status: str
+    outer_iterations: int
+    inner_iterations: int
+    device: str
+    seconds: float
+
+    def frame(
+        self, index: int, *, crop: str | None = None, force: bool = False, fill: str | None = None
+    ) -> Frame:
+        """For `tilt.warp`: a picture in the common frame. An unreliable one stays as it is.
+
+        `crop` is "valid" for what every reliable picture covers, or "outline" for the window.
+        """
+        place = range(len(self.transforms))[index]
+        given = {"crop": crop, "force": force, "fill": fill}
+        return Frame(**_core.aligned_frame(vars(self), place, given), fill=fill)
+
+    def __repr__(self) -> str:
+        return (
+            f"<tilt.Alignment of {len(self.reliable)} pictures, {self.reliable.sum()} reliable: "
+            f"{self.model} of window {self.window}>"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class InnerResult(Record):
     """A solution of the inner problem, and the warm start for a nearby one.
 

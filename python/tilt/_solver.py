@@ -10,17 +10,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tilt import _core
+from tilt._dlpack import gpu_of
 from tilt._errors import Error
-from tilt._images import Image, Path, pixels_of
+from tilt._images import Image, Path, pixels_of, stack_of
 from tilt._matrices import Problem, problem_from, result_from
 from tilt._pictures import paint
-from tilt._results import Array, InnerResult, Progress, Result, Skew
+from tilt._results import Alignment, Array, InnerResult, Progress, Result, Skew
 from tilt._watching import Bar, Watcher, aside
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from tilt._options import DeskewFileOptions, DeskewOptions, InnerOptions, Options
+    from tilt._options import AlignOptions, DeskewFileOptions, DeskewOptions, InnerOptions, Options
 
 # From here on, one iteration of some method may take longer than anyone waits for Ctrl-C.
 LONG_SOLVE_ENTRIES = 100_000
@@ -96,6 +97,28 @@ class Solver:
     ) -> list[Result]:
         """Up to `max_planes` reliable planes, best first; with none, the best attempt."""
         return self._rectify(image, None, max_planes, bgr, options)
+
+    def align(
+        self,
+        images: Iterable[Image],
+        window: Sequence[int] | None = None,
+        *,
+        bgr: bool = False,
+        **options: Unpack[AlignOptions],
+    ) -> Alignment:
+        """Aligns two or more pictures of one scene, by what lies in `window` or in all the frame.
+
+        They may differ in size and type. Paths are read one at a time.
+        """
+        stack = stack_of(images)
+        gpu = gpu_of(stack[0]) if stack else None
+        solver = self._solver if gpu is None else self._for_gpu(gpu)
+
+        def read(index: int) -> tuple[object, bool]:
+            pixels = pixels_of(stack[index], bgr, options.get("max_pixels"))
+            return pixels.data, pixels.bgr
+
+        return Alignment(**solver.align(len(stack), read, window, {**options}))
 
     def find_skew(
         self, page: Image, *, bgr: bool = False, **options: Unpack[DeskewOptions]
@@ -228,6 +251,18 @@ def find_planes(
 ) -> list[Result]:
     """Up to `max_planes` reliable planes, best first; with none, the best attempt."""
     return Solver(device).find_planes(image, max_planes, bgr=bgr, **options)
+
+
+def align(
+    images: Iterable[Image],
+    window: Sequence[int] | None = None,
+    *,
+    bgr: bool = False,
+    device: str = "auto",
+    **options: Unpack[AlignOptions],
+) -> Alignment:
+    """Aligns two or more pictures of one scene to each other. See `Solver.align`."""
+    return Solver(device).align(images, window, bgr=bgr, **options)
 
 
 def find_skew(page: Image, *, bgr: bool = False, **options: Unpack[DeskewOptions]) -> Skew:

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <chrono>
-#include <climits>
 #include <cmath>
 #include <utility>
 
@@ -16,6 +15,7 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
+using detail::threads_for;
 using detail::Work;
 using detail::Workspace;
 using detail::WorkspacePool;
@@ -29,10 +29,6 @@ void check_call(const ImageView& image, const Options& options) {
 void sign(Result& result, const std::string& device, Clock::time_point started) {
   result.device = device;
   result.seconds = std::chrono::duration<double>(Clock::now() - started).count();
-}
-
-int threads_for(int wanted) {
-  return std::min(wanted > 0 ? wanted : INT_MAX, detail::available_cores());
 }
 
 Work work_of(const ImageView& image, Size solved, const Options& options) {

@@ -9,6 +9,7 @@
 #include "backend/cayley_formulas.hpp"
 #include "backend/entry_jobs.hpp"
 #include "backend/formulas.hpp"
+#include "backend/local_basis.hpp"
 #include "backend/memory.hpp"
 #include "backend/mesh.hpp"
 #include "backend/normalisation.hpp"
@@ -78,6 +79,14 @@ class Backend {
 
   /// Does a job at each entry of so many rows and columns, and waits for its tally.
   virtual Tally for_each_entry(int rows, int cols, const EntryJob<T>& job) = 0;
+
+  // A block-diagonal B, which is applied between those passes.
+
+  /// c = Bᵀ·terms.
+  virtual void project_locally(const LocalBasis<T>& basis, const ProjectedTerms<T>& terms) = 0;
+
+  /// out = start + sign·Bc. `out` may be `start`.
+  virtual void add_locally(const LocalBasis<T>& basis, Ref<T> start, T sign, Ref<T> out) = 0;
 
   // Dense algebra. An output never overlaps an input; with β = 0 it is not read.
 

@@ -8,20 +8,11 @@
 #include <type_traits>
 #include <variant>
 
+#include "backend/stack_jobs.hpp"
 #include "backend/strided.hpp"
+#include "backend/tally.hpp"
 
 namespace tilt::detail {
-
-/// What a job adds up. Each job names its own `sums`.
-struct Tally {
-  static constexpr int count = 4;
-  double sums[count];
-  double largest;
-
-  TILT_HOST_DEVICE void see(double magnitude) {
-    largest = magnitude > largest ? magnitude : largest;
-  }
-};
 
 /// Not zero where an entry is known; null if all are.
 using Mask = Strided<const std::uint8_t>;
@@ -219,6 +210,6 @@ struct Split {
 
 template <class T>
 using EntryJob = std::variant<Load<T>, Copy<T>, Convert<T>, Draw<T>, ScaleColumns<T>, Complement<T>,
-                              Drift<T>, GapTerms<T>, Split<T>>;
+                              Drift<T>, GapTerms<T>, Split<T>, LocalContrast, SampleStack<T>>;
 
 }  // namespace tilt::detail

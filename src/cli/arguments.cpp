@@ -53,22 +53,14 @@ void add_machine_options(const Section& section, Settings& settings) {
   section.count("--threads", settings.solve.threads, "All cores by default", 1, most_threads);
 }
 
-void add_solver_options(CLI::App& app, Settings& settings) {
-  const Section section(app, "Solver (defaults first)");
+/// Those that `align` has too.
+Section add_common_solver_options(CLI::App& app, Settings& settings, const Choices<Model>& models) {
+  Section section(app, "Solver (defaults first)");
   Options& options = settings.solve;
-  section.choice(
-      "--model", options.model,
-      by_name({Model::homography, Model::affine, Model::euclidean, Model::lens, Model::cylinder}));
+  section.choice("--model", options.model, models);
   section.choice("--method", options.method,
                  by_name({Method::fast, Method::adm, Method::ladmap, Method::ladmap_vws,
                           Method::ladmap_vws_svdws}));
-  section.choice("--subject", options.subject,
-                 {{"any", std::nullopt},
-                  {"sheet", Subject::sheet},
-                  {"text", Subject::text},
-                  {"facade", Subject::facade},
-                  {"texture", Subject::texture}},
-                 "What to look for: ");
   add_machine_options(section, settings);
   section.choice("--start", options.start,
                  {{"search", Start::search}, {"identity", Start::identity}});
@@ -83,14 +75,29 @@ void add_solver_options(CLI::App& app, Settings& settings) {
                     refuse("--resolution", text, "auto, full, or a whole number from 8 up");
                   }
                 });
-  section.count("--max-solved-side", options.limits.max_solved_side,
-                "The most that --resolution may ask for; " +
-                    std::to_string(options.limits.max_solved_side) + " by default",
-                min_window_side);
   section.choice("--precision", options.precision,
                  {{"auto", Precision::automatic},
                   {"float", Precision::float32},
                   {"double", Precision::float64}});
+  return section;
+}
+
+void add_solver_options(CLI::App& app, Settings& settings) {
+  const Section section = add_common_solver_options(
+      app, settings,
+      by_name({Model::homography, Model::affine, Model::euclidean, Model::lens, Model::cylinder}));
+  Options& options = settings.solve;
+  section.choice("--subject", options.subject,
+                 {{"any", std::nullopt},
+                  {"sheet", Subject::sheet},
+                  {"text", Subject::text},
+                  {"facade", Subject::facade},
+                  {"texture", Subject::texture}},
+                 "What to look for: ");
+  section.count("--max-solved-side", options.limits.max_solved_side,
+                "The most that --resolution may ask for; " +
+                    std::to_string(options.limits.max_solved_side) + " by default",
+                min_window_side);
   section.choice("--svd-step", options.svd_step,
                  {{"scaled", SvdStep::scaled}, {"gradient", SvdStep::gradient}},
                  "For ladmap-vws-svdws: ");
@@ -244,6 +251,39 @@ CLI::App* add_batch(CLI::App& parent, BatchCommand& command) {
   return &app;
 }
 
+CLI::App* add_align(CLI::App& parent, AlignCommand& command) {
+  CLI::App& app = *parent.add_subcommand(
+      "align", "Align pictures of one scene; print a JSON line for each picture");
+  app.add_option("PICTURE", formats_read)
+      ->required()
+      ->expected(1, -1)
+      ->allow_extra_args()
+      ->type_name("")
+      ->each([&](const std::string& text) { command.pictures.emplace_back(text); });
+  const Section general(app, "Options");
+  general.value("--window", "X,Y,W,H", "The part that must match; all of it by default",
+                [&](const std::string& text) { command.window = to_window(text); });
+  general.path("--starts", "FILE", command.starts,
+               "Start from these transforms: a JSON line for each picture, as printed");
+
+  const Section output(app, "Output");
+  CLI::Option* folder = output.path("--output-dir", "DIR", command.output_dir,
+                                    "Write each aligned picture here, under its own name");
+  add_format(output, command.settings)->needs(folder);
+  output.flag("--parts", command.parts, "Write each one's low-rank and sparse parts there too")
+      ->needs(folder);
+  output.path("--merge", "FILE", command.merged, "One picture, without what only a few show");
+  output.number("--quantile", "0..1", command.quantile,
+                "Of the merge; 0.5 by default, and higher to remove more ink",
+                "a number from 0 to 1", [](double value) { return value >= 0 && value <= 1; });
+  output.choice("--crop", command.settings.frame.crop,
+                {{"none", Crop::none}, {"valid", Crop::valid}, {"window", Crop::outline}});
+  add_common_solver_options(app, command.settings,
+                            by_name({Model::homography, Model::affine, Model::euclidean}));
+  add_file_options(app, command.settings);
+  return &app;
+}
+
 }  // namespace
 
 Command parse_arguments(int argc, const char* const* argv) {
@@ -254,9 +294,11 @@ Command parse_arguments(int argc, const char* const* argv) {
   RectifyCommand rectify;
   DeskewCommand deskew;
   BatchCommand batch;
+  AlignCommand align;
   const CLI::App* rectify_app = add_rectify(app, rectify);
   const CLI::App* deskew_app = add_deskew(app, deskew);
   const CLI::App* batch_app = add_batch(app, batch);
+  const CLI::App* align_app = add_align(app, align);
   const CLI::App* devices_app = app.add_subcommand("devices", "List the CPU and the GPUs");
   try {
     app.parse(argc, argv);
@@ -277,10 +319,13 @@ Command parse_arguments(int argc, const char* const* argv) {
   if (batch_app->parsed()) {
     return batch;
   }
+  if (align_app->parsed()) {
+    return align;
+  }
   if (devices_app->parsed()) {
     return DevicesCommand{};
   }
-  throw UsageError("say what to do: deskew, rectify, batch or devices (see --help)");
+  throw UsageError("say what to do: deskew, rectify, align, batch or devices (see --help)");
 }
 
 }  // namespace tilt::cli

@@ -13,6 +13,7 @@
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/neighbours.hpp"
+#include "cli/output_files.hpp"
 #include "cli/process_setup.hpp"
 #include "cli/progress_bar.hpp"
 #include "cli/results_file.hpp"
@@ -49,14 +50,6 @@ std::optional<std::int64_t> count_jobs(const BatchCommand& command) {
     ++count;
   }
   return count;
-}
-
-void make_folder(const fs::path& folder) {
-  std::error_code error;
-  fs::create_directories(folder, error);
-  if (error) {
-    throw Error(ErrorCode::file, folder.string() + ": cannot make the folder: " + error.message());
-  }
 }
 
 class Pipeline {
@@ -137,7 +130,7 @@ class Pipeline {
 
   ExitStatus print_in_order(std::optional<std::int64_t> total) {
     ExitStatus status = all_jobs_ran;
-    ProgressBar progress(total);
+    ProgressBar progress(total, "jobs");
     while (std::optional<std::future<Outcome>> due = outcomes_.receive()) {
       const Outcome outcome = due->get();
       if (results_ != nullptr) {

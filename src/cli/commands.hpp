@@ -21,7 +21,7 @@ class UsageError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// What `rectify`, `deskew` and `batch` share.
+/// What the subcommands share.
 struct Settings {
   std::string device = "auto";
   Options solve;
@@ -30,7 +30,7 @@ struct Settings {
   io::WriteOptions write;
   bool page_chosen = false;
   double max_angle = DeskewOptions().max_angle;
-  /// Of `batch`'s and `deskew`'s output; each picture's own if absent.
+  /// Of the outputs that no name decides; each picture's own if absent.
   std::optional<io::Format> format;
 
   Settings() {
@@ -95,6 +95,18 @@ struct BatchCommand {
   std::filesystem::path resume;
 };
 
+struct AlignCommand {
+  Settings settings;
+  std::vector<std::filesystem::path> pictures;
+  std::optional<Window> window;
+  /// JSON lines, each with a `transform`.
+  std::filesystem::path starts;
+  std::filesystem::path output_dir;
+  bool parts = false;
+  std::filesystem::path merged;
+  double quantile = MergeOptions().quantile;
+};
+
 struct DevicesCommand {};
 
 /// For `--help` and `--version`.
@@ -102,8 +114,8 @@ struct PrintCommand {
   std::string text;
 };
 
-using Command =
-    std::variant<RectifyCommand, DeskewCommand, BatchCommand, DevicesCommand, PrintCommand>;
+using Command = std::variant<RectifyCommand, DeskewCommand, BatchCommand, AlignCommand,
+                             DevicesCommand, PrintCommand>;
 
 /// Throws `UsageError`.
 Command parse_arguments(int argc, const char* const* argv);
@@ -111,6 +123,7 @@ Command parse_arguments(int argc, const char* const* argv);
 ExitStatus run(const RectifyCommand& command);
 ExitStatus run(const DeskewCommand& command);
 ExitStatus run(const BatchCommand& command);
+ExitStatus run(const AlignCommand& command);
 ExitStatus run(const DevicesCommand& command);
 ExitStatus run(const PrintCommand& command);
 

@@ -22,7 +22,7 @@ std::optional<io::Format> checked_format(const DeskewCommand& command,
   if (command.output.empty() || writes_to_pipe(command)) {
     return chosen;
   }
-  check_outputs({command.output}, input);
+  check_outputs({command.output}, {input});
   if (chosen && *chosen != io::format_for(command.output)) {
     throw UsageError("--format contradicts the name " + command.output.string());
   }

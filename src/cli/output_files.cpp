@@ -1,7 +1,9 @@
 #include "cli/output_files.hpp"
 
 #include <algorithm>
+#include <cctype>
 #include <fstream>
+#include <map>
 #include <set>
 
 #include "cli/commands.hpp"
@@ -12,8 +14,16 @@ namespace {
 
 namespace fs = std::filesystem;
 
-fs::path with_suffix(fs::path path, const std::string& suffix) {
-  return path.replace_filename(path.stem().string() + suffix + path.extension().string());
+const char* extension_of(io::Format format) {
+  return format == io::Format::jpeg   ? "jpg"
+         : format == io::Format::tiff ? "tif"
+                                      : to_string(format);
+}
+
+/// Equal for two names of one file, and seldom for two files.
+auto signature_of(const fs::path& path) {
+  std::error_code ignored;
+  return std::pair(fs::file_size(path, ignored), fs::last_write_time(path, ignored));
 }
 
 bool holds(const fs::path& path, const io::Spool& wanted) {
@@ -34,19 +44,29 @@ bool holds(const fs::path& path, const io::Spool& wanted) {
 
 }  // namespace
 
+fs::path with_suffix(fs::path path, const std::string& suffix) {
+  return path.replace_filename(path.stem().string() + suffix + path.extension().string());
+}
+
 fs::path numbered(const fs::path& path, std::size_t number) {
   return path.empty() ? path : with_suffix(path, "-" + std::to_string(number));
 }
 
-void check_outputs(const std::vector<fs::path>& outputs, const fs::path& input) {
+void check_outputs(const std::vector<fs::path>& outputs, const std::vector<fs::path>& inputs) {
+  std::map<decltype(signature_of({})), std::vector<fs::path>> alike;
+  for (const fs::path& input : inputs) {
+    alike[signature_of(input)].push_back(input);
+  }
   std::set<fs::path> taken;
   for (const fs::path& output : outputs) {
     if (output.empty()) {
       continue;
     }
     std::error_code ignored;
-    if (fs::equivalent(output, input, ignored)) {
-      throw UsageError(output.string() + " is the input, which is never overwritten");
+    for (const fs::path& input : alike[signature_of(output)]) {
+      if (fs::equivalent(output, input, ignored)) {
+        throw UsageError(output.string() + " is the input, which is never overwritten");
+      }
     }
     try {
       io::format_for(output);
@@ -66,6 +86,14 @@ void check_outputs(const std::vector<fs::path>& outputs, const fs::path& input) 
   }
 }
 
+void make_folder(const fs::path& folder) {
+  std::error_code error;
+  fs::create_directories(folder, error);
+  if (error) {
+    throw Error(ErrorCode::file, folder.string() + ": cannot make the folder: " + error.message());
+  }
+}
+
 void save(const fs::path& path, const io::Spool& file) {
   const HoldSignals hold;
   file.save(path);
@@ -78,10 +106,24 @@ fs::path job_output_name(const fs::path& input, std::int64_t number, io::Format 
   while (length > 0 && (stem[length] & 0xC0) == 0x80) {
     --length;  // Not in the middle of a UTF-8 character.
   }
-  const char* extension = format == io::Format::jpeg   ? "jpg"
-                          : format == io::Format::tiff ? "tif"
-                                                       : to_string(format);
-  return stem.substr(0, length) + "-" + std::to_string(number) + "." + extension;
+  return stem.substr(0, length) + "-" + std::to_string(number) + "." + extension_of(format);
+}
+
+fs::path own_output_name(const fs::path& input, std::optional<io::Format> format) {
+  fs::path name = input.filename();
+  try {
+    const io::Format named = io::format_for(name);
+    if (format.value_or(named) == named) {
+      return name;
+    }
+  } catch (const Error&) {
+    std::string extension = name.extension().string();
+    std::transform(extension.begin(), extension.end(), extension.begin(),
+                   [](unsigned char letter) { return std::tolower(letter); });
+    const bool is_lossy = extension == ".heic" || extension == ".heif" || extension == ".avif";
+    format = format.value_or(is_lossy ? io::Format::jpeg : io::Format::png);
+  }
+  return name.replace_extension(extension_of(format.value_or(io::Format::png)));
 }
 
 fs::path save_as_new(const fs::path& path, const io::Spool& file) {

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -11,13 +12,19 @@
 
 namespace tilt::cli {
 
+/// Puts `suffix` before the extension.
+std::filesystem::path with_suffix(std::filesystem::path path, const std::string& suffix);
+
 /// out.png becomes out-2.png. An empty path stays empty.
 std::filesystem::path numbered(const std::filesystem::path& path, std::size_t number);
 
 /// Before any work is done: each output names a format and a folder that exists, and is neither
-/// the input nor another output. Empty paths are skipped.
+/// an input nor another output. Empty paths are skipped.
 void check_outputs(const std::vector<std::filesystem::path>& outputs,
-                   const std::filesystem::path& input);
+                   const std::vector<std::filesystem::path>& inputs);
+
+/// With its parents, unless it is there.
+void make_folder(const std::filesystem::path& folder);
 
 /// Replaces `path`.
 void save(const std::filesystem::path& path, const io::Spool& file);
@@ -25,6 +32,11 @@ void save(const std::filesystem::path& path, const io::Spool& file);
 /// The name for job `number` of a batch: photo-7.jpg for photo.jpeg.
 std::filesystem::path job_output_name(const std::filesystem::path& input, std::int64_t number,
                                       io::Format format);
+
+/// The input's own name, with another extension only if `format` asks for one, or if its own names
+/// no format that can be written.
+std::filesystem::path own_output_name(const std::filesystem::path& input,
+                                      std::optional<io::Format> format);
 
 /// Replaces nothing, since any file could be the input of a later job or the output of another
 /// machine's. Takes the first of photo-7.jpg, photo-7.1.jpg... that is free or already holds these

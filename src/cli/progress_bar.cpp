@@ -21,7 +21,10 @@ std::string roughly(double seconds) {
 
 bool ProgressBar::is_visible() { return detail::is_terminal(stderr); }
 
-ProgressBar::ProgressBar(std::optional<std::int64_t> total) : total_(total) { draw(); }
+ProgressBar::ProgressBar(std::optional<std::int64_t> total, const char* unit)
+    : total_(total), unit_(unit) {
+  draw();
+}
 
 ProgressBar::~ProgressBar() {
   if (visible_) {
@@ -41,6 +44,11 @@ void ProgressBar::advance(bool failed) {
   draw();
 }
 
+void ProgressBar::show_share(double share) {
+  done_ = static_cast<std::int64_t>(share * static_cast<double>(total_.value_or(0)));
+  draw();
+}
+
 void ProgressBar::draw() const {
   if (!visible_) {
     return;
@@ -53,7 +61,7 @@ void ProgressBar::draw() const {
     line = '[' + std::string(filled, '#') + std::string(width - filled, '.') + "] " + line + '/' +
            std::to_string(total);
   }
-  line += " jobs";
+  line += std::string(" ") + unit_;
   if (failed_ > 0) {
     line += ", " + std::to_string(failed_) + " failed";
   }

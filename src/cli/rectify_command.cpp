@@ -219,7 +219,7 @@ class Rectification {
 }  // namespace
 
 ExitStatus run(const RectifyCommand& command) {
-  check_outputs(every_output(command), command.image);
+  check_outputs(every_output(command), {command.image});
   ExitStatus status = all_jobs_ran;
   for (const Report& report : Rectification(command).run()) {
     if (!report.error.empty()) {

@@ -21,13 +21,17 @@ Json or_null(const std::optional<Value>& value) {
   return value ? Json(*value) : Json();
 }
 
+Json json_of(const Window& window) {
+  const auto [x, y, width, height] = window;
+  return width == 0 && height == 0 ? Json() : Json{x, y, width, height};
+}
+
 Json identity_of(const Report& report) {
   const Result& result = report.result;
-  const auto [x, y, width, height] = result.window;
   Json json;
   json["image"] = report.image;
   json["page"] = report.page;
-  json["window"] = width == 0 && height == 0 ? Json() : Json{x, y, width, height};
+  json["window"] = json_of(result.window);
   json["model"] = to_string(result.model);
   json["method"] = to_string(result.method);
   return json;
@@ -163,6 +167,32 @@ std::string to_json(const Report& report, const Skew& skew) {
     json["status"] = "done";
     add_skew(json, skew);
   });
+}
+
+std::string to_json(const Report& report, const Alignment& alignment, int index) {
+  Json json{{"image", report.image},
+            {"page", report.page},
+            {"window", json_of(alignment.window)},
+            {"model", to_string(alignment.model)},
+            {"method", to_string(alignment.method)},
+            {"device", alignment.device}};
+  return finished(json, report, [&] {
+    json["status"] = to_string(alignment.status);
+    json["reliable"] = alignment.reliable[index];
+    json["agreement"] = alignment.agreement[index];
+    json["transform"] = alignment.transforms[index];
+    json["frame_size"] = {alignment.size.width, alignment.size.height};
+  });
+}
+
+std::optional<Transform> transform_in(const std::string& line) {
+  try {
+    const Json rows = Json::parse(line).at("transform");
+    const auto transform = rows.get<Transform>();
+    return Json(transform) == rows ? std::optional(transform) : std::nullopt;  // None left over.
+  } catch (const Json::exception&) {
+    return std::nullopt;
+  }
 }
 
 std::string to_angle(const Skew& skew) {

@@ -6,6 +6,7 @@
 #include "cpu/column_passes.hpp"
 #include "cpu/dense.hpp"
 #include "cpu/linearise.hpp"
+#include "cpu/local_passes.hpp"
 #include "cpu/mesh_rows.hpp"
 #include "cpu/passes.hpp"
 #include "cpu/tiles.hpp"
@@ -75,6 +76,14 @@ class CpuBackend final : public Backend<T> {
 
   Tally for_each_entry(int rows, int cols, const EntryJob<T>& job) override {
     return run_in_tiles(workers_, rows, cols, job);
+  }
+
+  void project_locally(const LocalBasis<T>& basis, const ProjectedTerms<T>& terms) override {
+    project_runs(workers_, basis, terms, static_cast<T>(1 / status_.last_mu));
+  }
+
+  void add_locally(const LocalBasis<T>& basis, Ref<T> start, T sign, Ref<T> out) override {
+    add_runs(workers_, basis, start, sign, out);
   }
 
   void multiply(T alpha, Ref<T> a, Op op_a, Ref<T> b, Op op_b, T beta, Ref<T> out) override {

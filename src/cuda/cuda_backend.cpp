@@ -84,6 +84,18 @@ class CudaBackend final : public detail::Backend<T> {
     return tally;
   }
 
+  void project_locally(const detail::LocalBasis<T>& basis,
+                       const detail::ProjectedTerms<T>& terms) override {
+    constexpr int warps = kernels::threads_per_block / 32;  // Each takes a coefficient at a time.
+    const int useful = (basis.columns.cols + warps - 1) / warps;
+    scheduler_.add(kernels::ProjectLocally<T>{basis, terms},
+                   {std::min(useful, scheduler_.blocks_for(basis.columns.size()))});
+  }
+
+  void add_locally(const detail::LocalBasis<T>& basis, Ref<T> start, T sign, Ref<T> out) override {
+    add(kernels::AddLocally<T>{basis, start, sign, out}, out.size());
+  }
+
   void multiply(T alpha, Ref<T> a, Op op_a, Ref<T> b, Op op_b, T beta, Ref<T> out) override {
     const double work = work_of(out, op_a == Op::plain ? a.cols : a.rows);
     if (work >= tuning_.cublas_from) {

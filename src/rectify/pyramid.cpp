@@ -51,12 +51,6 @@ ImageView crop(const ImageView& image, const Window& part) {
                                                ", y = " + std::to_string(source.region.y + bad.y));
 }
 
-/// From a picture's pixels to those of the means of its factor × factor blocks.
-Transform reduction(int factor) {
-  const double offset = 0.5 / factor - 0.5;
-  return scale_and_shift({1.0 / factor, 1.0 / factor}, {offset, offset});
-}
-
 /// What of `bounds` lies within `margin` of the box around some corners.
 Window box_around(const Quad& corners, double margin, const Window& bounds) {
   const auto [left, right] = std::minmax({corners[0].x, corners[1].x, corners[2].x, corners[3].x});
@@ -129,6 +123,11 @@ Source source_around(const Source& source, const Window& window, const Quad& cor
   const double margin = margin_for(coarsest) * std::max(window.width, window.height) /
                         std::max(coarsest.width, coarsest.height);
   return part_of(source, hull_of(window, box_around(corners, margin, source.region)));
+}
+
+Transform reduction(int factor) {
+  const double offset = 0.5 / factor - 0.5;
+  return scale_and_shift({1.0 / factor, 1.0 / factor}, {offset, offset});
 }
 
 Size scaled_size(const Window& window, double factor) {

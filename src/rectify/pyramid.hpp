@@ -34,6 +34,9 @@ Window reach_of(const Window& window, const Window& bounds);
 Source source_around(const Source& source, const Window& window, const Quad& corners,
                      Size coarsest);
 
+/// From a picture's pixels to those of the means of its factor × factor blocks.
+Transform reduction(int factor);
+
 /// The window's size, scaled by `factor` but never up, nor below the least side.
 Size scaled_size(const Window& window, double factor);
 

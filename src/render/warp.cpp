@@ -60,10 +60,8 @@ Image warp_on_threads(const ImageView& image, const Frame& frame, const Limits& 
     using Sample = decltype(zero);
     constexpr std::array by_channels{detail::paint_all<Sample, 1>, detail::paint_all<Sample, 2>,
                                      detail::paint_all<Sample, 3>, detail::paint_all<Sample, 4>};
-    const int cores = detail::available_cores();
     detail::guarded([&] {
-      by_channels[layout.channels - 1](image, frame, fill,
-                                       threads > 0 ? std::min(threads, cores) : cores, out);
+      by_channels[layout.channels - 1](image, frame, fill, detail::threads_for(threads), out);
     });
   });
   return out;

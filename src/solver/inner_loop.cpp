@@ -27,12 +27,10 @@ constexpr double growth_under_a_cap = 1.1;
 constexpr double growth = 1.5;  // ρ₀.
 
 /// The next linearisation will move D by about ‖JΔτ‖, so finer work on this one would be lost.
-bool is_as_close_as_its_step(const InnerStatus& status, int parameters) {
+bool is_as_close_as_its_step(const InnerStatus& status, double step2, double data_norm) {
   constexpr double least_step = 0.02;  // Of ‖D‖: about a twentieth of a sample.
-  const double* c = status.coefficients;
-  const double step2 = std::inner_product(c, c + parameters, c, 0.0);
   return std::max({status.residual2, status.low_rank_change2, status.sparse_change2}) <
-         std::max(step2, least_step * least_step);
+         std::max(step2, std::pow(least_step * data_norm, 2));
 }
 
 bool broke_down(const InnerStatus& status) {
@@ -69,6 +67,7 @@ void InnerLoop<T>::run(double mu, InnerOutcome& outcome) {
     if (!watched) {
       continue;
     }
+    local_.request();
     status = backend_.read_status();
     if (broke_down(status)) {
       return;
@@ -90,14 +89,23 @@ void InnerLoop<T>::update(const StepRule& rule) {
     return backend_.update_all(x_, rule);
   }
   backend_.update_low_rank(x_, rule);  // A = S_{1/μ}(A − J⊥(A + E − D) − Y/μ)
+  if (rule.refit) {
+    local_.refit(x_, Projected::misfit);
+  }
   backend_.update_sparse(x_, rule);  // E = T_{λ/μ}(E − J⊥(A + E − D) − Y/μ),  μ = ρμ
-  backend_.update_multiplier(x_);    // Y = Y + μJ⊥(A + E − D)
+  local_.refit(x_, Projected::pulled_misfit);
+  backend_.update_multiplier(x_);  // Y = Y + μJ⊥(A + E − D)
 }
 
 template <class T>
 void InnerLoop<T>::begin(double mu, const StepRule& rule, bool is_cold) {
   if (!settings_.in_one_pass) {
-    return backend_.begin(x_, mu, settings_.method != Method::adm);
+    const bool projects_multiplier = settings_.method != Method::adm;
+    if (projects_multiplier) {
+      local_.project_multiplier(x_);
+    }
+    local_.refit(x_, Projected::misfit);
+    return backend_.begin(x_, mu, projects_multiplier);
   }
   // E goes first, so that the first M holds no outliers.
   backend_.begin({}, mu, false);
@@ -187,7 +195,7 @@ void InnerLoop<T>::forget() {
 
 template <class T>
 InnerOutcome InnerLoop<T>::solve(const Linearisation<T>& problem) {
-  x_.data = problem.data;
+  x_.data = local_.start(problem.data, problem.local);
   x_.weights = problem.weights;
   x_.basis = problem.basis;
   x_.form = problem.form;
@@ -293,6 +301,15 @@ bool InnerLoop<T>::is_capped(const InnerOutcome& outcome) const {
   return outcome.rank >= settings_.max_rank && settings_.max_rank < x_.data.cols;
 }
 
+/// ‖JΔτ‖², by whichever kind of basis the problem has.
+template <class T>
+double InnerLoop<T>::step2(const InnerStatus& status) const {
+  const double* shared = status.coefficients;
+  const std::vector<T>& local = local_.coefficients();
+  return std::inner_product(shared, shared + x_.basis.cols, shared, 0.0) +
+         std::inner_product(local.begin(), local.end(), local.begin(), 0.0);
+}
+
 template <class T>
 bool InnerLoop<T>::has_converged(const InnerOutcome& outcome) const {
   const InnerStatus& status = outcome.status;
@@ -300,7 +317,8 @@ bool InnerLoop<T>::has_converged(const InnerOutcome& outcome) const {
     return false;
   }
   if (settings_.pace == Pace::in_series) {
-    return outcome.iterations > 1 && is_as_close_as_its_step(status, x_.basis.cols);
+    return outcome.iterations > 1 &&
+           is_as_close_as_its_step(status, step2(status), settings_.data_norm);
   }
   // A warm SVD that has stopped following M would look like convergence, so its error counts too.
   const double change = std::max(dual_residual(status, status.last_mu),

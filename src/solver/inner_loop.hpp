@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "solver/factored_shrinker.hpp"
+#include "solver/local_fit.hpp"
 #include "solver/subspace_shrinker.hpp"
 #include "solver/svd_shrinker.hpp"
 
@@ -17,6 +18,7 @@ struct Linearisation {
   Ref<T> weights;
   Ref<T> basis;
   const PatchForm* form = nullptr;  ///< Only while tracking.
+  LocalJacobian<T> local = {};      ///< In place of `basis`.
 };
 
 /// How far each problem is solved.
@@ -95,6 +97,12 @@ class InnerLoop {
   /// Throws `Error` if the full SVD fails.
   InnerOutcome solve(const Linearisation<T>& problem);
 
+  /// After a solve with a `LocalJacobian`: c, run by run.
+  const std::vector<T>& local_coefficients() const { return local_.coefficients(); }
+
+  /// While tracking: μ for the next problems.
+  void set_penalty(double mu) { settings_.first_penalty = mu; }
+
   /// The count of the last solution's singular values above a thirtieth of the largest.
   int visible_rank();
 
@@ -120,6 +128,7 @@ class InnerLoop {
   double allowed_change(const InnerOutcome& outcome) const;
   bool has_ended(const InnerOutcome& outcome) const;
   void run(double mu, InnerOutcome& outcome);
+  double step2(const InnerStatus& status) const;
   bool has_converged(const InnerOutcome& outcome) const;
   std::vector<T> singular_values(Ref<T> matrix);
 
@@ -128,6 +137,7 @@ class InnerLoop {
   SvdShrinker<T> by_svd_{backend_, memory_};
   FactoredShrinker<T> by_factors_{backend_, memory_};
   SubspaceShrinker<T> by_subspace_{backend_, memory_};
+  LocalFit<T> local_{backend_, memory_};
   Buffer<T> target_{memory_}, shrunk_{memory_}, low_rank_{memory_}, sparse_{memory_},
       multiplier_{memory_}, sigma_{memory_};
   Iterate<T> x_;

@@ -224,6 +224,55 @@ TYPED_TEST(Operations, EntryJobs) {
   this->for_shapes({odd, middling}, this->tolerance(), work);
 }
 
+TYPED_TEST(Operations, LocalBases) {
+  using T = TypeParam;
+  using detail::Projected;
+  const auto work = [&](Side& side, detail::Backend<T>& backend, Shape shape) {
+    const Iterate<T> x = this->iterate(side, shape, 0, false);
+    // A run is a column, or half of one.
+    for (const auto& [count, parts] : {std::pair{3, 1}, {8, 2}}) {
+      const int length = shape.rows / parts;
+      const int runs = shape.cols * parts;
+      const detail::LocalBasis<T> basis{
+          side.random<T>({length, count * runs}, std::sqrt(3.0 / length)),
+          side.blank<T>({count, runs})};
+      for (const Projected what :
+           {Projected::misfit, Projected::pulled_misfit, Projected::multiplier}) {
+        backend.project_locally(
+            basis, {what, x.data.data, x.low_rank.data, x.sparse.data, x.multiplier.data});
+        side.report("c", side.download(basis.coefficients), 4);
+      }
+      backend.add_locally(basis, x.data, 1, x.target);
+      backend.add_locally(basis, x.sparse, -1, x.sparse);
+      side.report("D + Bc", x.target);
+      side.report("in place", x.sparse);
+    }
+  };
+  this->for_shapes({{38, 5}, {522, 20}}, this->tolerance(), work);
+}
+
+TYPED_TEST(Operations, JobsOfAStack) {
+  using T = TypeParam;
+  const auto work = [&](Side& side, detail::Backend<T>& backend, Shape shape) {
+    const Ref<float> plane = side.random<float>(shape);
+    backend.for_each_entry(shape.rows, shape.cols,
+                           detail::LocalContrast{plane, side.random<float>(shape), 0.1F});
+    side.report("contrast", plane);
+    // The second pose takes some of the points out of the picture.
+    const Ref<detail::PosedPlane> poses = side.matrix<detail::PosedPlane>(
+        {2, 1}, {{plane, {{9, 1, 18}, {-1, 9, 17}, {0, 0, 1}}},
+                 {plane, {{20, 0, 8}, {2, 20, 25}, {0.1F, -0.2F, 1}}}});
+    const Ref<float> points = side.random<float>({2, 150});
+    for (const int freedom : {3, detail::max_stack_freedom}) {
+      const Ref<T> raw = side.blank<T>({points.cols, 2 * (2 + freedom)});
+      backend.for_each_entry(points.cols, 2,
+                             detail::SampleStack<T>{poses.data, points, freedom, raw});
+      side.report("samples", raw);
+    }
+  };
+  this->for_shapes({odd}, roundings<float>(256), work);
+}
+
 TYPED_TEST(Operations, PositiveDefiniteness) {
   using T = TypeParam;
   this->for_shapes({odd}, 0, [](Side& side, detail::Backend<T>& backend, Shape shape) {

@@ -99,6 +99,7 @@ class Parts {
                                                     {"Methods", "/0.TakeTheSameSteps", 30},
                                                     {"RobustPca", "/0.MatricesStay*", 15},
                                                     {"Rectification", ".PartsComeBack", 15},
+                                                    {"Stacks", ".APair*", 8},
                                                     {"LockStep", ".TasksThat*", 15},
                                                     {"Application", ".PassesItsSelfCheck", 10}}) {
       const std::string filter = std::string(name) + (settings_.is_quick ? quick_test : "*");
@@ -111,7 +112,7 @@ class Parts {
     const Words large =
         Words{"inner", "--method", "ladmap-vws-svdws", "--method", "fast"} + sizes({"1000"}, "30");
     beside_the_cpu({"size", "method", "precision"}, small, {8, 10, 10});
-    beside_the_cpu({"size", "method", "precision"}, large, {15, 30, 30});
+    beside_the_cpu({"size", "method", "precision"}, large, {15, 25, 25});
   }
 
   void device_memory() {
@@ -136,6 +137,11 @@ class Parts {
                                 {"gpu_all_threads_seconds", bench(command, "cuda:0", 0, 4)}});
   }
 
+  void stacks() {
+    beside_the_cpu({"case", "size"}, Words{"stacks", "--method", "fast"} + sizes({"30"}, "8"),
+                   {5, 3, 3});
+  }
+
   void start() { add_gpu_rows(bench({"start"}, "cuda:0", 1, 8)); }
 
   void crossover() {
@@ -149,7 +155,7 @@ class Parts {
 
   void choices() {
     findings_.notes.emplace_back("A speed-up above 1 means that the other setting is the better.");
-    add_gpu_rows(bench(Words{"choices"} + sizes({"1000"}, "8"), "cuda:0", 0, 35));
+    add_gpu_rows(bench(Words{"choices"} + sizes({"1000"}, "8"), "cuda:0", 0, 30));
   }
 
   void sanitizer() {
@@ -164,7 +170,7 @@ class Parts {
         "Operations/0.Weights*:Imaging.Measures*-*Million*";
     for (const auto& [tool, filter, seconds] : {std::tuple{"memcheck", every_kernel, 20},
                                                 {"synccheck", every_kernel, 15},
-                                                {"racecheck", small, 25}}) {
+                                                {"racecheck", small, 21}}) {
       // Only our own kernels are watched, by the flag that CUDA 12.2 knows too. NVIDIA's libraries
       // make calls that fail on purpose, and ours are checked anyway.
       const Words command{*sanitizer, "--tool",         tool,       "--error-exitcode",
@@ -278,6 +284,7 @@ void run_parts(const Settings& settings, const std::function<void(const Findings
                                     {"Matrices in device memory", &Parts::device_memory},
                                     {"Whole windows", &Parts::windows},
                                     {"A batch", &Parts::batch},
+                                    {"Stacks of pictures", &Parts::stacks},
                                     {"The start", &Parts::start},
                                     {"The crossover", &Parts::crossover},
                                     {"Choices made by estimate", &Parts::choices},

@@ -75,4 +75,14 @@ void Spool::for_each_part(const std::function<void(const Bytes&)>& take) const {
   }
 }
 
+Scratch temporary_scratch() {
+  const auto spool = std::make_shared<Spool>();
+  return {[spool](std::uint64_t offset, const void* bytes, std::size_t count) {
+            spool->write(offset, bytes, count);
+          },
+          [spool](std::uint64_t offset, void* bytes, std::size_t count) {
+            spool->read(offset, bytes, count);
+          }};
+}
+
 }  // namespace tilt::io

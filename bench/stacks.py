@@ -150,10 +150,10 @@ def by_ecc(stack: Stack) -> list[Array]:
     for picture in stack.pictures:
         warp = corner
         for scale in (0.25, 0.5, 1):
-            first, other = [
+            first, other = (
                 cv2.resize(one.astype("f4"), None, None, scale, scale, cv2.INTER_AREA)
                 for one in (pattern, picture)
-            ]
+            )
             down = np.diag([scale, scale, 1])
             small = (down @ warp @ np.linalg.inv(down)).astype("f4")
             try:

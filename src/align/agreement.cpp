@@ -12,12 +12,11 @@ namespace {
 
 constexpr double outlier_from = 2;  // Times the root mean square.
 
-// Over √samples. Unrelated pictures reach about two thirds of this, since neighbouring samples are
-// alike and the best of many poses is taken.
-constexpr double chance_level = 12;
+// Over the root of the level's samples. Unrelated pictures reach about two thirds of this, since
+// neighbouring samples are alike and the best of many poses is taken.
+constexpr double chance_level = 20;
 // A wrong pose that fits one part of the window can reach this, however many samples there are.
 constexpr double least_agreement = 0.25;
-constexpr double beyond_doubt = 0.9;  // Even for a window of few samples.
 constexpr double least_share_of_typical = 0.5;
 
 /// Over the samples that two columns both have.
@@ -40,10 +39,6 @@ struct Correlation {
     });
   }
 
-  bool is_significant() const {
-    return value > std::clamp(chance_level / std::sqrt(shared), least_agreement, beyond_doubt);
-  }
-
   double value = 0;
   double first_squares = 0;
   double shared = 0;
@@ -51,8 +46,11 @@ struct Correlation {
 
 class Jury {
  public:
-  Jury(const std::vector<float>& samples, std::vector<Member>& members)
-      : samples_(samples), members_(members), rows_(samples.size() / members.size()) {}
+  Jury(const std::vector<float>& samples, int grid_count, std::vector<Member>& members)
+      : samples_(samples),
+        members_(members),
+        rows_(samples.size() / members.size()),
+        samples_per_row_(grid_count / static_cast<double>(rows_)) {}
 
   /// Sets each picture against the mean of the reliable others; of all, if those are too few.
   void ask_the_mean() {
@@ -78,7 +76,7 @@ class Jury {
       }
       const Correlation correlation(own, others.data(), rows_);
       members_[j].agreement = correlation.value;
-      members_[j].is_reliable = correlation.is_significant();
+      members_[j].is_reliable = is_significant(correlation);
       if (members_[j].is_reliable) {
         passed.push_back(correlation.value);
       }
@@ -99,7 +97,7 @@ class Jury {
     for (std::size_t next = 0; next < trusted.size(); ++next) {
       for (const std::size_t j : doubted) {
         const Correlation correlation(column(j), column(trusted[next]), rows_);
-        if (j == trusted[next] || !correlation.is_significant() || correlation.value <= least_) {
+        if (j == trusted[next] || !is_significant(correlation) || correlation.value <= least_) {
           continue;
         }
         members_[j].agreement = std::max(members_[j].agreement, correlation.value);
@@ -128,9 +126,16 @@ class Jury {
  private:
   const float* column(std::size_t j) const { return &samples_[j * rows_]; }
 
+  bool is_significant(const Correlation& correlation) const {
+    return correlation.value >
+           std::max(least_agreement,
+                    chance_level / std::sqrt(samples_per_row_ * correlation.shared));
+  }
+
   const std::vector<float>& samples_;
   std::vector<Member>& members_;
   std::size_t rows_;
+  double samples_per_row_;
   double least_ = 0;
 };
 
@@ -144,12 +149,12 @@ double clip_outliers(float* values, std::size_t count) {
   return std::sqrt(Correlation(values, values, count).first_squares);
 }
 
-void judge(std::vector<float> samples, std::vector<Member>& members) {
+void judge(std::vector<float> samples, int grid_count, std::vector<Member>& members) {
   const std::size_t rows = samples.size() / members.size();
   for (std::size_t first = 0; first < samples.size(); first += rows) {
     clip_outliers(&samples[first], rows);
   }
-  Jury jury(samples, members);
+  Jury jury(samples, grid_count, members);
   jury.ask_the_mean();
   jury.ask_the_mean();  // Without those that the first round has found out.
   jury.ask_the_neighbours();

@@ -17,7 +17,7 @@ inline constexpr double good_agreement = 0.75;
 double clip_outliers(float* values, std::size_t count);
 
 /// Sets each member's `agreement` and `is_reliable`. `samples` has a column for each, with NaN
-/// where it has no pixel.
-void judge(std::vector<float> samples, std::vector<Member>& members);
+/// where it has no pixel. They were chosen from `grid_count`.
+void judge(std::vector<float> samples, int grid_count, std::vector<Member>& members);
 
 }  // namespace tilt::detail

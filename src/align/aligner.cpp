@@ -178,7 +178,7 @@ class Aligner {
         result_.status = Status::converged;
       }
     }
-    judge(sampler_.samples(), members_);
+    judge(sampler_.samples(), grid.count(), members_);
   }
 
   /// Returns the longest travel of a reliable picture, in samples. One that agrees less counts
@@ -241,13 +241,17 @@ class Aligner {
   double objective_ = 0;  // Of the last step.
 };
 
-/// How many of a picture's pixels lie between the samples of its finest layer.
-int finest_factor(Size size, const std::optional<Window>& given, int resolution) {
+/// How many of a picture's pixels lie between the samples of its finest layer. The common frame is
+/// not known yet, so a window is taken to be one of the largest picture so far.
+int finest_factor(Size size, double largest_area, const std::optional<Window>& given,
+                  int resolution) {
   // A solve is good to about a thirtieth of a sample. Fifty pyramids of this size take 90 MB.
   constexpr double samples_in_window = 0.35e6;
   constexpr double samples_in_picture = 4 * samples_in_window;
   const Window whole{0, 0, size.width, size.height};
-  const Window window = given.value_or(whole);
+  const Size part =
+      scaled_size(given.value_or(whole), given ? std::sqrt(area_of(whole) / largest_area) : 1);
+  const Window window{0, 0, std::min(part.width, size.width), std::min(part.height, size.height)};
   const double factor = resolution == auto_resolution
                             ? std::ceil(std::sqrt(std::max(area_of(window) / samples_in_window,
                                                            area_of(whole) / samples_in_picture)))
@@ -274,10 +278,12 @@ Alignment align_stack(Context& context, int count, const PictureSource& source,
   result.model = options.model;
   result.method = options.method;
   Stack stack(context);
+  double largest_area = 0;
   for (int j = 0; j < count; ++j) {
     const ImageView image = source(j);
     result.sizes.push_back({image.width, image.height});
-    const int factor = finest_factor(result.sizes.back(), window, options.resolution);
+    largest_area = std::max(largest_area, 1.0 * image.width * image.height);
+    const int factor = finest_factor(result.sizes.back(), largest_area, window, options.resolution);
     naming_picture(j, [&] { stack.add(image, factor); });
   }
   const int median = median_picture(stack);

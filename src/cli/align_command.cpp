@@ -2,6 +2,7 @@
 // only a few pictures at a time.
 
 #include <algorithm>
+#include <cmath>
 #include <fstream>
 #include <future>
 #include <map>
@@ -77,6 +78,17 @@ AlignOptions options_of(const AlignCommand& command) {
     options.initial_transforms = read_starts(command.starts);
   }
   return options;
+}
+
+/// A picture of another resolution gets the frame's density. A shaking camera's zoom leaves it.
+io::Metadata in_frame(io::Metadata metadata, const Frame& frame) {
+  constexpr double least_change = 1.15;
+  const Transform& map = frame.transform;
+  const double zoom = std::sqrt(std::abs(map[0][0] * map[1][1] - map[0][1] * map[1][0]));
+  if (metadata.dpi && std::max(zoom, 1 / zoom) > least_change) {
+    metadata.dpi = {std::round(metadata.dpi->x / zoom), std::round(metadata.dpi->y / zoom)};
+  }
+  return metadata;
 }
 
 /// Pictures from several folders may share a name. Then all are numbered by their place.
@@ -202,15 +214,15 @@ class StackJob {
     for (int index = 0; index < count(); ++index) {
       attempt(reports_[index].error, [&] {
         const io::Picture picture = reader.next();
-        metadata_[index] = picture.metadata;
+        const Frame frame = aligned_frame(alignment_, index, settings_.frame);
+        metadata_[index] = in_frame(picture.metadata, frame);
         if (merger_) {
           attempt(merge_error_, [&] { merger_->add(index, picture.image); });
         }
         if (writes_each()) {
           write(index, "aligned", paths_[index],
-                io::warp_picture(picture, aligned_frame(alignment_, index, settings_.frame),
-                                 io::format_for(paths_[index]), settings_.frame.limits,
-                                 settings_.solve.threads));
+                io::warp_picture(picture, frame, io::format_for(paths_[index]),
+                                 settings_.frame.limits, settings_.solve.threads));
         }
       });
       progress.advance(!reports_[index].error.empty());

@@ -69,6 +69,14 @@ TEST_F(AlignCommand, NumbersPicturesThatShareAName) {
   EXPECT_EQ(done.out, "f0-1.jpg\nf0-2.jpg\n") << done.err;
 }
 
+TEST_F(AlignCommand, APictureOfAnotherResolutionKeepsItsSizeInPrint) {
+  const Frame doubled{{{{0.5, 0, 0}, {0, 0.5, 0}, {0, 0, 1}}}, {255, 191}};
+  io::write_picture(scratch / "f0.png", warp(burst.pictures[0], doubled),
+                    {io::Density{300, 300}, {}, {}});
+  ASSERT_EQ(run("tilt align f?.png --merge all.png").status, 0);
+  EXPECT_NEAR(io::read_picture(scratch / "all.png").metadata.dpi.value_or(io::Density{}).x, 150, 8);
+}
+
 TEST_F(AlignCommand, RefusesPlainlyAndWritesNothing) {
   scratch.write("broken.png", "no picture"s);
   io::write_picture(scratch / "blank.png", Image(64, 64, PixelFormat::gray8));

@@ -116,6 +116,27 @@ TEST(Align, TakesPicturesOfOtherSizesAndInColour) {
   EXPECT_LT(burst.error(found), 0.2);
 }
 
+TEST(Align, AWindowCountsInTheCommonFrameAndNotInASmallerPicture) {
+  Burst burst = Burst::street(3, {256, 192});
+  const Frame third{{{{3, 0, 0}, {0, 3, 0}, {0, 0, 1}}}, {85, 64}};
+  burst.pictures[2] = warp(burst.pictures[2], third);
+  burst.moves[2] = compose(invert(third.transform), burst.moves[2]);
+  AlignOptions options{Model::affine};
+  options.resolution = 80;
+  EXPECT_LT(burst.error(align(burst.views(), Window{8, 8, 240, 176}, options)), 0.5);
+}
+
+TEST(Align, SmallUnrelatedPicturesDoNotMatchByChance) {
+  const Image clouds = scenes::photograph(scenes::clouds(4), identity_transform, {640, 80}).image;
+  for (int k = 0; k < 16; ++k) {
+    const int side = 24 + k;
+    const auto cut = [&](double top) {
+      return warp(clouds, {{{{1, 0, 40.0 * k}, {0, 1, top}, {0, 0, 1}}}, {side, side}});
+    };
+    EXPECT_THAT(align({cut(0), cut(40)}).reliable, Each(false)) << side;
+  }
+}
+
 TEST(Align, GivenStartsReachWhatNoSearchWould) {
   const Burst burst = Burst::street(4, {96, 96}, {150});
   AlignOptions options{Model::affine};

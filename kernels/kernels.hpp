@@ -47,9 +47,9 @@ void require_small(const Queue& queue, detail::Ref<T> errors, T tolerance, const
 
 // resample.cu
 
-/// `tilt::warp`, from device memory to device memory.
-void resample(cudaStream_t stream, const ImageView& image, const Frame& frame, void* out,
-              std::size_t pitch);
+/// `tilt::warp`, from device memory to device memory. `shifts` are those of its curve, there too.
+void resample(cudaStream_t stream, const ImageView& image, const Frame& frame, const Point* shifts,
+              void* out, std::size_t pitch);
 
 // finiteness.cu
 

@@ -32,10 +32,10 @@ void resample_by(const Map& map, cudaStream_t stream, const ImageView& image, co
 
 }  // namespace
 
-void resample(cudaStream_t stream, const ImageView& image, const Frame& frame, void* out,
-              std::size_t pitch) {
+void resample(cudaStream_t stream, const ImageView& image, const Frame& frame, const Point* shifts,
+              void* out, std::size_t pitch) {
   if (frame.curve) {
-    return resample_by(detail::CurveProjection(*frame.curve), stream, image, frame, out, pitch);
+    return resample_by(detail::CurveMap(*frame.curve, shifts), stream, image, frame, out, pitch);
   }
   resample_by(detail::Projection<double>(detail::facing_forward(frame)), stream, image, frame, out,
               pitch);

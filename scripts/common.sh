@@ -13,7 +13,7 @@ build_packages=(
 test_packages=(
   libopencv-core-dev libopencv-imgproc-dev libopencv-videoio-dev opencv-doc
   libzbar-dev libqrencode-dev libtiff-tools libheif-examples libopenjp2-tools
-  libimage-exiftool-perl python3-dev python3-venv
+  libimage-exiftool-perl python3-dev python3-venv tesseract-ocr
 )
 # These take from ten seconds to minutes each, so scripts/test.sh leaves them to CI.
 slow_tests='^cuda-.*(Million|Budgets.(Many|Large|Worst)|EachCallOf|LockStep.WindowsGive|LockStepModels)|TenThousand'

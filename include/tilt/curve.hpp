@@ -1,13 +1,15 @@
 #pragma once
 
 #include <array>
+#include <vector>
 
 #include "tilt/geometry.hpp"
 
 namespace tilt {
 
-/// A map into an image that no homography gives: over a surface that bends about one axis, and
-/// through a lens that distorts. To apply it, use `point_in_image` and `point_in_patch`.
+/// A map into an image that no homography gives: over a surface that bends about one axis or
+/// freely, and through a lens that distorts. To apply it, use `point_in_image` and
+/// `point_in_patch`.
 struct Curve {
   static constexpr int bend_terms = 11;
 
@@ -20,6 +22,10 @@ struct Curve {
   /// A pixel at d from `centre` lies at d/(1 + distortion·|d|²) in the undistorted image.
   double distortion = 0;
   Point centre;
+  /// For paper of any shape: what is added to (s, t) before all that. They are the control points
+  /// of a quadratic B-spline, on an even grid over [−1, 1]² with s fastest. Beyond it they stay.
+  std::vector<Point> shifts{};
+  Size shift_grid{};
 };
 
 }  // namespace tilt

@@ -20,6 +20,7 @@
 #include "tilt/image.hpp"
 #include "tilt/merge.hpp"
 #include "tilt/options.hpp"
+#include "tilt/scan.hpp"
 
 namespace tilt::io {
 
@@ -198,6 +199,29 @@ struct DeskewedFile {
 /// none is turned and the format stays, the file is the input, byte for byte.
 TILT_API DeskewedFile deskew_file(Solver& solver, const std::filesystem::path& path,
                                   const DeskewFileOptions& options = {});
+
+/// For `ScanOptions`: how many times to turn a flat page clockwise to set it upright, if
+/// Tesseract's orientation detector is sure. Throws if Tesseract or its `osd` data is not
+/// installed.
+TILT_API std::optional<int> find_quarter_turns(const ImageView& page);
+
+/// That, for `ScanOptions::find_quarter_turns`. Where it would throw, this says why, once, and has
+/// no answer.
+inline auto quarter_turn_finder(std::function<void(const std::string&)> tell) {
+  return [tell = std::move(tell),
+          is_missing = false](const ImageView& page) mutable -> std::optional<int> {
+    try {
+      return is_missing ? std::nullopt : find_quarter_turns(page);
+    } catch (const Error& error) {
+      is_missing = true;
+      tell(error.what());
+      return std::nullopt;
+    }
+  };
+}
+
+/// Without EXIF's GPS directory. XMP that names a place is left out whole.
+TILT_API Metadata without_place(Metadata metadata);
 
 /// One row of a job list.
 struct Job {

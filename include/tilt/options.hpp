@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -13,8 +14,10 @@ enum class Model {
   homography,
   affine,
   euclidean,
-  lens,      ///< A plane through a lens with radial distortion.
-  cylinder,  ///< A surface that bends about one axis, unrolled.
+  lens,       ///< A plane through a lens with radial distortion.
+  cylinder,   ///< A surface that bends about one axis, unrolled.
+  surface,    ///< Paper of any shape, flattened by a mesh.
+  automatic,  ///< `homography`, or `surface` for paper that is not flat. The result names which.
 };
 
 enum class Method {
@@ -119,6 +122,10 @@ struct Options {
   /// need `Start::search`, no `initial_transform`, and a model other than `affine`; `facade` also
   /// one other than `euclidean`.
   std::optional<Subject> subject{};
+
+  /// The sheet's corners in the image, clockwise from its top left, in place of the search for
+  /// them. It needs the model `homography`, `surface` or `automatic`, and no window.
+  std::optional<std::array<Point, 4>> outline{};
 };
 
 /// Whether these options solve in float rather than double.

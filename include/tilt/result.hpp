@@ -82,8 +82,8 @@ struct Result {
   /// The one in the options, if any.
   std::optional<Point> principal_point;
 
-  /// For `lens` and `cylinder`: the map from the patch to the image. `transform` is then only the
-  /// nearest homography.
+  /// For `lens`, `cylinder` and `surface`: the map from the patch to the image. `transform` is then
+  /// only the nearest homography.
   std::optional<Curve> curve;
   /// With it, where an even grid over the patch lies in the image: 17 rows of 17.
   std::vector<std::vector<Point>> mesh;

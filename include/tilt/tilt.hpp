@@ -12,6 +12,7 @@
 #include "tilt/options.hpp"
 #include "tilt/render.hpp"
 #include "tilt/result.hpp"
+#include "tilt/scan.hpp"
 #include "tilt/solver.hpp"
 #include "tilt/tracker.hpp"
 

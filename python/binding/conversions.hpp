@@ -31,11 +31,12 @@ Choices<Enum> up_to(Enum last) {
   return choices;
 }
 
-inline auto choices_of(Model /*any*/) { return up_to(Model::cylinder); }
+inline auto choices_of(Model /*any*/) { return up_to(Model::automatic); }
 inline auto choices_of(Method /*any*/) { return up_to(Method::ladmap_vws_svdws); }
 inline auto choices_of(Status /*any*/) { return up_to(Status::cancelled); }
 inline auto choices_of(Doubt /*any*/) { return up_to(Doubt::unclear_outline); }
 inline auto choices_of(Subject /*any*/) { return up_to(Subject::facade); }
+inline auto choices_of(Colour /*any*/) { return up_to(Colour::bilevel); }
 inline auto choices_of(Levelling /*any*/) { return up_to(Levelling::too_steep); }
 inline auto choices_of(io::Format /*any*/) { return up_to(io::Format::jpeg2000); }
 inline Choices<Start> choices_of(Start /*any*/) {
@@ -159,7 +160,11 @@ void from_python(nb::handle value, const std::string& name, T& target) {
     }
   } else if constexpr (is_record<T>) {
     for_each_field(target, [&](const char* field_name, auto& field) {
-      from_python(nb::object(value[field_name]), field_name, field);
+      // A curve of release 0.2 has no shifts.
+      if (std::string_view(field_name).rfind("shift", 0) != 0 ||
+          PyMapping_HasKeyString(value.ptr(), field_name) != 0) {
+        from_python(nb::object(value[field_name]), field_name, field);
+      }
     });
   } else {
     const auto parts = parts_of(target);

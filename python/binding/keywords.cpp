@@ -89,6 +89,7 @@ Options Keywords::options() {
   take("initial_transform", options.initial_transform);
   take("focal_length", options.focal_length);
   take("principal_point", options.principal_point);
+  take("outline", options.outline);
   take("keep_parts", options.keep_parts);
   take("inner_tolerance", options.inner_tolerance);
   options.limits = limits();

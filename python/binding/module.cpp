@@ -71,6 +71,54 @@ nb::list rectify_with(Solver& solver, const Pixels& pixels, bool bgr, const nb::
   return results;
 }
 
+nb::list scan_array(Solver& solver, const Pixels& pixels, bool bgr, const nb::dict& given) {
+  Keywords keywords(given);
+  ScanOptions options;
+  options.solve = keywords.options();
+  keywords.take("colour", options.colour);
+  keywords.take("dpi", options.dpi);
+  keywords.take("image_dpi", options.image_dpi);
+  keywords.take("split", options.split);
+  std::optional<int> quarter_turns;
+  keywords.take("quarter_turns", quarter_turns);
+  std::optional<std::array<double, 2>> sides;
+  if (given.contains("paper") && nb::isinstance<nb::str>(given["paper"])) {
+    options.paper = paper_named(nb::str(given.attr("pop")("paper")).c_str());
+  }
+  keywords.take("paper", sides);
+  keywords.finish();
+  options.paper = sides ? PaperSize{(*sides)[0], (*sides)[1]} : options.paper;
+  options.quarter_turns = quarter_turns.value_or(0);
+  std::string warning;
+  if (!quarter_turns) {
+    options.find_quarter_turns =
+        io::quarter_turn_finder([&](const std::string& why) { warning = why; });
+  }
+  const ImageView image = view_of(pixels, bgr);
+  Released released;
+  options.solve.should_stop = [&] { return released.should_stop(); };
+  nb::list pages;
+  for (ScannedPage& page : released.run([&] { return scan_with(solver, image, options); })) {
+    nb::list doubts;
+    for (const std::string& doubt : page.doubts) {
+      doubts.append(doubt);
+    }
+    pages.append(nb::make_tuple(to_array(std::move(page.image)), page.found, to_python(page.frame),
+                                fields_of(std::move(page.result)), page.quarter_turns, page.paper,
+                                page.dpi, doubts));
+  }
+  if (!warning.empty() && PyErr_WarnEx(PyExc_RuntimeWarning, warning.c_str(), 2) != 0) {
+    throw nb::python_error();
+  }
+  return pages;
+}
+
+nb::object clean_array(const Pixels& pixels, bool bgr, const nb::object& colour, int threads) {
+  const ImageView page = view_of(pixels, bgr);
+  const auto chosen = from_python<Colour>(colour, "colour");
+  return to_array(Released().run([&] { return clean_up(page, chosen, threads); }));
+}
+
 nb::object skew_of(Solver& solver, const Pixels& pixels, bool bgr, const nb::dict& given) {
   Keywords keywords(given);
   DeskewOptions options = keywords.deskew_options();
@@ -237,6 +285,7 @@ void bind_solving(nb::module_& module) {
       .def("rectify", rectify_with, nb::arg(), nb::arg(), any(), any(), nb::arg())
       .def("solve", solve_matrices, nb::arg(), any(), nb::arg())
       .def("align", align_stack, nb::arg(), nb::arg(), any(), nb::arg())
+      .def("scan", scan_array)
       .def("find_skew", skew_of)
       .def("deskew_file", deskew_into);
   nb::class_<Following>(module, "Tracker")
@@ -245,6 +294,7 @@ void bind_solving(nb::module_& module) {
   module.def("check_matrix_size", check_matrix_size);
   module.def("map_points", map_points);
   module.def("frame", frame_of, nb::arg(), any(), nb::arg());
+  module.def("clean_up", clean_array);
   module.def("warp", warp_array);
   module.def("warp_on_gpu", warp_in_place);
   module.def("draw_overlay", [](const Pixels& pixels, bool bgr, const nb::list& fields) {

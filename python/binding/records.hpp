@@ -50,6 +50,8 @@ void for_each_field(Curve& record, const Visit& visit) {
   TILT_FIELD(bend);
   TILT_FIELD(distortion);
   TILT_FIELD(centre);
+  TILT_FIELD(shifts);
+  TILT_FIELD(shift_grid);
 }
 
 template <class Visit>

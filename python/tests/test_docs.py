@@ -45,6 +45,11 @@ def test_the_example_of_stacks_runs(tmp_path):
     run_examples("docs/stacks.md", tmp_path)
 
 
+def test_the_example_of_paper_runs(tmp_path):
+    Image.fromarray(page(3)).save(tmp_path / "photo.jpg")
+    run_examples("docs/paper.md", tmp_path)
+
+
 @pytest.mark.parametrize("document", ["README.md", "docs/python.md"])
 def test_the_examples_run(document, tmp_path):
     Image.fromarray(chessboard(shape=(400, 500))).convert("RGB").save(tmp_path / "photo.jpg")

@@ -17,8 +17,8 @@ from tilt._errors import (
 )
 from tilt._images import read_image
 from tilt._jobs import Job, read_jobs
-from tilt._pictures import draw_overlay, frame_for, warp
-from tilt._results import Alignment, Frame, InnerResult, Progress, Result, Skew
+from tilt._pictures import clean_up, draw_overlay, frame_for, warp
+from tilt._results import Alignment, Frame, InnerResult, Progress, Result, ScannedPage, Skew
 from tilt._solver import (
     Solver,
     align,
@@ -29,6 +29,7 @@ from tilt._solver import (
     rectify,
     rectify_all,
     robust_pca,
+    scan,
     solve,
 )
 from tilt._stacks import merge, stack_parts
@@ -49,12 +50,14 @@ __all__ = [
     "OutOfMemoryError",
     "Progress",
     "Result",
+    "ScannedPage",
     "Skew",
     "Solver",
     "Tracked",
     "Tracker",
     "__version__",
     "align",
+    "clean_up",
     "deskew",
     "deskew_file",
     "draw_overlay",
@@ -67,6 +70,7 @@ __all__ = [
     "rectify",
     "rectify_all",
     "robust_pca",
+    "scan",
     "solve",
     "stack_parts",
     "warp",

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from tilt._results import Progress
 
-Model = Literal["homography", "affine", "euclidean", "lens", "cylinder"]
+Model = Literal["homography", "affine", "euclidean", "lens", "cylinder", "surface", "auto"]
+Colour = Literal["clean", "original", "grey", "bilevel"]
 Method = Literal["fast", "adm", "ladmap", "ladmap-vws", "ladmap-vws-svdws"]
 
 
@@ -29,9 +30,19 @@ class Options(Shared, total=False):
     initial_transform: ArrayLike | None
     focal_length: float | None
     principal_point: tuple[float, float] | None
+    outline: ArrayLike | None
     keep_parts: bool
     inner_tolerance: float
     on_iteration: Callable[[Progress], bool | None] | None
+
+
+class ScanOptions(Options, total=False):
+    colour: Colour
+    paper: str | tuple[float, float] | None
+    dpi: float | None
+    image_dpi: float | None
+    quarter_turns: int | None
+    split: bool
 
 
 class InnerOptions(Shared, total=False):

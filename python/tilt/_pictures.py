@@ -12,7 +12,7 @@ from tilt._results import Array, Frame, Result
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from tilt._options import FrameOptions
+    from tilt._options import Colour, FrameOptions
 
 Out = TypeVar("Out")
 
@@ -82,3 +82,11 @@ def draw_overlay(image: Image, results: Result | Iterable[Result], *, bgr: bool 
     pixels = pixels_of(image, bgr)
     each = [results] if isinstance(results, Result) else results
     return _core.draw_overlay(pixels.data, pixels.bgr, [fields_of(result) for result in each])
+
+
+def clean_up(
+    page: Image, colour: Colour = "clean", *, bgr: bool = False, threads: int = 0
+) -> Array:
+    """A flat page without its shadows and the light's colour, as uint8."""
+    pixels = pixels_of(page, bgr)
+    return _core.clean_up(pixels.data, pixels.bgr, colour, threads)

@@ -170,6 +170,28 @@ class Skew(Record):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class ScannedPage:
+    """A finished page. Unless `found`, `image` is the photograph as it was.
+
+    `frame` maps the page to the photograph. `paper` is "a4", "letter", "card", "given", "scanned"
+    or "guessed", and `doubts` says in words what may not be as it should.
+    """
+
+    image: Array
+    found: bool
+    frame: Frame
+    result: Result
+    quarter_turns: int
+    paper: str
+    dpi: float
+    doubts: list[str]
+
+    def __repr__(self) -> str:
+        kind = f"{self.paper} paper at {self.dpi:g} dpi" if self.found else "no paper"
+        return f"<tilt.ScannedPage of {self.frame.size}: {kind}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Alignment(Record):
     """Where each picture of a stack lies.
 

@@ -15,13 +15,20 @@ from tilt._errors import Error
 from tilt._images import Image, Path, pixels_of, stack_of
 from tilt._matrices import Problem, problem_from, result_from
 from tilt._pictures import paint
-from tilt._results import Alignment, Array, InnerResult, Progress, Result, Skew
+from tilt._results import Alignment, Array, Frame, InnerResult, Progress, Result, ScannedPage, Skew
 from tilt._watching import Bar, Watcher, aside
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from tilt._options import AlignOptions, DeskewFileOptions, DeskewOptions, InnerOptions, Options
+    from tilt._options import (
+        AlignOptions,
+        DeskewFileOptions,
+        DeskewOptions,
+        InnerOptions,
+        Options,
+        ScanOptions,
+    )
 
 # From here on, one iteration of some method may take longer than anyone waits for Ctrl-C.
 LONG_SOLVE_ENTRIES = 100_000
@@ -119,6 +126,22 @@ class Solver:
             return pixels.data, pixels.bgr
 
         return Alignment(**solver.align(len(stack), read, window, {**options}))
+
+    def scan(
+        self, image: Image, *, bgr: bool = False, **options: Unpack[ScanOptions]
+    ) -> list[ScannedPage]:
+        """Finished pages from a photograph of paper: one, or with `split` several, in order.
+
+        Without `quarter_turns`, Tesseract sets each upright where it is installed and sure.
+        """
+        pixels = pixels_of(image, bgr, options.get("max_pixels"))
+        given = {"model": "auto", **solver_options(options, pixels.focal_length)}
+        return [
+            ScannedPage(page, found, Frame(**frame), Result(**result), *rest)
+            for page, found, frame, result, *rest in self._solver.scan(
+                pixels.data, pixels.bgr, given
+            )
+        ]
 
     def find_skew(
         self, page: Image, *, bgr: bool = False, **options: Unpack[DeskewOptions]
@@ -263,6 +286,13 @@ def align(
 ) -> Alignment:
     """Aligns two or more pictures of one scene to each other. See `Solver.align`."""
     return Solver(device).align(images, window, bgr=bgr, **options)
+
+
+def scan(
+    image: Image, *, bgr: bool = False, device: str = "auto", **options: Unpack[ScanOptions]
+) -> list[ScannedPage]:
+    """Finished pages from a photograph of paper. See `Solver.scan`."""
+    return Solver(device).scan(image, bgr=bgr, **options)
 
 
 def find_skew(page: Image, *, bgr: bool = False, **options: Unpack[DeskewOptions]) -> Skew:

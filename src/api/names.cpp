@@ -18,8 +18,9 @@ const char* name_of(Enum value, const std::array<const char*, Count>& names, con
 const char* version() { return TILT_VERSION; }
 
 const char* to_string(Model model) {
-  return name_of(model, std::array{"homography", "affine", "euclidean", "lens", "cylinder"},
-                 "unknown model");
+  return name_of(
+      model, std::array{"homography", "affine", "euclidean", "lens", "cylinder", "surface", "auto"},
+      "unknown model");
 }
 
 const char* to_string(Method method) {

@@ -17,6 +17,7 @@ Tracker::Tracker(const std::optional<Window>& window, Options options, Device de
   validate(options);
   detail::require(!detail::is_curved(options.model),
                   "a tracker follows a plane: its model must be homography, affine or euclidean");
+  detail::require(!options.outline, "a tracker takes a window, and not corners");
   state_ = std::make_unique<State>(State{Solver(std::move(device)), std::move(options), {window}});
 }
 

@@ -2,8 +2,12 @@
 
 // Where a pixel of an output lies in the image, under a homography or a `Curve`.
 
+#include <memory>
+#include <vector>
+
 #include "backend/formulas.hpp"
 #include "tilt/curve.hpp"
+#include "tilt/error.hpp"
 
 namespace tilt::detail {
 
@@ -50,13 +54,16 @@ class Projection {
   T t_[3][3];
 };
 
-class CurveProjection {
+class CurveMap {
  public:
-  explicit CurveProjection(const Curve& curve)
+  /// `shifts` are the curve's, in the memory of the processor that will use this.
+  CurveMap(const Curve& curve, const Point* shifts)
       : to_surface_(curve.to_surface),
         to_image_(curve.to_image),
         distortion_(curve.distortion),
-        centre_(curve.centre) {
+        centre_(curve.centre),
+        shifts_(curve.shifts.empty() ? nullptr : shifts),
+        grid_(curve.shift_grid) {
     for (int k = 0; k < terms; ++k) {
       for (int i = 0; i < 3; ++i) {
         bend_[i][k] = curve.bend[k][i];
@@ -83,7 +90,7 @@ class CurveProjection {
 
   /// It is NaN where a pincushion folds over.
   TILT_HOST_DEVICE Place<double> at(double u, double v) const {
-    const Place<double> on = to_surface_.at(u, v);
+    const Place<double> on = shifted(to_surface_.at(u, v));
     const double nearness = 1 / row(2, on.x, on.y);
     const double x = row(0, on.x, on.y) * nearness - centre_.x;
     const double y = row(1, on.x, on.y) * nearness - centre_.y;
@@ -94,6 +101,39 @@ class CurveProjection {
  private:
   static constexpr int terms = Curve::bend_terms;
 
+  /// The three control points that count at a place on one axis, and their shares.
+  struct Taps {
+    TILT_HOST_DEVICE Taps(double place, int count) {
+      const double within = place > -1 ? (place < 1 ? place : 1) : -1;
+      const double at = (within + 1) / 2 * (count - 1);
+      const int nearest = static_cast<int>(2 * at + 1) / 2;
+      // The spline ends in a straight piece, so that it passes through its first and last points.
+      const int inner = nearest < 1 ? 1 : nearest > count - 2 ? count - 2 : nearest;
+      const double t = at - inner;
+      first = inner - 1;
+      shares[0] = t < -0.5 ? -t : t > 0.5 ? 0 : (0.5 - t) * (0.5 - t) / 2;
+      shares[2] = shares[0] + t;
+      shares[1] = 1 - shares[0] - shares[2];
+    }
+
+    int first;
+    double shares[3];
+  };
+
+  TILT_HOST_DEVICE Place<double> shifted(Place<double> on) const {
+    if (shifts_ != nullptr) {
+      const Taps across(on.x, grid_.width);
+      const Taps down(on.y, grid_.height);
+      TILT_UNROLLED
+      for (int k = 0; k < 9; ++k) {
+        const Point shift = shifts_[(down.first + k / 3) * grid_.width + across.first + k % 3];
+        on.x += across.shares[k % 3] * down.shares[k / 3] * shift.x;
+        on.y += across.shares[k % 3] * down.shares[k / 3] * shift.y;
+      }
+    }
+    return on;
+  }
+
   Projection<double> to_surface_;
   Projection<double> to_image_;
   double bend_[3][terms];
@@ -101,6 +141,34 @@ class CurveProjection {
   double last_slope_[3] = {};
   double distortion_;
   Point centre_;
+  const Point* shifts_;
+  Size grid_;
+};
+
+/// Throws unless the shifts fill their grid.
+inline const std::vector<Point>& checked_shifts(const Curve& curve) {
+  const auto [width, height] = curve.shift_grid;
+  if (!curve.shifts.empty() &&
+      (width < 3 || height < 3 || curve.shifts.size() != std::size_t{1} * width * height)) {
+    throw Error(ErrorCode::invalid_argument,
+                "a curve's shifts must fill its grid, which is at least 3x3");
+  }
+  return curve.shifts;
+}
+
+/// For the host. It needs the curve no longer than it is being made.
+class CurveProjection : public CurveMap {
+ public:
+  explicit CurveProjection(const Curve& curve)
+      : CurveProjection(curve, curve.shifts.empty() ? nullptr
+                                                    : std::make_shared<const std::vector<Point>>(
+                                                          checked_shifts(curve))) {}
+
+ private:
+  CurveProjection(const Curve& curve, std::shared_ptr<const std::vector<Point>> shifts)
+      : CurveMap(curve, shifts ? shifts->data() : nullptr), kept_(std::move(shifts)) {}
+
+  std::shared_ptr<const std::vector<Point>> kept_;
 };
 
 }  // namespace tilt::detail

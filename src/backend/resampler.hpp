@@ -141,7 +141,7 @@ class Resampler {
     write(place, comb_of(projection, place, 0), comb_of(projection, place, 1), u, row);
   }
 
-  TILT_HOST_DEVICE void write_pixel(const CurveProjection& curve, int u, int v, Sample* row) const {
+  TILT_HOST_DEVICE void write_pixel(const CurveMap& curve, int u, int v, Sample* row) const {
     const Place<double> place = curve.at(u, v);
     const auto comb_to = [&](const Place<double>& next) {
       return Comb(static_cast<float>(next.x - place.x), static_cast<float>(next.y - place.y));

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "base/checks.hpp"
+#include "base/geometry.hpp"
 #include "base/guarded.hpp"
 
 namespace tilt {
@@ -32,6 +33,21 @@ void validate(const Options& options) {
   if (options.principal_point) {
     require(std::isfinite(options.principal_point->x) && std::isfinite(options.principal_point->y),
             "the principal point must be finite");
+  }
+  const bool is_for_paper = options.model == Model::surface || options.model == Model::automatic;
+  require(!is_for_paper || (options.start == Start::search && !options.initial_transform),
+          std::string("the model ") + to_string(options.model) +
+              " is searched for, so it cannot have a given start");
+  if (const auto& corners = options.outline) {
+    require(is_for_paper || options.model == Model::homography,
+            "given corners need the model homography, surface or auto");
+    for (int i = 0; i < 4; ++i) {
+      const Point corner = (*corners)[i];
+      const double turn = detail::cross(detail::operator-((*corners)[(i + 1) % 4], corner),
+                                        detail::operator-((*corners)[(i + 3) % 4], corner));
+      require(turn >= 1 && std::isfinite(turn),
+              "the corners must go clockwise round a convex quadrilateral");
+    }
   }
   if (options.subject && options.subject != Subject::texture) {
     const std::string subject = std::string("the subject ") + to_string(*options.subject);

@@ -11,15 +11,14 @@ namespace {
 
 constexpr const char* formats_read = "JPEG, PNG, TIFF, WebP, HEIC, AVIF, JPEG 2000, BMP or PNM";
 
-std::optional<Window> to_window(const std::string& text) {
-  if (text == "all") {
-    return std::nullopt;
-  }
-  std::vector<int> numbers;
+/// Empty unless every part between the commas is one.
+template <class Parser>
+auto numbers_in(const std::string& text, const Parser& parse) {
+  std::vector<typename decltype(parse(text))::value_type> numbers;
   for (std::size_t start = 0; start <= text.size();) {
     const std::size_t end = std::min(text.find(',', start), text.size());
     start = std::min(text.find_first_not_of(' ', start), end);
-    const std::optional<int> number = to_number<int>(text.substr(start, end - start));
+    const auto number = parse(text.substr(start, end - start));
     if (!number) {
       numbers.clear();
       break;
@@ -27,10 +26,30 @@ std::optional<Window> to_window(const std::string& text) {
     numbers.push_back(*number);
     start = end + 1;
   }
+  return numbers;
+}
+
+std::optional<Window> to_window(const std::string& text) {
+  if (text == "all") {
+    return std::nullopt;
+  }
+  const std::vector<int> numbers = numbers_in(text, to_number<int>);
   if (numbers.size() != 4) {
     refuse("--window", text, "X,Y,W,H in whole pixels, or all");
   }
   return Window{numbers[0], numbers[1], numbers[2], numbers[3]};
+}
+
+CLI::Option* add_corners(const Section& section, Options& options) {
+  return section.value(
+      "--corners", "X,Y,...", "The sheet's four, clockwise from its top left",
+      [&](const std::string& text) {
+        const std::vector<double> at = numbers_in(text, detail::parse_decimal);
+        if (at.size() != 8) {
+          refuse("--corners", text, "X,Y,X,Y,X,Y,X,Y");
+        }
+        options.outline = {{{at[0], at[1]}, {at[2], at[3]}, {at[4], at[5]}, {at[6], at[7]}}};
+      });
 }
 
 template <class Enum>
@@ -51,6 +70,12 @@ void add_machine_options(const Section& section, Settings& settings) {
     settings.device = text;
   });
   section.count("--threads", settings.solve.threads, "All cores by default", 1, most_threads);
+}
+
+void add_focal_length(const Section& section, Options& options) {
+  section.number("--focal-length", "PIXELS", options.focal_length,
+                 "For the true aspect ratio; replaces the one in EXIF", "a positive number",
+                 [](double value) { return value > 0; });
 }
 
 /// Those that `align` has too.
@@ -85,7 +110,8 @@ Section add_common_solver_options(CLI::App& app, Settings& settings, const Choic
 void add_solver_options(CLI::App& app, Settings& settings) {
   const Section section = add_common_solver_options(
       app, settings,
-      by_name({Model::homography, Model::affine, Model::euclidean, Model::lens, Model::cylinder}));
+      by_name({Model::homography, Model::affine, Model::euclidean, Model::lens, Model::cylinder,
+               Model::surface, Model::automatic}));
   Options& options = settings.solve;
   section.choice("--subject", options.subject,
                  {{"any", std::nullopt},
@@ -104,9 +130,7 @@ void add_solver_options(CLI::App& app, Settings& settings) {
   section.number("--inner-tolerance", "RESIDUAL", options.inner_tolerance,
                  "For adm and ladmap; 1e-4 by default", "a number between 0 and 1",
                  [](double value) { return value > 0 && value < 1; });
-  section.number("--focal-length", "PIXELS", options.focal_length,
-                 "For the true aspect ratio; replaces the one in EXIF", "a positive number",
-                 [](double value) { return value > 0; });
+  add_focal_length(section, options);
 }
 
 void add_frame_options(CLI::App& app, FrameOptions& frame) {
@@ -195,6 +219,7 @@ CLI::App* add_rectify(CLI::App& parent, RectifyCommand& command) {
   Section(app, "Options")
       .count("--planes", command.planes, "Find up to N planes, best first", 1, 100)
       ->excludes(window);
+  add_corners(Section(app, "Options"), command.settings.solve)->excludes(window);
 
   const Section output(app, "Output");
   output.path("-o,--output", "FILE", command.outputs.patch, "The rectified patch");
@@ -251,6 +276,46 @@ CLI::App* add_batch(CLI::App& parent, BatchCommand& command) {
   return &app;
 }
 
+CLI::App* add_scan(CLI::App& parent, ScanCommand& command) {
+  CLI::App& app = *parent.add_subcommand("scan", "Make a finished page of a photograph of paper");
+  app.add_option("IMAGE", command.image, formats_read)->required()->type_name("");
+  Options& solve = command.settings.solve;
+  solve.model = Model::automatic;
+  const Section general(app, "Options (defaults first)");
+  general.choice("--model", solve.model, by_name({Model::automatic, Model::surface}));
+  general.flag("--split", command.scan.split, "A page for each side of a spread, or each item")
+      ->excludes(add_corners(general, solve));
+  general.choice("--rotate", command.quarter_turns,
+                 {{"auto", std::nullopt}, {"0", 0}, {"90", 1}, {"180", 2}, {"270", 3}},
+                 "Clockwise: ");
+  general.flag("--strict", command.strict, "Exit with 3 if anything was doubted");
+  add_focal_length(general, solve);
+  add_machine_options(general, command.settings);
+
+  const Section output(app, "Output");
+  output.path("-o,--output", "FILE", command.output, "The page; numbered, if there are several")
+      ->required();
+  output.flag("--json", command.json, "Print a JSON line for each page");
+  output.choice("--colour,--color", command.scan.colour,
+                by_name({Colour::clean, Colour::original, Colour::grey, Colour::bilevel}));
+  const std::string papers = "auto, a4, letter, card, or WxH in millimetres";
+  output.value("--paper", "SIZE", papers, [&command, papers](const std::string& text) {
+    try {
+      command.scan.paper = text == "auto" ? std::nullopt : std::optional(paper_named(text));
+    } catch (const Error&) {
+      refuse("--paper", text, papers);
+    }
+  });
+  output.number("--dpi", "N", command.scan.dpi, "The photograph's own resolution by default",
+                "a positive number", [](double value) { return value > 0; });
+  output.flag("--keep-place", command.keep_place, "Keep where the photograph was taken");
+  add_file_options(app, command.settings);
+  for (const char* name : {"--fill", "--force"}) {
+    app.remove_option(app.get_option(name));
+  }
+  return &app;
+}
+
 CLI::App* add_align(CLI::App& parent, AlignCommand& command) {
   CLI::App& app = *parent.add_subcommand(
       "align", "Align pictures of one scene; print a JSON line for each picture");
@@ -295,9 +360,11 @@ Command parse_arguments(int argc, const char* const* argv) {
   DeskewCommand deskew;
   BatchCommand batch;
   AlignCommand align;
+  ScanCommand scan;
   const CLI::App* rectify_app = add_rectify(app, rectify);
   const CLI::App* deskew_app = add_deskew(app, deskew);
   const CLI::App* batch_app = add_batch(app, batch);
+  const CLI::App* scan_app = add_scan(app, scan);
   const CLI::App* align_app = add_align(app, align);
   const CLI::App* devices_app = app.add_subcommand("devices", "List the CPU and the GPUs");
   try {
@@ -319,13 +386,16 @@ Command parse_arguments(int argc, const char* const* argv) {
   if (batch_app->parsed()) {
     return batch;
   }
+  if (scan_app->parsed()) {
+    return scan;
+  }
   if (align_app->parsed()) {
     return align;
   }
   if (devices_app->parsed()) {
     return DevicesCommand{};
   }
-  throw UsageError("say what to do: deskew, rectify, align, batch or devices (see --help)");
+  throw UsageError("say what to do: scan, deskew, rectify, align, batch or devices (see --help)");
 }
 
 }  // namespace tilt::cli

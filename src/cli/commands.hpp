@@ -14,7 +14,7 @@
 
 namespace tilt::cli {
 
-enum ExitStatus { all_jobs_ran = 0, some_job_failed = 1, wrong_usage = 2 };
+enum ExitStatus { all_jobs_ran = 0, some_job_failed = 1, wrong_usage = 2, something_doubted = 3 };
 
 class UsageError : public std::runtime_error {
  public:
@@ -107,6 +107,19 @@ struct AlignCommand {
   double quantile = MergeOptions().quantile;
 };
 
+struct ScanCommand {
+  Settings settings;
+  std::string image;
+  std::filesystem::path output;
+  /// Its `solve` comes from the settings.
+  ScanOptions scan;
+  /// Found for each page if absent.
+  std::optional<int> quarter_turns;
+  bool keep_place = false;
+  bool strict = false;
+  bool json = false;
+};
+
 struct DevicesCommand {};
 
 /// For `--help` and `--version`.
@@ -114,7 +127,7 @@ struct PrintCommand {
   std::string text;
 };
 
-using Command = std::variant<RectifyCommand, DeskewCommand, BatchCommand, AlignCommand,
+using Command = std::variant<RectifyCommand, DeskewCommand, BatchCommand, AlignCommand, ScanCommand,
                              DevicesCommand, PrintCommand>;
 
 /// Throws `UsageError`.
@@ -124,6 +137,7 @@ ExitStatus run(const RectifyCommand& command);
 ExitStatus run(const DeskewCommand& command);
 ExitStatus run(const BatchCommand& command);
 ExitStatus run(const AlignCommand& command);
+ExitStatus run(const ScanCommand& command);
 ExitStatus run(const DevicesCommand& command);
 ExitStatus run(const PrintCommand& command);
 

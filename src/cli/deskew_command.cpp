@@ -82,7 +82,7 @@ ExitStatus run(const DeskewCommand& command) {
   } catch (const Error& error) {
     report.error = error.what();
     if (command.json) {
-      tell(command, to_json(report, {}));
+      tell(command, to_json(report, Skew{}));
     }
     throw;
   }

@@ -185,6 +185,34 @@ std::string to_json(const Report& report, const Alignment& alignment, int index)
   });
 }
 
+std::string to_json(const Report& report, const ScannedPage& page) {
+  Json json = identity_of(report);
+  json["device"] = report.result.device;
+  return finished(json, report, [&] {
+    add_answer(json, report.result);
+    json["found"] = page.found;
+    json["size"] = {page.image.width(), page.image.height()};
+    json["paper"] = page.found ? Json(page.paper) : Json();
+    json["dpi"] = page.dpi > 0 ? Json(page.dpi) : Json();
+    json["quarter_turns"] = page.quarter_turns;
+    json["doubts"] = page.doubts;
+  });
+}
+
+std::string to_summary(const Report& report, const ScannedPage& page) {
+  std::ostringstream text;
+  text << report.outputs.at("scanned").string() << ": " << page.image.width() << 'x'
+       << page.image.height();
+  if (page.found) {
+    text << " at " << page.dpi << " dpi, paper " << page.paper << ", "
+         << (page.result.curve ? "flattened" : "flat as it lay");
+  }
+  if (page.quarter_turns != 0) {
+    text << ", turned by " << 90 * page.quarter_turns << " degrees";
+  }
+  return text.str();
+}
+
 std::optional<Transform> transform_in(const std::string& line) {
   try {
     const Json rows = Json::parse(line).at("transform");

@@ -20,8 +20,8 @@ struct Report {
   Result result;
   /// Empty unless the job failed.
   std::string error;
-  /// By kind: "patch", "full_image", "low_rank", "sparse", "overlay", "deskewed", "aligned" or
-  /// "merged".
+  /// By kind: "patch", "full_image", "low_rank", "sparse", "overlay", "deskewed", "scanned",
+  /// "aligned" or "merged".
   std::map<std::string, std::filesystem::path> outputs;
   /// For a job that deskews, in place of an answer: from `page` on.
   std::vector<Skew> pages;
@@ -42,6 +42,10 @@ std::string to_json(const Report& report, const Skew& skew);
 std::string to_summary(const Report& report, const Skew& skew);
 /// The bare number, for scripts: 0 where there is no trusting it.
 std::string to_angle(const Skew& skew);
+
+/// The same for one page of `scan`.
+std::string to_json(const Report& report, const ScannedPage& page);
+std::string to_summary(const Report& report, const ScannedPage& page);
 
 /// The same for one picture of `align`.
 std::string to_json(const Report& report, const Alignment& alignment, int index);

@@ -1,5 +1,7 @@
+#include <memory>
 #include <string>
 
+#include "backend/projection.hpp"
 #include "base/checks.hpp"
 #include "base/guarded.hpp"
 #include "cuda/cuda_context.hpp"
@@ -17,6 +19,25 @@ bool overlap(const ImageView& a, const ImageView& b) {
   };
   const std::less<> before;
   return before(a.row(0), end_of(b)) && before(b.row(0), end_of(a));
+}
+
+struct FreeOnDevice {
+  void operator()(Point* block) const { succeeded(cudaFree(block)); }
+};
+using DeviceShifts = std::unique_ptr<Point, FreeOnDevice>;
+
+DeviceShifts shifts_on_device(const Frame& frame, cudaStream_t stream) {
+  if (!frame.curve || frame.curve->shifts.empty()) {
+    return nullptr;
+  }
+  const std::vector<Point>& shifts = detail::checked_shifts(*frame.curve);
+  const std::size_t bytes = shifts.size() * sizeof(Point);
+  void* block = nullptr;
+  check(cudaMalloc(&block, bytes), "cudaMalloc");
+  DeviceShifts copy(static_cast<Point*>(block));
+  check(cudaMemcpyAsync(block, shifts.data(), bytes, cudaMemcpyHostToDevice, stream),
+        "cudaMemcpyAsync");
+  return copy;
 }
 
 }  // namespace
@@ -43,7 +64,8 @@ ImageView warp(const ImageView& image, const Frame& frame, void* out, std::size_
                       std::to_string(index) + ", or in managed memory");
   const OwnedStream own_stream = options.stream ? nullptr : make_stream();
   cudaStream_t stream = options.stream.value_or(own_stream.get());
-  kernels::resample(stream, image, frame, out, pitch_in_bytes);
+  const DeviceShifts shifts = shifts_on_device(frame, stream);
+  kernels::resample(stream, image, frame, shifts.get(), out, pitch_in_bytes);
   check(cudaStreamSynchronize(stream), "cudaStreamSynchronize");
   return written;
 }

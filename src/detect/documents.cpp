@@ -4,6 +4,7 @@
 
 #include "detect/sheet/sheet.hpp"
 #include "detect/text/page.hpp"
+#include "paper/surface.hpp"
 
 namespace tilt::detail {
 namespace {
@@ -75,6 +76,25 @@ std::vector<Hypothesis> detect_documents(ImageFeatures& image, const Request& re
     hypotheses.push_back({Subject::text, *print, {}, Prior::none, model});
   }
   return hypotheses;
+}
+
+std::vector<Hypothesis> detect_paper(ImageFeatures& image, const Request& request) {
+  constexpr double worth_a_look = 0.1;
+  const Options& options = request.call.options;
+  const Subject subject = request.subject.value_or(Subject::sheet);
+  if (options.outline) {
+    return find_paper(image.pyramid(), request, std::nullopt);
+  }
+  if (!is_for_paper(options.model) || subject == Subject::facade || subject == Subject::texture ||
+      !image.overview()) {
+    return {};
+  }
+  const Overview& overview = *image.overview();
+  const auto sheet =
+      overview.coarse.empty() ? std::nullopt : find_sheet(overview, Model::homography);
+  return find_paper(
+      image.pyramid(), request,
+      sheet && sheet->features.probability() > worth_a_look ? sheet->outline : std::nullopt);
 }
 
 std::vector<Hypothesis> detect_bent_page(ImageFeatures& image, const Request& request) {

@@ -13,4 +13,7 @@ std::vector<Hypothesis> detect_documents(ImageFeatures& image, const Request& re
 /// For the model `cylinder`: the sheet, or else the whole of the print.
 std::vector<Hypothesis> detect_bent_page(ImageFeatures& image, const Request& request);
 
+/// Paper of any shape: for the models `surface` and `automatic`, and for corners that are given.
+std::vector<Hypothesis> detect_paper(ImageFeatures& image, const Request& request);
+
 }  // namespace tilt::detail

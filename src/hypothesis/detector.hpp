@@ -11,7 +11,13 @@
 
 namespace tilt::detail {
 
-inline bool is_curved(Model model) { return model == Model::lens || model == Model::cylinder; }
+inline bool is_for_paper(Model model) {
+  return model == Model::surface || model == Model::automatic;
+}
+/// Whether it can give a curve.
+inline bool is_curved(Model model) {
+  return model == Model::lens || model == Model::cylinder || is_for_paper(model);
+}
 
 /// What all the work on one image shares.
 struct Call {

@@ -17,6 +17,14 @@ enum class Prior {
   none,
 };
 
+/// A page that has been measured as a whole.
+struct Surface {
+  Curve curve;  ///< From [−1, 1]².
+  double aspect_ratio = 1;
+  double focal_length = 0;
+  double confidence = 0;
+};
+
 struct Hypothesis {
   Subject subject = Subject::texture;
   Window window;
@@ -37,6 +45,9 @@ struct Hypothesis {
 
   /// Of a hint, beside the others from its detector.
   double strength = 0;
+
+  /// For the model `surface`, in place of the pose.
+  std::optional<Surface> surface{};
 
   std::optional<Pose> hint() const {
     return prior == Prior::none ? std::nullopt : std::optional(pose);

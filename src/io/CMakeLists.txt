@@ -30,3 +30,9 @@ endfunction()
 
 tilt_late_codec(TILT_HEIF libheif>=1.8 TILT_HEIF_LIBRARY heif 1)
 tilt_late_codec(TILT_JPEG2000 libopenjp2>=2.3 TILT_OPENJPEG_LIBRARY openjp2 7)
+
+option(TILT_TESSERACT "Set pages upright by Tesseract, where it is installed at run time" ON)
+if(TILT_TESSERACT AND CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  set_property(SOURCE reading_direction.cpp APPEND PROPERTY
+               COMPILE_DEFINITIONS TILT_TESSERACT_LIBRARY="libtesseract.so.5")
+endif()

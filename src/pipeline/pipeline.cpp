@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/checks.hpp"
 #include "detect/documents.hpp"
 #include "detect/facade/walls.hpp"
 #include "detect/text/bilevel_page.hpp"
@@ -9,14 +10,15 @@
 #include "features/statistics.hpp"
 #include "pipeline/selection.hpp"
 #include "refine/description.hpp"
+#include "refine/flattening.hpp"
 
 namespace tilt::detail {
 namespace {
 
 /// In the order in which a person would name their subjects: the sheet before the print on it, the
 /// print before the desk, and the building before the lorry.
-constexpr Detector detectors[] = {detect_bilevel_print, detect_bent_page, detect_documents,
-                                  detect_walls, detect_textures};
+constexpr Detector detectors[] = {detect_paper,     detect_bilevel_print, detect_bent_page,
+                                  detect_documents, detect_walls,         detect_textures};
 
 /// The same plane, seen through the window that the caller gave.
 Hypothesis in_window(Hypothesis hypothesis, const Window& window) {
@@ -63,11 +65,12 @@ Call Pipeline::begin(OuterLoop& loop, Source source, Size image_size, const Opti
 
 std::vector<Result> Pipeline::run(const Request& request, const Audit& audit) {
   const Options& options = request.call.options;
+  require(!(options.outline && request.window), "given corners take the place of a window");
   if (options.should_stop && options.should_stop()) {
     return {cancelled(request)};
   }
   std::vector<Result> results = select(request, audit);
-  if (is_curved(options.model)) {
+  if (is_curved(options.model) && !is_for_paper(options.model)) {
     for (Result& result : results) {
       result = result.curve ? std::move(result) : curved_.bend(request.call, result);
     }
@@ -83,7 +86,6 @@ std::vector<Result> Pipeline::run(const Request& request, const Audit& audit) {
 }
 
 std::vector<Result> Pipeline::select(const Request& request, const Audit& audit) {
-  const Call& call = request.call;
   ImageFeatures features(pyramid_, request);
   Selection selection(request.planes);
   std::vector<Hypothesis> doubted;  // Refined only if nothing reliable turns up.
@@ -94,26 +96,33 @@ std::vector<Result> Pipeline::select(const Request& request, const Audit& audit)
     for (Hypothesis& hypothesis : detect(features, request)) {
       hypothesis = request.window ? in_window(hypothesis, *request.window) : hypothesis;
       if (audit) {
-        audit(hypothesis, refine(call, hypothesis), !selection.is_made());
+        audit(hypothesis, refine(request, hypothesis), !selection.is_made());
       }
       if (hypothesis.is_doubted()) {
         doubted.push_back(std::move(hypothesis));
       } else if (selection.is_open_to(hypothesis)) {
-        selection.consider(refine(call, hypothesis), hypothesis.strength);
+        selection.consider(refine(request, hypothesis), hypothesis.strength);
       }
     }
   }
   doubted.push_back(nothing_found(request));
   for (const Hypothesis& hypothesis : doubted) {
     if (selection.would_settle_for(hypothesis.features.probability())) {
-      selection.consider(refine(call, hypothesis));
+      selection.consider(refine(request, hypothesis));
     }
   }
   return std::move(selection).results();
 }
 
-Answer Pipeline::refine(const Call& call, const Hypothesis& hypothesis) {
+Answer Pipeline::refine(const Request& request, const Hypothesis& hypothesis) {
+  const Call& call = request.call;
   Answer answer;
+  if (hypothesis.surface) {
+    answer.result = flatten(call, hypothesis.subject, *hypothesis.surface, request.window);
+    curved_.add_parts(call, answer.result);
+    answer.features.sure_from = reliable_from;
+    return answer;
+  }
   if (hypothesis.model == Model::cylinder) {
     answer.result = curved_.unroll(call, hypothesis.window, hypothesis.hint());
     answer.features.sure_from = reliable_from;  // No plane explains a page that unrolls.

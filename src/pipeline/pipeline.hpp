@@ -30,7 +30,7 @@ class Pipeline {
 
  private:
   std::vector<Result> select(const Request& request, const Audit& audit);
-  Answer refine(const Call& call, const Hypothesis& hypothesis);
+  Answer refine(const Request& request, const Hypothesis& hypothesis);
 
   Context& context_;
   PlanarRefiner planar_;

@@ -42,6 +42,29 @@ constexpr double least_bow = 0.15 * degree;
 // If a plane's solve still turns the flattened patch this far, the model has not done its work.
 constexpr double leftover_turn = 2.5 * degree;
 
+/// A result's map, with no freedom.
+class FixedWarp final : public Warp {
+ public:
+  explicit FixedWarp(const Result& result) : window_(result.window) {
+    curve_.to_image = result.transform;
+    curve_ = result.curve.value_or(curve_);
+  }
+
+  int freedom() const override { return 0; }
+  double advance(const Step& /*step*/, Size /*samples*/) override { return 0; }
+  Curve curve(Size samples, const Step& /*step*/) const override {
+    Curve scaled = curve_;
+    scaled.to_surface =
+        compose(curve_.to_surface,
+                compose(invert(to_square({window_.width, window_.height})), to_square(samples)));
+    return scaled;
+  }
+
+ private:
+  Window window_;
+  Curve curve_;
+};
+
 double count_of(Size samples) { return 1.0 * samples.width * samples.height; }
 
 Size size_for(const Window& window, double side) {
@@ -329,6 +352,15 @@ Result CurvedRefiner::unbent(const Call& call, Result plane) {
     describe(flat_cylinder(call, plane.window, planar_pose(plane), 0));
   }
   return plane;
+}
+
+void CurvedRefiner::add_parts(const Call& call, Result& result) {
+  if (call.options.keep_parts) {
+    Task task{result.window, call.options};
+    result.solved_size = solved_size_for(result.window, call.options);
+    pyramid_.build(call.source, result.window, result.solved_size, 0);
+    call.loop.decompose(task, pyramid_.plain(), FixedWarp(result), result);
+  }
 }
 
 Result CurvedRefiner::bend(const Call& call, const Result& plane) {

@@ -22,6 +22,9 @@ class CurvedRefiner {
   Result unroll(const Call& call, const Window& window,
                 const std::optional<Pose>& hint = std::nullopt);
 
+  /// The low-rank and sparse parts of a result that no solve has made, if they are asked for.
+  void add_parts(const Call& call, Result& result);
+
  private:
   Result undistort(const Call& call, const Result& plane);
   /// The plane as it is, in the terms of the curved model.

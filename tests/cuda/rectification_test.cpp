@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "cuda/comparison.hpp"
-#include "support/curved_scenes.hpp"
+#include "support/pages.hpp"
 
 namespace tilt::testing {
 namespace {
@@ -198,6 +198,38 @@ TEST_F(Application, SolvesAndWarpsManagedMemoryOnTheDefaultStream) {
   EXPECT_THROW(cuda::warp(view, frame, std::vector<char>(256).data(), 16), Error);
   EXPECT_THROW(cuda::warp(view, frame, out, 15), Error);
   EXPECT_EQ(cudaFree(pixels), cudaSuccess);
+}
+
+TEST_F(Application, WarpsByAMeshOfShifts) {
+  const Image image = turned_checks().image;
+  Curve curve;
+  curve.to_surface = {{{0.05, 0, -1.2}, {0, 0.05, -1.2}, {0, 0, 1}}};
+  curve.to_image = {{{20, 0, 50}, {0, 20, 50}, {0, 0, 1}}};
+  curve.shift_grid = {4, 3};
+  for (int k = 0; k < 12; ++k) {
+    curve.shifts.push_back({0.05 * std::sin(k), 0.05 * std::cos(2 * k)});
+  }
+  const Frame frame{identity_transform, {48, 48}, {}, curve};
+  const Image expected = warp(image, frame);
+  Side side(cuda::device());
+  const Ref<std::uint8_t> out =
+      side.matrix({48, 48}, std::vector<std::uint8_t>(std::size_t{48} * 48));
+  cuda::warp(side.resident(image), frame, out.data, 48);
+  expect_agreement({"pixels", {expected.row(0), expected.row(48)}, 255}, side.download(out), 0.05);
+}
+
+TEST_F(Rectification, PaperOfAnyShape) {
+  const Image image =
+      scenes::photograph(scenes::letter_on_desk({130, 150}), scenes::turn_and_skew(5), {180, 200})
+          .image;
+  const Options options = scenes::with_model(Model::surface);
+  const Result found = Solver(cuda::device()).rectify(image, options);
+  const Result expected = rectify(image, options);
+  EXPECT_TRUE(found.reliable);
+  for (int i = 0; i < 4; ++i) {
+    EXPECT_NEAR(found.corners[i].x, expected.corners[i].x, 0.5);
+    EXPECT_NEAR(found.corners[i].y, expected.corners[i].y, 0.5);
+  }
 }
 
 TEST_F(Application, RefusesHostPixelsThatClaimToBeOnTheDevice) {

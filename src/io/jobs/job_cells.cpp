@@ -86,14 +86,14 @@ int parse_whole_number(std::string_view cell, std::string_view column) {
 }
 
 Model parse_model(std::string_view cell) {
-  for (const Model model :
-       {Model::homography, Model::affine, Model::euclidean, Model::lens, Model::cylinder}) {
+  for (const Model model : {Model::homography, Model::affine, Model::euclidean, Model::lens,
+                            Model::cylinder, Model::surface, Model::automatic}) {
     if (lower_case(cell) == to_string(model)) {
       return model;
     }
   }
   fail("model is " + quote(cell) +
-       ", which is not homography, affine, euclidean, lens or cylinder");
+       ", which is not homography, affine, euclidean, lens, cylinder, surface or auto");
 }
 
 std::string resolve_name(const std::string& cell, const fs::path& folder) {

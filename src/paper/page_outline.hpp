@@ -1,0 +1,41 @@
+#pragma once
+
+// A page's outline: the four curves that close best around its print. A true side is seen along its
+// length, ends at its corners, and runs as the print near it does. A fold, a shadow or the edge of
+// a lower sheet fails one of those.
+
+#include <array>
+#include <optional>
+#include <vector>
+
+#include "paper/strokes.hpp"
+
+namespace tilt::detail {
+
+struct PageSide {
+  /// Places where it is seen. There are none if the picture's frame closes the page here.
+  std::vector<Point> points;
+  double support = 0;  ///< How well it is seen on average, from 0 to 1.
+  double overrun = 0;  ///< How well the two sides that meet it are seen beyond it.
+};
+
+struct PageOutline {
+  Quad corners;
+  std::array<PageSide, 4> sides;  ///< Corner i begins side i, and the first is the top.
+  double score = 0;
+};
+
+struct OutlineQuery {
+  Quad picture;  ///< Where the rasters are known.
+  std::vector<Stroke> strokes;
+  std::optional<Point> middle;  ///< A place that is likely to lie on the page.
+  std::optional<Quad> corners;  ///< The outline's must lie near these.
+  /// Above 1, the whole picture is searched for items.
+  int most = 1;
+};
+
+/// The rasters are turned so that the page is about upright.
+std::vector<PageOutline> find_page_outlines(const Raster& levels, const Raster& warmth,
+                                            const OutlineQuery& query);
+
+}  // namespace tilt::detail

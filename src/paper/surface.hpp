@@ -1,0 +1,15 @@
+#pragma once
+
+// Finds a page of any shape: its print, then its outline, then the mesh that fits both.
+
+#include <vector>
+
+#include "hypothesis/detector.hpp"
+
+namespace tilt::detail {
+
+/// `sheet` is an outline of straight sides, which tells where to look and how the page is turned.
+std::vector<Hypothesis> find_paper(Pyramid& pyramid, const Request& request,
+                                   const std::optional<Quad>& sheet);
+
+}  // namespace tilt::detail

@@ -1,0 +1,24 @@
+#pragma once
+
+// The picture on the host, reduced and turned so that its lines are about level.
+
+#include <optional>
+
+#include "paper/raster.hpp"
+
+namespace tilt::detail {
+
+struct Upright {
+  Transform to_image;  ///< From `levels`.
+  Raster levels;
+  Raster warmth;  ///< At half the resolution, or empty.
+};
+
+/// The size to which a region is reduced, in which small print still shows.
+Size upright_size_for(const Window& region);
+
+/// By the top and bottom of `corners`, or else by the picture's own lines.
+Upright turn_upright(Pyramid& pyramid, const Source& source, const Window& region,
+                     const std::optional<Quad>& corners);
+
+}  // namespace tilt::detail

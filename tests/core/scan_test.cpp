@@ -1,0 +1,182 @@
+#include <gmock/gmock.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "support/pages.hpp"
+
+namespace tilt::test {
+namespace {
+
+using scenes::a4_page;
+using scenes::Texture;
+using testing::HasSubstr;
+using testing::ThrowsMessage;
+
+constexpr Size view{480, 640};
+
+scenes::Scene flat_letter(const Texture& texture = scenes::letter_on_desk()) {
+  return scenes::photograph(texture, scenes::camera(12, -15, 7, 520), view);
+}
+
+std::array<Point, 4> corners_of(const scenes::Scene& scene) {
+  const double x = a4_page.width / 2.0;
+  const double y = a4_page.height / 2.0;
+  return {map_point(scene.truth, {-x, -y}), map_point(scene.truth, {x, -y}),
+          map_point(scene.truth, {x, y}), map_point(scene.truth, {-x, y})};
+}
+
+double apart(Point a, Point b) { return std::hypot(a.x - b.x, a.y - b.y); }
+
+TEST(Paper, AFlatSheetIsNeverBent) {
+  const scenes::Scene scene = flat_letter();
+  const Result result = rectify(scene.image, scenes::with_model(Model::automatic));
+  EXPECT_TRUE(result.reliable);
+  EXPECT_EQ(result.model, Model::homography);
+  EXPECT_FALSE(result.curve);
+  for (int i = 0; i < 4; ++i) {
+    EXPECT_LT(apart(result.outline.value_or(std::array<Point, 4>{})[i], corners_of(scene)[i]), 3);
+  }
+  EXPECT_NEAR(result.assumed_aspect_ratio.value_or(0), 0.707, 0.015);
+}
+
+TEST(Paper, ACurledSheetIsFlattenedAndEveryOutputFollows) {
+  const scenes::CurvedScene scene = scenes::curled_letter();
+  Options options = scenes::with_model(Model::automatic);
+  options.focal_length = 520;
+  options.keep_parts = true;
+  const Result result = rectify(scene.image, options);
+  ASSERT_EQ(result.model, Model::surface);
+  EXPECT_TRUE(result.reliable && result.outline);
+  EXPECT_FALSE(result.low_rank.empty());
+  const Point last{result.window.width - 1.0, result.window.height - 1.0};
+  for (const double across : {0.05, 0.4, 0.7, 0.95}) {
+    for (const double down : {0.05, 0.5, 0.95}) {
+      const Point in_patch{across * last.x, down * last.y};
+      const Point in_image = point_in_image(result, in_patch);
+      EXPECT_LT(apart(scene.to_plane(in_image),
+                      {(across - 0.5) * a4_page.width, (down - 0.5) * a4_page.height}),
+                0.03 * a4_page.height);
+      EXPECT_LT(apart(point_in_patch(result, in_image), in_patch), 1e-4);
+    }
+  }
+  const Frame frame = full_frame(result, view, {false, Crop::outline, 4, {}});
+  EXPECT_NEAR(1.0 * frame.size.width / frame.size.height, 0.707, 0.05);
+}
+
+TEST(Paper, GivenCornersSayWhichWayIsUp) {
+  const scenes::Scene scene = flat_letter();
+  std::array<Point, 4> corners = corners_of(scene);
+  for (const Model model :
+       {Model::homography, Model::automatic, Model::surface, Model::automatic}) {
+    Options options = scenes::with_model(model);
+    options.outline = corners;
+    const Result result = rectify(scene.image, options);
+    EXPECT_TRUE(result.reliable);
+    for (int i = 0; i < 4; ++i) {
+      EXPECT_LT(apart(result.corners[i], corners[i]), model == Model::surface ? 1.5 : 1e-3);
+    }
+    std::rotate(corners.begin(), corners.begin() + 1, corners.end());
+  }
+}
+
+TEST(Paper, ShiftsThatDoNotFillTheirGridAreRefused) {
+  Frame frame{identity_transform, {8, 8}, {}, Curve{}};
+  frame.curve.emplace().shifts.resize(5);
+  EXPECT_THAT([&] { point_in_image(frame, {}); }, ThrowsMessage<Error>(HasSubstr("fill its grid")));
+}
+
+TEST(Scan, GivesAWhitePageOfItsTrueSize) {
+  ScanOptions options;
+  options.dpi = 50;
+  options.quarter_turns = 1;
+  const scenes::Scene scene = flat_letter();
+  const ScannedPage page = scan(scene.image, options).at(0);
+  EXPECT_EQ(page.paper, "a4");
+  EXPECT_TRUE(page.doubts.empty());
+  EXPECT_EQ(page.image.width(), 585);
+  EXPECT_EQ(page.image.height(), 413);
+  EXPECT_EQ(page.image.row(15)[15], 255);
+  EXPECT_LT(apart(point_in_image(page.frame, {584, 0}), corners_of(scene)[0]), 3);
+}
+
+TEST(Scan, ABoxOnThePageIsNoReasonToCropThePrintAroundIt) {
+  const Texture boxed = scenes::framed(
+      scenes::framed(scenes::framed(scenes::print(14), {220, 260}, scenes::plain(235)), {250, 290},
+                     scenes::plain(20)),
+      {262, 302}, scenes::framed(scenes::plain(235), {290, 330}, scenes::print(14)));
+  const ScannedPage page =
+      scan(scenes::photograph(boxed, scenes::turn_and_skew(3), view).image).at(0);
+  for (const Point print : {Point{30, 320}, Point{450, 320}, Point{240, 30}, Point{240, 610}}) {
+    const Point at = point_in_frame(page.frame, print);
+    EXPECT_TRUE(at.x > 0 && at.y > 0 && at.x < page.image.width() && at.y < page.image.height());
+  }
+}
+
+TEST(Scan, SplitsItemsInReadingOrder) {
+  const Texture slip = scenes::letter_on_desk({150, 220});
+  const Texture four = [&](double x, double y) {
+    return slip(x - std::copysign(110, x), y - std::copysign(150, y));
+  };
+  ScanOptions options;
+  options.split = true;
+  const auto pages = scan(scenes::photograph(four, scenes::turn_and_skew(2), view).image, options);
+  ASSERT_EQ(pages.size(), 4);
+  for (int k = 0; k < 4; ++k) {
+    const Point corner = pages[k].result.corners[0];
+    EXPECT_EQ(corner.x > 240, k % 2 == 1) << k;
+    EXPECT_EQ(corner.y > 320, k >= 2) << k;
+  }
+}
+
+TEST(Scan, APictureWithNoPaperGoesThroughUnchanged) {
+  for (const Size size : {Size{300, 200}, Size{40, 33}, Size{8, 900}}) {
+    const Image clouds = scenes::photograph(scenes::clouds(25), identity_transform, size).image;
+    const ScannedPage page = scan(clouds).at(0);
+    EXPECT_FALSE(page.found);
+    EXPECT_EQ(page.doubts.size(), 1);
+    EXPECT_TRUE(std::equal(clouds.row(0), clouds.row(size.height), page.image.row(0)));
+  }
+}
+
+TEST(Scan, SaysWhatIsWrongWithACall) {
+  const Image image(64, 64, PixelFormat::gray8);
+  const auto expect_refusal = [&](const char* cause, const auto& spoil) {
+    ScanOptions options;
+    spoil(options);
+    EXPECT_THAT([&] { scan(image, options); }, ThrowsMessage<Error>(HasSubstr(cause)));
+  };
+  expect_refusal("auto or surface",
+                 [](ScanOptions& options) { options.solve.model = Model::lens; });
+  expect_refusal("dpi", [](ScanOptions& options) { options.dpi = 0; });
+  expect_refusal("from 0 to 3", [](ScanOptions& options) { options.quarter_turns = 4; });
+  expect_refusal("clockwise", [](ScanOptions& options) {
+    options.solve.outline = {{{0, 0}, {0, 9}, {9, 9}, {9, 0}}};
+  });
+  EXPECT_EQ(paper_named("80x200.5").height, 200.5);
+  EXPECT_THROW(paper_named("80x"), Error);
+}
+
+TEST(CleanUp, TakesOutAShadowAndKeepsPencilAndSolidPrint) {
+  const Texture page = [](double x, double y) {
+    const bool is_solid = std::abs(x) < 60 && std::abs(y + 100) < 50;
+    const bool is_pencil = std::abs(y - 100) < 2;
+    return (is_solid ? 70 : is_pencil ? 190 : 230) * (0.7 + 0.3 * std::tanh(x / 40));
+  };
+  const Image photo = scenes::photograph(page, identity_transform, {400, 500}).image;
+  const Image clean = clean_up(photo);
+  for (const int x : {20, 200, 380}) {
+    EXPECT_GE(clean.row(250)[x], 250) << x;
+    EXPECT_LT(clean.row(350)[x], 225) << x;
+  }
+  EXPECT_LT(clean.row(150)[200], 100);
+  const Image bilevel = clean_up(photo, Colour::bilevel);
+  EXPECT_TRUE(
+      std::all_of(bilevel.row(0), bilevel.row(500), [](int level) { return level % 255 == 0; }));
+  for (const Size size : {Size{1, 1}, Size{2, 900}}) {
+    EXPECT_EQ(clean_up(Image(size.width, size.height, PixelFormat::gray16)).height(), size.height);
+  }
+}
+
+}  // namespace
+}  // namespace tilt::test

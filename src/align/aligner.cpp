@@ -263,6 +263,7 @@ int finest_factor(Size size, double largest_area, const std::optional<Window>& g
 /// By area. Of two middle ones it is the larger, so that nothing of a pair is lost.
 int median_picture(const Stack& stack) {
   std::vector<std::pair<double, int>> by_area;
+  by_area.reserve(stack.count());
   for (int j = 0; j < stack.count(); ++j) {
     by_area.emplace_back(1.0 * stack.size(j).width * stack.size(j).height, j);
   }

@@ -42,15 +42,16 @@ struct Stretch {
 
 class OutlineSearch {
  public:
-  /// Outlines hold `centre`.
+  /// Outlines hold `centre`. `strictness` weighs how well the sides are seen.
   OutlineSearch(const std::array<SideTracer, 2>& tracers, const OutlineQuery& query,
-                std::vector<Stroke> print, Point centre)
+                std::vector<Stroke> print, Point centre, double strictness)
       : tracers_(tracers),
         leans_{Lean(query.strokes, 0), Lean(query.strokes, 1)},
         picture_(query.picture),
         wanted_(query.corners),
         print_(std::move(print)),
-        centre_(centre) {
+        centre_(centre),
+        strictness_(strictness) {
     for (int i = 0; i < 4; ++i) {
       gather(i);
     }
@@ -74,6 +75,7 @@ class OutlineSearch {
   std::optional<Quad> wanted_;
   std::vector<Stroke> print_;
   Point centre_;
+  double strictness_;
 };
 
 std::vector<Stroke> print_of(const OutlineQuery& query) {
@@ -230,7 +232,7 @@ Stretch OutlineSearch::weigh(const Rivals& rivals, const Side& curve, Point from
     }
   }
   stretch.support += (1 - covered) * frame_support;
-  stretch.score = std::log(0.1 + stretch.support);
+  stretch.score = strictness_ * std::log(0.1 + stretch.support);
   if (!curve.is_frame()) {
     constexpr double usual_beyond = 0.25;
     for (const int end : {0, 1}) {
@@ -297,8 +299,11 @@ std::optional<PageOutline> OutlineSearch::best() const {
       total += score(i, choice[(i + 3) % 4], choice[i], choice[(i + 1) % 4]);
       quad[i] = corner(i, choice[(i + 3) % 4], choice[i]).value_or(Point{});
     }
-    if (total > -HUGE_VAL && holds(quad, centre_) &&
-        (total += area_gain * std::log(area_of(quad))) > most) {
+    if (!(total > -HUGE_VAL) || !holds(quad, centre_)) {
+      continue;
+    }
+    total += area_gain * std::log(area_of(quad));
+    if (total > most) {
       most = total;
       chosen = choice;
       chosen_corners = quad;
@@ -360,8 +365,9 @@ std::vector<PageOutline> find_page_outlines(const Raster& levels, const Raster& 
   const std::array tracers{SideTracer(levels, warmth),
                            SideTracer(levels.transpose(), warmth.transpose())};
   const std::vector<Stroke> print = print_of(query);
-  const auto look_around = [&](Point centre, const std::vector<Stroke>& to_hold) {
-    if (const auto found = OutlineSearch(tracers, query, to_hold, centre).best()) {
+  const auto look_around = [&](Point centre, const std::vector<Stroke>& to_hold,
+                               double strictness = 1) {
+    if (const auto found = OutlineSearch(tracers, query, to_hold, centre, strictness).best()) {
       outlines.push_back(*found);
     }
   };
@@ -375,6 +381,7 @@ std::vector<PageOutline> find_page_outlines(const Raster& levels, const Raster& 
     return single;
   }
   outlines.clear();
+  constexpr double item_strictness = 3;  // Or else two in a row would pass for one.
   constexpr int across = 6;  // Places, which find any item a sixth as wide as the picture.
   for (int k = 0; k < across * across; ++k) {
     const int row = k / across;
@@ -383,7 +390,7 @@ std::vector<PageOutline> find_page_outlines(const Raster& levels, const Raster& 
     if (std::none_of(outlines.begin(), outlines.end(), [&](const PageOutline& known) {
           return is_item(known) && holds(known.corners, place);
         })) {
-      look_around(place, {});
+      look_around(place, {}, item_strictness);
     }
   }
   sort_best_first(outlines, score_of);

@@ -96,7 +96,7 @@ TEST_F(Command, LoadsNothingFromTheCurrentFolder) {
 #endif
 
 TEST_F(Command, WrongUsageGetsOneLineAndStatusTwo) {
-  expect_refusal("tilt", 2, "rectify, batch or devices");
+  expect_refusal("tilt", 2, "align, batch or devices");
   expect_refusal("tilt straighten", 2, "straighten");
   expect_refusal("tilt rectify", 2, "IMAGE");
   expect_refusal("tilt batch jobs.csv --format png", 2, "--output-dir");

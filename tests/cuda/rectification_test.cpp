@@ -201,7 +201,8 @@ TEST_F(Application, SolvesAndWarpsManagedMemoryOnTheDefaultStream) {
 }
 
 TEST_F(Application, WarpsByAMeshOfShifts) {
-  const Image image = turned_checks().image;
+  // Smooth, since the CPU follows a curve only to a tenth of a pixel.
+  const Image image = scenes::photograph(scenes::clouds(12), identity_transform, {110, 110}).image;
   Curve curve;
   curve.to_surface = {{{0.05, 0, -1.2}, {0, 0.05, -1.2}, {0, 0, 1}}};
   curve.to_image = {{{20, 0, 50}, {0, 20, 50}, {0, 0, 1}}};
@@ -215,7 +216,7 @@ TEST_F(Application, WarpsByAMeshOfShifts) {
   const Ref<std::uint8_t> out =
       side.matrix({48, 48}, std::vector<std::uint8_t>(std::size_t{48} * 48));
   cuda::warp(side.resident(image), frame, out.data, 48);
-  expect_agreement({"pixels", {expected.row(0), expected.row(48)}, 255}, side.download(out), 0.05);
+  expect_agreement({"pixels", {expected.row(0), expected.row(48)}, 255}, side.download(out), 0.012);
 }
 
 TEST_F(Rectification, PaperOfAnyShape) {

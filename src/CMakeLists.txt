@@ -35,6 +35,10 @@ endif()
 # It is all Eigen's, seldom run, and slow to compile at -O3 or with a sanitizer.
 if(TILT_SANITIZE)
   set_source_files_properties(cpu/portable_svd.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
+  if(TILT_SANITIZE MATCHES address)  # Eigen then allocates otherwise, and all files must agree.
+    set_source_files_properties(cpu/portable_svd.cpp PROPERTIES
+                                COMPILE_DEFINITIONS EIGEN_MALLOC_ALREADY_ALIGNED=0)
+  endif()
 elseif(NOT MSVC AND CMAKE_BUILD_TYPE STREQUAL "Release")
   set_source_files_properties(cpu/portable_svd.cpp PROPERTIES COMPILE_OPTIONS -O2)
 endif()

@@ -39,6 +39,7 @@ Row sweep(const std::string& name, Maker make, const std::vector<int>& sizes,
   for (const int size : sizes) {
     report.progress(name + ": " + std::to_string(size));
     const detail::Work work = make(size, options, 0).work;
+    // The pace is taken just before the work is timed, as a new process would take it.
     const detail::Cost guess = detail::cost_of(work);
     detail::Cost seconds{NAN, NAN};
     for (const Device& device : settings.devices) {

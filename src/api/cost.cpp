@@ -149,7 +149,7 @@ double least_seconds(const Run& run) {
 }
 
 /// Times a small piece of work of that kind.
-double measure_pace(Work::Kind kind) {
+double timed_pace(Work::Kind kind) {
   Solver solver;
   if (kind == Work::Kind::rectification) {
     constexpr double seconds_at_unit_pace = 0.0023;
@@ -169,12 +169,23 @@ double measure_pace(Work::Kind kind) {
   return least_seconds([&] { solver.solve({data, {}, {}, {}}, options); }) / seconds_at_unit_pace;
 }
 
-double measured_pace(Work::Kind kind) {
+double present_pace(Work::Kind kind) {
+  return std::clamp(timed_pace(kind), quickest_pace, slowest_pace);
+}
+
+/// A core that is shared slows by half while its neighbour is busy, so a reading does not keep.
+double recent_pace(Work::Kind kind) {
+  using Clock = std::chrono::steady_clock;
+  constexpr std::chrono::seconds kept_for(5);  // A hundred times what a reading takes.
   // Threads that come at once each measure it, so that no lock can be inherited by a fork.
-  static std::atomic<double> paces[2];
-  std::atomic<double>& pace = paces[static_cast<int>(kind)];
-  if (pace == 0) {
-    pace = std::clamp(measure_pace(kind), quickest_pace, slowest_pace);
+  static struct {
+    std::atomic<double> pace;
+    std::atomic<Clock::time_point> taken_at;
+  } readings[2]{};
+  auto& [pace, taken_at] = readings[static_cast<int>(kind)];
+  if (pace == 0 || Clock::now() > taken_at.load() + kept_for) {
+    pace = present_pace(kind);
+    taken_at = Clock::now();
   }
   return pace;
 }
@@ -198,7 +209,7 @@ std::optional<double> given_pace() {
 
 Cost cost_of(const Work& work) {
   const std::optional<double> given = given_pace();
-  return parts_of(work).at(given ? *given : measured_pace(work.kind));
+  return parts_of(work).at(given ? *given : present_pace(work.kind));
 }
 
 bool gpu_saves_more_than(double seconds, const Work& work) {
@@ -212,7 +223,7 @@ bool gpu_saves_more_than(double seconds, const Work& work) {
   }
   const bool on_the_slowest = saves_at(slowest_pace);
   return on_the_slowest == saves_at(quickest_pace) ? on_the_slowest
-                                                   : saves_at(measured_pace(work.kind));
+                                                   : saves_at(recent_pace(work.kind));
 }
 
 }  // namespace tilt::detail

@@ -28,8 +28,8 @@ struct Cost {
   double gpu = 0;
 };
 
-/// The CPU's time is scaled by this machine's pace, which the first call for each kind of work
-/// measures in some milliseconds. It goes by sizes alone, and so is right for typical pictures.
+/// The CPU's time is scaled by this machine's pace, which each call measures in some
+/// milliseconds. It goes by sizes alone, and so is right for typical pictures.
 Cost cost_of(const Work& work);
 
 /// Whether an open GPU would save more than so many seconds, even if the CPU's time is predicted

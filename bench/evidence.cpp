@@ -8,6 +8,7 @@
 
 #include "api/workspace.hpp"
 #include "refine/description.hpp"
+#include "refine/flattening.hpp"
 #include "tilt/io.hpp"
 
 namespace {
@@ -15,16 +16,22 @@ namespace {
 using Json = nlohmann::json;
 using namespace tilt::detail;
 
-Json describe(const Quad& quad) {
+template <class Points>
+Json describe(const Points& points) {
   Json json;
-  for (const tilt::Point& corner : quad) {
-    json.push_back({corner.x, corner.y});
+  for (const tilt::Point& point : points) {
+    json.push_back({point.x, point.y});
   }
   return json;
 }
 
 Json describe(const tilt::Result& result) {
+  Json mesh;
+  for (const auto& row : result.mesh) {
+    mesh.push_back(describe(row));
+  }
   return {{"subject", to_string(result.subject)},
+          {"mesh", mesh},
           {"confidence", result.confidence},
           {"transform", result.transform},
           {"corners", describe(result.corners)},
@@ -32,10 +39,14 @@ Json describe(const tilt::Result& result) {
 }
 
 /// `detected` is the answer as it would be without the low-rank solve.
-Json describe(const Hypothesis& hypothesis, const Answer& answer, bool is_reached) {
+Json describe(const Call& call, const Hypothesis& hypothesis, const Answer& answer,
+              bool is_reached) {
   tilt::Result detected = answer.result;
   detected.confidence = hypothesis.features.probability();
   describe_pose(hypothesis.pose, detected);
+  if (hypothesis.surface && answer.result.curve) {
+    detected = flatten(call, hypothesis, std::nullopt);
+  }
   Json json = describe(answer.result);
   json["detected"] = describe(detected);
   json["reached"] = is_reached;
@@ -57,9 +68,9 @@ void print_answers(const char* list, const std::optional<tilt::Transform>& start
     options.initial_transform = start;
     const tilt::Image image = tilt::io::read_picture(job->path).image;
     Json answers = Json::array();
-    const std::vector<tilt::Result> chosen =
-        workspace.pipeline.run(workspace.request(image, options, job->window),
-                               [&](const auto&... seen) { answers.push_back(describe(seen...)); });
+    const Request request = workspace.request(image, options, job->window);
+    const std::vector<tilt::Result> chosen = workspace.pipeline.run(
+        request, [&](const auto&... seen) { answers.push_back(describe(request.call, seen...)); });
     std::cout << Json{{"answers", answers}, {"chosen", describe(chosen.front())}} << '\n';
   }
 }

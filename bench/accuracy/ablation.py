@@ -9,6 +9,7 @@ import numpy as np
 
 import documents
 import planes
+import practice_paper
 import real
 from case import Case, Result, Suite
 from evidence import evidence
@@ -23,7 +24,9 @@ def table(pictures: Iterable[tuple[Case, Result]]) -> str:
         for answer in seen["answers"]:
             if answer["transform"] == seen["chosen"]["transform"] and answer["confidence"] >= 0.5:
                 pair = case.error(answer["detected"]), case.error(answer)
-                errors.setdefault(answer["subject"], []).append(pair)
+                errors.setdefault("bent paper" if answer["mesh"] else answer["subject"], []).append(
+                    pair
+                )
     rows = [
         "| Subject | Answers | Median error without | With | Better | Worse |",
         "|---" * 6 + "|",
@@ -44,7 +47,10 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
 
-    drawn: dict[str, Suite] = documents.SUITES | {"scenes": planes.scenes}
+    drawn: dict[str, Suite] = documents.SUITES | {
+        "scenes": planes.scenes,
+        "paper": practice_paper.papers,
+    }
     suites = real.suites(arguments.real) if arguments.real else drawn
     cases = (list(suite(np.random.default_rng(arguments.seed))) for suite in suites.values())
     print(table(seen for own in cases for seen in evidence(arguments.program, own)))

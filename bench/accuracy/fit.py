@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+import cv2
 import numpy as np
 
 from case import Case, Result, Suite
@@ -15,14 +16,22 @@ from practice import PRACTICE, practice_real
 
 FITTING_SEED, CHECKING_SEED = 1, 3
 CORNER_SLACK = 0.1  # of a diagonal
+LEAST_OVERLAP = 0.9
 UNREACHED = 0.25  # the weight of an answer that a sure one before it would hide
 
 
-def is_same_quadrilateral(truth: np.ndarray | None, found: list[list[float]]) -> bool:
-    if truth is None:
+def is_same_sheet(case: Case, found: np.ndarray) -> bool:
+    """By the corners, or by the parts in view, since the picture's frame may close an outline."""
+    if case.outline is None:
         return False
-    distances = np.linalg.norm(truth[:, None] - np.array(found), axis=2)
-    return bool(distances.min(axis=1).max() < CORNER_SLACK * np.linalg.norm(truth[2] - truth[0]))
+    distances = np.linalg.norm(case.outline[:, None] - found, axis=2)
+    if distances.min(axis=1).max() < CORNER_SLACK * np.linalg.norm(np.ptp(case.outline[::2], 0)):
+        return True
+    true, own = (
+        cv2.fillPoly(np.zeros(case.image.shape[:2], np.uint8), [corners.astype(np.int32)], [1])
+        for corners in (case.outline, found)
+    )
+    return bool((true & own).sum() > LEAST_OVERLAP * (true | own).sum())
 
 
 def is_right(case: Case, result: Result) -> bool:
@@ -31,7 +40,7 @@ def is_right(case: Case, result: Result) -> bool:
     A sheet must also be the picture's sheet, and not a door or a figure with the same pose.
     """
     outline = result["outline"] if result["subject"] == "sheet" else None
-    if outline and not is_same_quadrilateral(case.outline, outline):
+    if outline and not is_same_sheet(case, np.array(outline)):
         return False
     return case.error(result) <= (case.tolerance + case.wrong) / 2
 

@@ -122,9 +122,11 @@ def main() -> None:
         (code, ["rectify", "-o"]),
         (lens, ["rectify", "--model", "lens", "--crop", "valid", "--full-image"]),
         (book, ["rectify", "--model", "cylinder", "--crop", "outline", "--full-image"]),
+        (book, ["scan", "--rotate", "0", "-o"]),
     ):
         pair = beside_its_output(program, draw(np.random.default_rng(1)), options)
-        cv2.imwrite(str(DOCS / f"guide-{draw.__name__}.jpg"), pair, [cv2.IMWRITE_JPEG_QUALITY, 85])
+        name = "paper" if options[0] == "scan" else draw.__name__
+        cv2.imwrite(str(DOCS / f"guide-{name}.jpg"), pair, [cv2.IMWRITE_JPEG_QUALITY, 85])
     film = video(Path(program).parents[1] / "examples" / "track_video")
     cv2.imwrite(str(DOCS / "guide-video.jpg"), film, [cv2.IMWRITE_JPEG_QUALITY, 85])
 

@@ -22,8 +22,9 @@ class Term(NamedTuple):
 
 
 def regress(samples: Sequence[Sample]) -> list[Term]:
-    """By Newton's method."""
-    raw = np.array([list(sample.features.values()) for sample in samples])
+    """By Newton's method, on the features that every sample has."""
+    names = [name for name in samples[0].features if all(name in one.features for one in samples)]
+    raw = np.array([[sample.features[name] for name in names] for sample in samples])
     right = np.array([sample.right for sample in samples], float)
     counts = np.array([sample.share for sample in samples])
     mean, spread = raw.mean(axis=0), raw.std(axis=0) + 1e-9
@@ -37,7 +38,7 @@ def regress(samples: Sequence[Sample]) -> list[Term]:
         fitted -= np.linalg.solve(curvature, slope)
     weights = fitted[1:] / spread
     constant = Term("constant", float(fitted[0] - weights @ mean), 1)
-    return [constant, *map(Term, samples[0].features, weights.tolist(), mean.tolist())]
+    return [constant, *map(Term, names, weights.tolist(), mean.tolist())]
 
 
 def calibration(outcomes: Iterable[tuple[float, bool]]) -> str:

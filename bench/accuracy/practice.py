@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import practice_pages
+import practice_paper
 import practice_planes
 import practice_sheets
 import practice_variants
@@ -24,6 +25,8 @@ PRACTICE: dict[str, Suite] = {
     "practice-sheets": practice_sheets.sheets,
     "practice-planes": practice_planes.planes,
     "practice-natural": practice_planes.natural,
+    "practice-paper": practice_paper.papers,
+    "practice-paper-or-not": practice_paper.others,
 }
 
 

@@ -103,4 +103,4 @@ def closeups(rng: Rng) -> Iterator[Case]:
         paper = tinted(np.maximum(page, 30), rng.uniform(215, 250, 3))
         image = shot(laid(desk(rng, size), paper, np.full_like(page, 255), truth), rng)
         name = f"closeup{index}-{layout.__name__}"
-        yield Case(name, image, None, "homography", measure=measure)
+        yield Case(name, image, None, "homography", measure=measure, outline=box(1400, 1700, truth))

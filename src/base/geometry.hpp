@@ -32,6 +32,8 @@ using Quad = std::array<Point, 4>;
 
 inline double area_of(const Quad& quad) { return cross(quad[2] - quad[0], quad[3] - quad[1]) / 2; }
 
+inline Point middle_of(const Quad& quad) { return 0.25 * (quad[0] + quad[1] + quad[2] + quad[3]); }
+
 /// Whether a convex quadrilateral holds the point.
 inline bool holds(const Quad& quad, Point point) {
   for (int i = 0; i < 4; ++i) {

@@ -1,6 +1,7 @@
 #include "detect/documents.hpp"
 
 #include <algorithm>
+#include <functional>
 
 #include "detect/sheet/sheet.hpp"
 #include "detect/text/page.hpp"
@@ -18,6 +19,8 @@ constexpr double most_print_outside = 0.3;
 constexpr double least_sheet = 0.3;
 // Of a sheet's sides. With its edge in the patch, the rank would gain by curling away from that.
 constexpr double sheet_border = 0.04;
+
+constexpr double worth_a_look = 0.1;  // The probability of a sheet of straight sides.
 
 bool is_rectangle(const Hypothesis& sheet) {
   const double turn = (sheet.pose.turn[0] + sheet.pose.turn[1]) / 2;
@@ -50,19 +53,68 @@ std::vector<Hypothesis> in_order(const Hypothesis& sheet, const Quad& outline, P
   return {print};
 }
 
-}  // namespace
+std::optional<Quad> hint_from(const std::optional<Hypothesis>& sheet) {
+  return sheet && sheet->features.probability() > worth_a_look ? sheet->outline : std::nullopt;
+}
 
-std::vector<Hypothesis> detect_documents(ImageFeatures& image, const Request& request) {
-  const bool wants_sheet = request.looks_for(Subject::sheet);
-  const bool wants_text = request.looks_for(Subject::text);
-  if (!(wants_sheet || wants_text) || !image.overview()) {
-    return {};
+/// Tracing takes twice as long as all else, so it is spared a scan, and a picture with no hint of a
+/// sheet. Print on plain paper that is not flat makes a weak hint count.
+bool is_worth_tracing(const Hypothesis& sheet, const TileVotes& voting,
+                      bool is_full_of_flat_print) {
+  constexpr double weak_hint = 0.008;
+  constexpr double plain_paper = 0.33;  // The square of the share of a tile that is paper.
+  double weight = 0;
+  double clarity = 0;
+  for (const TileVote& vote : voting.votes) {
+    weight += vote.weight;
+    clarity += vote.clarity;
   }
-  const Overview& overview = *image.overview();
+  const bool is_bent_print = !is_full_of_flat_print && weight > plain_paper * clarity;
+  return !(is_rectangle(sheet) && sheet.features.is_sure()) &&
+         sheet.features.probability() > (is_bent_print ? weak_hint : worth_a_look);
+}
+
+bool have_same_corners(const Quad& a, const Quad& b, double share_of_diagonal) {
+  return std::all_of(a.begin(), a.end(), [&](Point corner) {
+    return std::any_of(b.begin(), b.end(), [&](Point other) {
+      return length_of(other - corner) < share_of_diagonal * length_of(a[2] - a[0]);
+    });
+  });
+}
+
+/// What tracing adds to a sheet of straight sides. Those are fitted more finely, so they stand if
+/// the traced outline is the same. Print with no outline serves only to overrule a wrong sheet.
+std::optional<Hypothesis> second_opinion(const std::vector<Hypothesis>& traced,
+                                         const Hypothesis& sheet) {
+  constexpr double closely = 0.012;
+  constexpr double roughly = 0.05;
+  const auto best =
+      std::find_if_not(traced.begin(), traced.end(), std::mem_fn(&Hypothesis::is_doubted));
+  if (best == traced.end() || !best->surface || !sheet.outline) {
+    return std::nullopt;
+  }
+  Hypothesis opinion = *best;
+  const auto is_within = [&](double share) {
+    return have_same_corners(*sheet.outline, best->surface->corners, share);
+  };
+  if (!opinion.outline) {
+    const bool overrules = !sheet.is_doubted() && (opinion.goes_on || !is_within(roughly));
+    return overrules ? std::optional(opinion) : std::nullopt;
+  }
+  if (is_within(closely)) {
+    opinion = sheet;
+    opinion.features = best->features;
+  }
+  return opinion;
+}
+
+std::vector<Hypothesis> sheet_and_print(const Overview& overview, const Request& request,
+                                        const std::optional<Hypothesis>& sheet,
+                                        const TileVotes& voting) {
   const Model model = request.planar_model();
-  const auto sheet = wants_sheet ? find_sheet(overview, model) : std::nullopt;
   const auto outline = sheet ? sheet->outline : std::nullopt;
-  const auto page = wants_text ? read_page(overview, model, outline) : std::nullopt;
+  const auto page =
+      request.looks_for(Subject::text) ? read_page(overview, voting, model, outline) : std::nullopt;
   if (sheet && outline) {
     return page ? in_order(*sheet, *outline, *page) : std::vector{*sheet};
   }
@@ -72,29 +124,55 @@ std::vector<Hypothesis> detect_documents(ImageFeatures& image, const Request& re
     hypotheses.push_back(page->hypothesis);
   }
   // Print in perspective is solved as a texture, which is not looked for later in this case.
-  if (const auto print = request.subject == Subject::text ? find_print(overview) : std::nullopt) {
+  if (const auto print =
+          request.subject == Subject::text ? find_print(overview, voting) : std::nullopt) {
     hypotheses.push_back({Subject::text, *print, {}, Prior::none, model});
   }
   return hypotheses;
 }
 
-std::vector<Hypothesis> detect_paper(ImageFeatures& image, const Request& request) {
-  constexpr double worth_a_look = 0.1;
-  const Options& options = request.call.options;
-  const Subject subject = request.subject.value_or(Subject::sheet);
-  if (options.outline) {
-    return find_paper(image.pyramid(), request, std::nullopt);
-  }
-  if (!is_for_paper(options.model) || subject == Subject::facade || subject == Subject::texture ||
-      !image.overview()) {
+}  // namespace
+
+std::vector<Hypothesis> detect_documents(ImageFeatures& image, const Request& request) {
+  const bool wants_sheet = request.looks_for(Subject::sheet);
+  if (!(wants_sheet || request.looks_for(Subject::text)) || !image.overview()) {
     return {};
   }
   const Overview& overview = *image.overview();
-  const auto sheet =
-      overview.coarse.empty() ? std::nullopt : find_sheet(overview, Model::homography);
+  const auto sheet = wants_sheet ? find_sheet(overview, request.planar_model()) : std::nullopt;
+  const TileVotes voting = vote_by_tiles(overview);
+  std::vector<Hypothesis> hypotheses = sheet_and_print(overview, request, sheet, voting);
+  const bool is_full_of_flat_print =
+      std::any_of(hypotheses.begin(), hypotheses.end(), [&](const Hypothesis& one) {
+        return one.subject == Subject::text && one.features.is_sure() &&
+               area_of(one.window) > least_sheet * area_of(overview.region);
+      });
+  if (sheet && request.call.options.model == Model::homography &&
+      is_worth_tracing(*sheet, voting, is_full_of_flat_print)) {
+    if (const auto opinion =
+            second_opinion(find_paper(image.pyramid(), request, hint_from(sheet)), *sheet)) {
+      hypotheses.insert(hypotheses.begin(), *opinion);
+    }
+  }
+  return hypotheses;
+}
+
+std::vector<Hypothesis> detect_paper(ImageFeatures& image, const Request& request) {
+  const Options& options = request.call.options;
+  if (options.outline) {
+    return find_paper(image.pyramid(), request, std::nullopt);
+  }
+  const bool is_wanted =
+      is_for_paper(options.model)
+          ? request.subject != Subject::facade && request.subject != Subject::texture
+          : options.model == Model::cylinder && request.looks_for(Subject::sheet);
+  if (!is_wanted || !image.overview()) {
+    return {};
+  }
+  const Overview& overview = *image.overview();
   return find_paper(
       image.pyramid(), request,
-      sheet && sheet->features.probability() > worth_a_look ? sheet->outline : std::nullopt);
+      hint_from(overview.coarse.empty() ? std::nullopt : find_sheet(overview, Model::homography)));
 }
 
 std::vector<Hypothesis> detect_bent_page(ImageFeatures& image, const Request& request) {
@@ -105,7 +183,8 @@ std::vector<Hypothesis> detect_bent_page(ImageFeatures& image, const Request& re
   const Overview& overview = *image.overview();
   const auto sheet =
       allows(Subject::sheet) ? find_sheet(overview, Model::homography) : std::nullopt;
-  const auto print = allows(Subject::text) ? find_print(overview) : std::nullopt;
+  const auto print =
+      allows(Subject::text) ? find_print(overview, vote_by_tiles(overview)) : std::nullopt;
   if (sheet && sheet->outline && sheet->features.is_sure() &&
       (!print || area_of(sheet->window) > least_sheet * area_of(*print))) {
     const Transform inside =

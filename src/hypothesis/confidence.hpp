@@ -19,6 +19,8 @@ enum class Regression {
   given_texture,
   found_texture,
   turned_texture,  // Given or found, under the model `euclidean`.
+  traced_sheet,    // Paper of any shape, with a closed outline.
+  traced_print,    // The same with none.
 };
 
 /// Each is defined where it is measured.
@@ -63,6 +65,12 @@ enum class Feature {
   repeats,
   disagreement,
   weaker_sharpness,
+  // paper/surface.cpp
+  certainty,
+  blank,
+  print,
+  print_share,
+  clear_sides,
 };
 
 struct Measurement {

@@ -17,7 +17,7 @@ struct FittedWeight {
 };
 
 // clang-format off
-inline constexpr std::array<FittedWeight, 63> fitted_weights{{
+inline constexpr std::array<FittedWeight, 81> fitted_weights{{
     {Regression::sheet, Feature::constant, -8.848, 1},
     {Regression::sheet, Feature::weakest_side, -2.108, 0.7135},
     {Regression::sheet, Feature::seen, 8.445, 0.6864},
@@ -81,6 +81,24 @@ inline constexpr std::array<FittedWeight, 63> fitted_weights{{
     {Regression::turned_texture, Feature::edges, 0.4389, 1.941},
     {Regression::turned_texture, Feature::rivalry, -12.94, 0.08166},
     {Regression::turned_texture, Feature::share, 1.153, -0.8951},
+    {Regression::traced_sheet, Feature::constant, -14.51, 1},
+    {Regression::traced_sheet, Feature::certainty, 5.791, 0.9115},
+    {Regression::traced_sheet, Feature::clear_sides, 1.08, 3.767},
+    {Regression::traced_sheet, Feature::weakest_side, 6.979, 0.74},
+    {Regression::traced_sheet, Feature::overrun, -1.559, 0.05649},
+    {Regression::traced_sheet, Feature::blank, 1.323, 0.704},
+    {Regression::traced_sheet, Feature::print, 0.6897, 0.7636},
+    {Regression::traced_sheet, Feature::print_share, 1.265, 0.2041},
+    {Regression::traced_sheet, Feature::agreement, 0.008364, 0.7068},
+    {Regression::traced_print, Feature::constant, -7.57, 1},
+    {Regression::traced_print, Feature::certainty, 2.284, 0.7405},
+    {Regression::traced_print, Feature::clear_sides, 0.7106, 2.61},
+    {Regression::traced_print, Feature::weakest_side, 0.7524, 0.5958},
+    {Regression::traced_print, Feature::overrun, 0.016, 0.066},
+    {Regression::traced_print, Feature::blank, 1.89, 0.6486},
+    {Regression::traced_print, Feature::print, 1.707, 0.6644},
+    {Regression::traced_print, Feature::print_share, -0.1209, 0.1953},
+    {Regression::traced_print, Feature::agreement, 2.499, 0.6376},
 }};
 // clang-format on
 

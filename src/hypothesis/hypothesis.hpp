@@ -15,6 +15,7 @@ enum class Prior {
   measurement,  ///< It has an uncertainty and features. The refinement stays near it.
   hint,         ///< It is the first of several starts. The refinement finds all the features.
   none,
+  given,  ///< By the caller, and so certain.
 };
 
 /// A page that has been measured as a whole.
@@ -22,7 +23,7 @@ struct Surface {
   Curve curve;  ///< From [−1, 1]².
   double aspect_ratio = 1;
   double focal_length = 0;
-  double confidence = 0;
+  Quad corners{};  ///< Of the likeliest outline, even where that is doubted.
 };
 
 struct Hypothesis {
@@ -46,8 +47,10 @@ struct Hypothesis {
   /// Of a hint, beside the others from its detector.
   double strength = 0;
 
-  /// For the model `surface`, in place of the pose.
+  /// Of paper whose outline was traced. The pose is then that of the nearest plane.
   std::optional<Surface> surface{};
+  /// Whether that paper seems to go on beyond its likeliest outline.
+  bool goes_on = false;
 
   std::optional<Pose> hint() const {
     return prior == Prior::none ? std::nullopt : std::optional(pose);

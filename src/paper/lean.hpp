@@ -11,14 +11,12 @@
 
 namespace tilt::detail {
 
-/// Each axis is worked on as if it were x.
-inline Point along(int axis, Point point) { return axis == 0 ? point : Point{point.y, point.x}; }
-
 /// The print's slope along an axis, as a linear function of the place across it.
 class Lean {
  public:
   Lean(const std::vector<Stroke>& strokes, int axis) {
     constexpr double outlier = 0.15;
+    constexpr double margin_weight = 3;  // Few strokes lie on one, and each spans several lines.
     constexpr double least_spread = 20;  // In samples. Print in a narrower band shows no trend.
     for (const double width : {HUGE_VAL, outlier, outlier / 2, outlier / 5}) {
       double total = 0, y = 0, s = 0, yy = 0, ys = 0;
@@ -29,7 +27,8 @@ class Lean {
         const Point way = along(axis, stroke.direction);
         const double place = along(axis, stroke.middle).y;
         const double slope = way.y / way.x;
-        const double weight = stroke.print * stroke.weight * biweight(slope - at(place), width);
+        const double weight = (stroke.is_margin ? margin_weight : stroke.print) * stroke.weight *
+                              biweight(slope - at(place), width);
         total += weight;
         y += weight * place;
         s += weight * slope;
@@ -41,7 +40,9 @@ class Lean {
       if (total > 0) {
         middle_ = y / total;
         slope_ = s / total;
-        trend_ = (ys - y * slope_) / (yy - y * middle_ + total * squared(least_spread));
+        const double spread = yy - y * middle_ + total * squared(least_spread);
+        trend_ = (ys - y * slope_) / spread;
+        unknown_trend_ = total * squared(least_spread) / spread;
       }
     }
   }
@@ -53,13 +54,16 @@ class Lean {
   double misfit(double y, double slope) const {
     constexpr double usual = 0.02;
     constexpr double enough_strokes = 10;
-    return weight_ / (weight_ + enough_strokes) * std::log1p(squared((slope - at(y)) / usual));
+    constexpr double usual_trend = 0.0005;
+    const double variance = squared(usual) + unknown_trend_ * squared(usual_trend * (y - middle_));
+    return weight_ / (weight_ + enough_strokes) * std::log1p(squared(slope - at(y)) / variance);
   }
 
  private:
   double at(double y) const { return slope_ + trend_ * (y - middle_); }
 
   double all_ = 0, weight_ = 0, middle_ = 0, slope_ = 0, trend_ = 0;
+  double unknown_trend_ = 1;  // The share of its variance that the print leaves.
 };
 
 }  // namespace tilt::detail

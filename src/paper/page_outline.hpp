@@ -1,8 +1,6 @@
 #pragma once
 
-// A page's outline: the four curves that close best around its print. A true side is seen along its
-// length, ends at its corners, and runs as the print near it does. A fold, a shadow or the edge of
-// a lower sheet fails one of those.
+// The outlines of the pages in a picture, each of four curves.
 
 #include <array>
 #include <optional>
@@ -15,14 +13,26 @@ namespace tilt::detail {
 struct PageSide {
   /// Places where it is seen. There are none if the picture's frame closes the page here.
   std::vector<Point> points;
-  double support = 0;  ///< How well it is seen on average, from 0 to 1.
-  double overrun = 0;  ///< How well the two sides that meet it are seen beyond it.
+  double support = 0;       ///< How well it is seen on average, from 0 to 1.
+  double overrun = 0;       ///< How well the two sides that meet it are seen beyond it.
+  double busy_beyond = 0;   ///< How much busier it is there than on the ground.
+  double rough_beyond = 0;  ///< See `CueReader::roughness_beyond`.
+};
+
+struct RivalOutline {
+  Quad corners;  ///< Moved into the picture.
+  double score = 0;
 };
 
 struct PageOutline {
   Quad corners;
   std::array<PageSide, 4> sides;  ///< Corner i begins side i, and the first is the top.
   double score = 0;
+  std::vector<RivalOutline> rivals{};  ///< The best that were looked at, with this one first.
+
+  /// The probability, by their scores, that the page reaches no further than a side, or with none
+  /// that all four corners are right.
+  double certainty(std::optional<int> side = std::nullopt) const;
 };
 
 struct OutlineQuery {

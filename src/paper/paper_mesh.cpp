@@ -8,14 +8,14 @@ namespace tilt::detail {
 namespace {
 
 // Standard deviations. Lengths are in page widths.
-constexpr double side_error = 0.002;
-constexpr double stroke_error = 0.012;  // Of a slope.
+constexpr double side_error = 0.0015;
+constexpr double stroke_error = 0.016;  // Of a slope.
 constexpr double guessed_corner_error = 0.05;
 constexpr double given_corner_error = 0.0002;
 // These two hold for a 300th of the page.
 constexpr double patches = 300;
-constexpr double usual_strain = 0.02;
-constexpr double usual_curvature = 2.5;
+constexpr double usual_strain = 0.015;
+constexpr double usual_curvature = 2;
 constexpr double usual_shear = 0.01;
 constexpr double usual_height_change = 0.04;  // Of its logarithm, from the flat page's.
 constexpr double focal_share = 0.3;  // Of the lenses' spread: a bend could stand in for any lens.
@@ -154,7 +154,7 @@ double PaperMesh::misfit(const PaperEvidence& evidence) const {
   for (int i = 0; i < 4; ++i) {
     for (const Point point : evidence.sides[i]) {
       const double off = (std::abs(coordinate_of(place_of(point), 1 - i % 2)) - 1) / 2;
-      squares += squared(i % 2 == 0 ? off / aspect_ratio() : off);
+      squares += std::isnan(off) ? 1 : squared(i % 2 == 0 ? off / aspect_ratio() : off);
       ++count;
     }
   }

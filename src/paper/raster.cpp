@@ -46,6 +46,9 @@ Raster smoothed(Raster levels, int times) {
 Raster ink_of(const Raster& levels) {
   constexpr int radius = 3;
   constexpr float grain = 0.025F;
+  if (std::min(levels.rows(), levels.cols()) < 2) {
+    return Raster::Zero(levels.rows(), levels.cols());
+  }
   const Raster known = levels.isNaN().select(0, levels);
   const Raster paper = eroded(dilated(halved(known), radius), radius + 1);
   const float floor = 0.1F * paper.maxCoeff() + 1e-30F;  // Or else a shadow's noise would be ink.

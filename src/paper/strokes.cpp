@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "features/statistics.hpp"
+#include "paper/margins.hpp"
 
 namespace tilt::detail {
 namespace {
@@ -158,6 +159,8 @@ std::vector<Stroke> find_strokes(const Raster& levels, const Raster& ink, double
     strokes.push_back(stroke);
   }
   weigh_print(levels, strokes);
+  const std::vector<Stroke> margins = find_margins(ink, strokes);
+  strokes.insert(strokes.end(), margins.begin(), margins.end());
   return strokes;
 }
 

@@ -18,13 +18,17 @@ struct Stroke {
   /// From 0 to 1: how surely it is print, which is bold, broken up into letters and on a light
   /// ground. A rule, a crease and a desk's grain are not.
   double print = 0;
+  bool is_margin = false;  ///< It joins the ends of lines of print.
 };
+
+/// Each axis is worked on as if it were x.
+inline Point along(int axis, Point point) { return axis == 0 ? point : Point{point.y, point.x}; }
 
 /// Amounts of print.
 inline constexpr double a_few_words = 15;
 double print_in(const std::vector<Stroke>& strokes);
 
-/// Those within `steepest` of either axis, as a slope.
+/// Those within `steepest` of either axis, as a slope, and the margins.
 std::vector<Stroke> find_strokes(const Raster& levels, const Raster& ink, double steepest);
 
 /// The direction of the lines in the middle of a picture, up to a quarter turn.

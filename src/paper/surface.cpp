@@ -2,16 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
+#include "backend/mesh.hpp"
 #include "features/statistics.hpp"
-#include "paper/paper_mesh.hpp"
-#include "paper/upright.hpp"
+#include "paper/page_extent.hpp"
 
 namespace tilt::detail {
 namespace {
 
 constexpr double steepest = 0.4;  // A stroke's slope, in the picture turned upright.
-constexpr double least_support = 0.35;
 
 template <class Points>
 Points mapped(const Transform& transform, Points points) {
@@ -37,68 +37,48 @@ Quad corners_of(const Window& region) {
           first + Point{0, 1.0 * region.height}};
 }
 
-bool is_seen(const PageSide& side) { return !side.points.empty() && side.support > least_support; }
-
-bool is_clear(const PageSide& side) {
-  constexpr double clear_from = 0.5;
-  constexpr double most_overrun = 0.35;
-  return is_seen(side) && side.support > clear_from && side.overrun < most_overrun;
-}
-
-/// How far a place of [−1, 1]² lies toward each side.
-std::array<double, 4> outward_of(Point place) { return {-place.y, place.x, place.y, -place.x}; }
-
-/// What tells paper from a building or a landscape.
-struct Signs {
-  int clear_sides = 0;
-  bool is_closed = false;  // By those and the picture's frame.
-  double blank = 0;        // The share of it that has no ink near.
-  double print = 0;
-  double print_share = 0;  // Of all its strokes.
-  double agreement = 0;
-
-  /// A logistic model whose weights are set by hand, and so only roughly a probability.
-  double confidence() const {
-    const double by_print = 7 * (blank - 0.6) + 8 * (std::min(print_share, 0.8) - 0.35) +
-                            6 * (agreement - 0.7) + 0.7 * clear_sides +
-                            2 * std::log(std::clamp(print / (2 * a_few_words), 1e-3, 1.0)) - 0.5;
-    const double by_outline = clear_sides == 4                ? 5 * (blank - 0.15)
-                              : clear_sides == 3 && is_closed ? 8 * (blank - 0.65)
-                                                              : -HUGE_VAL;
-    return 0.95 / (1 + std::exp(-std::max(by_print, by_outline)));
-  }
-};
-
-/// The part of the mesh's plane that is kept: up to each trusted side, and else to the picture's
-/// edge.
-Transform extent_of(const PaperMesh& mesh, const std::array<bool, 4>& trusted,
-                    const Quad& picture) {
-  constexpr int points_on_side = 24;
-  constexpr double farthest = 4;
-  std::array<double, 4> reach{1, 1, 1, 1};
-  for (int k = 0; k < 4 * points_on_side; ++k) {
-    const Point from = picture[k / points_on_side];
-    const Point way = picture[(k / points_on_side + 1) % 4] - from;
-    const std::array outward =
-        outward_of(mesh.place_of(from + 1.0 * (k % points_on_side) / points_on_side * way));
-    for (int i = 0; i < 4; ++i) {
-      if (!trusted[i] && std::abs(outward[(i + 1) % 4]) <= 1) {
-        reach[i] = std::clamp(outward[i], reach[i], farthest);
+/// A side is traced on whole samples of the coarse raster. This moves each of its points to the
+/// steepest step near, on the fine one.
+std::vector<Point> sharpened(const std::vector<Point>& traced, int axis, const Raster& levels) {
+  constexpr int half_length = 9;
+  constexpr int reach = 3;
+  const auto level_at = [&](Point place) {
+    const Point at = along(axis, place);
+    return detail::level_at(levels.data(), static_cast<int>(levels.rows()),
+                            static_cast<int>(levels.cols()), static_cast<float>(at.x),
+                            static_cast<float>(at.y));
+  };
+  std::vector<Point> points;
+  for (std::size_t k = 0; k < traced.size(); ++k) {
+    const Point way =
+        along(axis, traced[std::min(k + 1, traced.size() - 1)] - traced[k > 0 ? k - 1 : 0]);
+    const Point at = along(axis, 2 * traced[k] + Point{0.5, 0.5});
+    std::array<double, 2 * reach + 3> profile{};
+    for (int y = 0; y < static_cast<int>(profile.size()); ++y) {
+      for (int x = -half_length; x <= half_length; x += 2) {
+        profile[y] += level_at(at + Point{1.0 * x, y - reach - 1 + x * way.y / way.x});
       }
     }
+    std::array<double, 2 * reach + 1> steps{};
+    for (std::size_t y = 0; y < steps.size(); ++y) {
+      steps[y] = std::abs(profile[y + 2] - profile[y]);
+    }
+    const auto top = std::max_element(steps.begin() + 1, steps.end() - 1);
+    const double move =
+        static_cast<double>(top - steps.begin()) - reach + peak_offset(top[-1], top[0], top[1]);
+    points.push_back(along(axis, at + Point{0, std::abs(move) < reach ? move : 0}));
   }
-  return scale_and_shift({(reach[1] + reach[3]) / 2, (reach[0] + reach[2]) / 2},
-                         {(reach[1] - reach[3]) / 2, (reach[2] - reach[0]) / 2});
+  return points;
 }
 
 /// The picture's print and rules, and the pages in it.
 class PaperFinder {
  public:
-  PaperFinder(Pyramid& pyramid, const Request& request, const std::optional<Quad>& sheet)
+  PaperFinder(Pyramid& pyramid, const Request& request, const std::optional<Quad>& sheet, Size size)
       : request_(request),
         options_(request.call.options),
         sheet_(options_.outline ? options_.outline : sheet),
-        upright_(turn_upright(pyramid, request.call.source, request.region(), sheet_)),
+        upright_(turn_upright(pyramid, request.call.source, request.region(), size, sheet_)),
         ink_(ink_of(upright_.levels)),
         strokes_(find_strokes(upright_.levels, ink_, steepest)) {}
 
@@ -119,19 +99,15 @@ class PaperFinder {
     std::vector<PageOutline> outlines = find_page_outlines(
         halved(upright_.levels), upright_.warmth,
         {mapped(to_coarse, corners_of(request_.region())), mapped_strokes(reduction(2), strokes_),
-         sheet_ ? std::optional(map_point(to_coarse, 0.5 * ((*sheet_)[0] + (*sheet_)[2])))
-                : std::nullopt,
-         wanted, wanted ? 1 : request_.planes});
+         sheet_ ? std::optional(map_point(to_coarse, middle_of(*sheet_))) : std::nullopt, wanted,
+         wanted ? 1 : request_.planes});
     if (wanted) {
       outlines.resize(1);
       return {between_given_corners(outlines.front(), first)};
     }
     std::vector<Hypothesis> pages;
     for (const PageOutline& outline : outlines) {
-      if (Hypothesis page = within(outline, outlines);
-          &outline == outlines.data() || page.subject == Subject::sheet) {
-        pages.push_back(std::move(page));
-      }
+      add_readings(outline, outlines, pages);
     }
     return pages;
   }
@@ -142,7 +118,8 @@ class PaperFinder {
     evidence.strokes = mapped_strokes(upright_.to_image, strokes_);
     for (int i = 0; i < 4; ++i) {
       if (is_seen(outline.sides[i])) {
-        evidence.sides[i] = mapped(coarse_to_image_, outline.sides[i].points);
+        evidence.sides[i] =
+            mapped(upright_.to_image, sharpened(outline.sides[i].points, i % 2, upright_.levels));
       }
     }
     return evidence;
@@ -155,6 +132,9 @@ class PaperFinder {
     constexpr double least_gain = 0.08;
     PaperMesh plane(evidence.corners, lens_for(request_.call.image_size, options_));
     plane.fit(evidence, 1, 5);
+    if (options_.model == Model::homography) {
+      return plane;
+    }
     PaperMesh mesh = plane;
     mesh.fit(evidence, 24, 8);
     mesh.fit(evidence, 90, 5);
@@ -171,15 +151,20 @@ class PaperFinder {
   }
 
   Hypothesis hypothesis_of(Subject subject, const Quad& corners, const PaperMesh& mesh,
-                           const Transform& extent, double confidence) const {
+                           const Transform& extent, FeatureVector features) const {
+    constexpr double uncertainty = 0.2 * degree;
     Surface surface{mesh.curve(), mesh.aspect_ratio() * extent[0][0] / extent[1][1],
-                    mesh.focal_length(), confidence};
+                    mesh.focal_length()};
     surface.curve.to_surface = extent;
-    // Its window only tells the selection where it lies.
-    const Point middle = 0.5 * (corners[0] + corners[2]);
-    const Window place{static_cast<int>(middle.x), static_cast<int>(middle.y), min_window_side,
-                       min_window_side};
-    Hypothesis hypothesis{subject, place, {}, Prior::hint, Model::surface};
+    const Window region = request_.region();
+    const Transform plane = compose(surface.curve.to_image, scale_and_shift({2, 2}, {-1, -1}));
+    features.sure_from = reliable_from;  // No other detector knows paper better.
+    Hypothesis hypothesis = measured(
+        subject, frame_square(plane, region, Model::homography).value_or(Framing{region, {}}),
+        Model::homography, std::move(features), uncertainty);
+    hypothesis.outline = subject == Subject::sheet ? std::optional(corners) : std::nullopt;
+    surface.corners = corners;
+    hypothesis.doubt = Doubt::unclear_outline;
     hypothesis.surface = std::move(surface);
     return hypothesis;
   }
@@ -193,8 +178,10 @@ class PaperFinder {
     }
     evidence.corners = options_.outline.value_or(evidence.corners);
     evidence.has_given_corners = true;
-    return hypothesis_of(Subject::sheet, evidence.corners, mesh_for(evidence), identity_transform,
-                         1);
+    Hypothesis given =
+        hypothesis_of(Subject::sheet, evidence.corners, mesh_for(evidence), identity_transform, {});
+    given.prior = Prior::given;
+    return given;
   }
 
   /// The share of a quadrilateral of the coarse raster that has no ink near.
@@ -221,77 +208,84 @@ class PaperFinder {
     return blank / all;
   }
 
-  /// Whether the ground beyond a side is soon as light as the page, as it is beyond a frame or a
-  /// bar.
-  bool may_go_on(const PageSide& side, int index) const {
-    constexpr int reach = 28;
-    constexpr float as_light = 0.8F;
-    const Point outward = unit_at((index - 1) * pi / 2);
-    const auto lightest = [&](Point from, int sense) {
-      float most = 0;
-      for (int k = 4; k <= reach; k += 2) {
-        const Point at = 2 * from + sense * k * outward;
-        const bool is_inside = at.x >= 0 && at.y >= 0 && at.x < upright_.levels.rows() &&
-                               at.y < upright_.levels.cols();
-        most = std::max(
-            most, is_inside ? upright_.levels(static_cast<int>(at.x), static_cast<int>(at.y)) : 0);
-      }
-      return most;
-    };
-    const std::size_t light = std::count_if(
-        side.points.begin(), side.points.end(),
-        [&](Point point) { return lightest(point, 1) > as_light * lightest(point, -1); });
-    return 2 * light > side.points.size();
-  }
-
-  /// The sides beyond which all may be cut away.
-  std::array<bool, 4> trusted_sides(const PageOutline& outline, const std::vector<PageOutline>& all,
-                                    const PaperMesh& mesh) const {
+  std::vector<Point> print_on_none_of(const std::vector<PageOutline>& pages) const {
     constexpr double surely_print = 0.8;
-    constexpr int a_word = 3;       // In strokes.
-    constexpr double slack = 0.03;  // A tile that straddles the side.
-    std::array<int, 4> beyond{};
+    std::vector<Point> places;
     for (const Stroke& stroke : strokes_) {
       const auto has_it = [&](const PageOutline& any) {
         return holds(any.corners, 0.5 * stroke.middle);
       };
-      if (stroke.print > surely_print && std::none_of(all.begin(), all.end(), has_it)) {
-        const std::array outward =
-            outward_of(mesh.place_of(map_point(upright_.to_image, stroke.middle)));
-        for (int i = 0; i < 4; ++i) {
-          beyond[i] += outward[i] > 1 + slack && std::abs(outward[(i + 1) % 4]) < 1 ? 1 : 0;
-        }
+      if (stroke.print > surely_print && std::none_of(pages.begin(), pages.end(), has_it)) {
+        places.push_back(map_point(upright_.to_image, stroke.middle));
       }
     }
-    std::array<bool, 4> trusted{};
-    for (int i = 0; i < 4; ++i) {
-      trusted[i] =
-          is_clear(outline.sides[i]) && !(beyond[i] >= a_word && may_go_on(outline.sides[i], i));
-    }
-    return trusted;
+    return places;
   }
 
-  Hypothesis within(const PageOutline& outline, const std::vector<PageOutline>& all) const {
-    constexpr double most_growth = 1.1;  // Beyond it, the frame closes no page but a picture.
-    const PaperEvidence evidence = evidence_of(outline);
-    const PaperMesh mesh = mesh_for(evidence);
-    const std::array<bool, 4> trusted = trusted_sides(outline, all, mesh);
-    const Transform extent = extent_of(mesh, trusted, corners_of(request_.region()));
-    Signs signs;
-    signs.clear_sides = static_cast<int>(std::count(trusted.begin(), trusted.end(), true));
-    signs.is_closed = signs.clear_sides >= 2 && extent[0][0] * extent[1][1] < most_growth;
-    signs.blank = blank_share(outline.corners);
-    signs.agreement = mesh.agreement();
+  /// What tells paper from a building or a landscape, and a good fit from a bad one.
+  std::vector<Measurement> signs_of(const PageOutline& outline, const PaperEvidence& evidence,
+                                    const PaperMesh& mesh, const SideFlags& trusted) const {
+    double print = 0;
     double lines = 1;
     for (const Stroke& stroke : evidence.strokes) {
       if (holds(evidence.corners, stroke.middle)) {
-        signs.print += stroke.print;
+        print += stroke.print;
         lines += stroke.weight;
       }
     }
-    signs.print_share = signs.print / lines;
-    return hypothesis_of(signs.is_closed ? Subject::sheet : Subject::text, evidence.corners, mesh,
-                         extent, signs.confidence());
+    double weakest = 1;
+    double overrun = 0;
+    for (int i = 0; i < 4; ++i) {
+      weakest = std::min(weakest, trusted[i] ? outline.sides[i].support : 1);
+      overrun += outline.sides[i].overrun;
+    }
+    return {{Feature::certainty, outline.certainty()},
+            {Feature::clear_sides, 1.0 * std::count(trusted.begin(), trusted.end(), true)},
+            {Feature::weakest_side, trusted == SideFlags{} ? 0 : weakest},
+            {Feature::overrun, overrun},
+            {Feature::blank, blank_share(outline.corners)},
+            {Feature::print, std::log1p(std::min(print / a_few_words, 4.0))},
+            {Feature::print_share, std::min(print / lines, 0.8)},
+            {Feature::agreement, mesh.agreement()}};
+  }
+
+  /// The page as a sheet, if its sides and the picture's frame close it. Then, in case that is
+  /// doubted, as print with all that lies around it.
+  void add_readings(const PageOutline& outline, const std::vector<PageOutline>& all,
+                    std::vector<Hypothesis>& readings) const {
+    constexpr double most_growth = 1.1;  // Beyond it, the frame closes no page but a picture.
+    constexpr double beyond_doubt = 0.99;
+    constexpr double bold = 0.75;
+    const PaperEvidence evidence = evidence_of(outline);
+    const PaperMesh mesh = mesh_for(evidence);
+    const SideFlags trusted = trusted_sides(outline, mesh, upright_.levels, print_on_none_of(all));
+    const Quad picture = corners_of(request_.region());
+    const std::vector<Measurement> signs = signs_of(outline, evidence, mesh, trusted);
+    const auto closes = [&](const SideFlags& sides) {
+      const Transform kept = extent_of(mesh, sides, picture);
+      return std::count(sides.begin(), sides.end(), true) >= 2 &&
+             kept[0][0] * kept[1][1] < most_growth;
+    };
+    SideFlags safe = trusted;
+    if (closes(trusted)) {
+      readings.push_back(hypothesis_of(Subject::sheet, evidence.corners, mesh,
+                                       extent_of(mesh, trusted, picture),
+                                       {Regression::traced_sheet, signs}));
+      for (int i = 0; i < 4; ++i) {
+        safe[i] =
+            trusted[i] && outline.certainty(i) > beyond_doubt && outline.sides[i].support > bold;
+      }
+      safe = closes(safe) ? SideFlags{} : safe;
+    }
+    if (&outline == all.data() && options_.model != Model::cylinder) {
+      Hypothesis print =
+          hypothesis_of(Subject::text, evidence.corners, mesh, extent_of(mesh, safe, picture),
+                        {Regression::traced_print, signs});
+      for (int i = 0; i < 4; ++i) {
+        print.goes_on = print.goes_on || is_contradicted(outline, i);
+      }
+      readings.push_back(std::move(print));
+    }
   }
 
   const Request& request_;
@@ -308,12 +302,22 @@ class PaperFinder {
 std::vector<Hypothesis> find_paper(Pyramid& pyramid, const Request& request,
                                    const std::optional<Quad>& sheet) {
   constexpr int narrowest = 32;
+  // Of a square of as many samples. The first shows small print, and the second large.
+  constexpr std::array sides{950.0, 430.0};
   const Window region = request.region();
-  const Size reduced = upright_size_for(region);
-  if (std::min(reduced.width, reduced.height) < narrowest) {
-    return {};
+  std::vector<Hypothesis> pages;
+  for (const double side : sides) {
+    const Size size = scaled_size(region, side / std::sqrt(area_of(region)));
+    const bool is_settled =
+        side != sides[0] &&
+        (!is_for_paper(request.call.options.model) || size.width == region.width ||
+         !std::all_of(pages.begin(), pages.end(), std::mem_fn(&Hypothesis::is_doubted)));
+    if (!is_settled && std::min(size.width, size.height) >= narrowest) {
+      const std::vector<Hypothesis> more = PaperFinder(pyramid, request, sheet, size).pages();
+      pages.insert(pages.end(), more.begin(), more.end());
+    }
   }
-  return PaperFinder(pyramid, request, sheet).pages();
+  return pages;
 }
 
 }  // namespace tilt::detail

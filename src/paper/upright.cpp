@@ -6,14 +6,8 @@
 
 namespace tilt::detail {
 
-Size upright_size_for(const Window& region) {
-  constexpr double side = 950;
-  return scaled_size(region, side / std::sqrt(area_of(region)));
-}
-
-Upright turn_upright(Pyramid& pyramid, const Source& source, const Window& region,
+Upright turn_upright(Pyramid& pyramid, const Source& source, const Window& region, Size size,
                      const std::optional<Quad>& corners) {
-  const Size size = upright_size_for(region);
   const double spacing = 1.0 * region.width / size.width;
   const Point middle = centre_of(region);
   const auto view = [&](double turn, Size samples) {

@@ -14,11 +14,8 @@ struct Upright {
   Raster warmth;  ///< At half the resolution, or empty.
 };
 
-/// The size to which a region is reduced, in which small print still shows.
-Size upright_size_for(const Window& region);
-
-/// By the top and bottom of `corners`, or else by the picture's own lines.
-Upright turn_upright(Pyramid& pyramid, const Source& source, const Window& region,
+/// At this size, by the top and bottom of `corners`, or else by the picture's own lines.
+Upright turn_upright(Pyramid& pyramid, const Source& source, const Window& region, Size size,
                      const std::optional<Quad>& corners);
 
 }  // namespace tilt::detail

@@ -116,13 +116,12 @@ std::vector<Result> Pipeline::select(const Request& request, const Audit& audit)
 
 Answer Pipeline::refine(const Request& request, const Hypothesis& hypothesis) {
   const Call& call = request.call;
-  Answer answer;
-  if (hypothesis.surface) {
-    answer.result = flatten(call, hypothesis.subject, *hypothesis.surface, request.window);
-    curved_.add_parts(call, answer.result);
-    answer.features.sure_from = reliable_from;
-    return answer;
+  const bool is_planar =
+      call.options.model == Model::homography && hypothesis.prior != Prior::given;
+  if (hypothesis.surface && !is_planar) {
+    return {curved_.finish(call, flatten(call, hypothesis, request.window)), hypothesis.features};
   }
+  Answer answer;
   if (hypothesis.model == Model::cylinder) {
     answer.result = curved_.unroll(call, hypothesis.window, hypothesis.hint());
     answer.features.sure_from = reliable_from;  // No plane explains a page that unrolls.

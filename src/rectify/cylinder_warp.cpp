@@ -62,12 +62,7 @@ CylinderWarp::Series CylinderWarp::series_through(const std::function<Vector(dou
 }
 
 // Two rulings fix V. The ends of each other one, as directions, then fix its A: they are A ± V.
-CylinderWarp::Surface CylinderWarp::displaced(
-    const std::function<Point(double, double)>& source) const {
-  const auto end = [&](double s, double t) {
-    const Point from = source(s, t);
-    return surface_.at(from.x, from.y);
-  };
+CylinderWarp::Surface CylinderWarp::with_rulings(const std::function<Vector(double, double)>& end) {
   constexpr double apart = 0.6;  // Wide, yet inside the patch after a slant.
   const auto line = [&](double s) -> Vector { return end(s, -1).cross(end(s, 1)); };
   Vector rulings = line(-apart).cross(line(apart));
@@ -82,6 +77,22 @@ CylinderWarp::Surface CylinderWarp::displaced(
   };
   rulings /= spine_at(0).z();
   return {series_through(spine_at), rulings};
+}
+
+CylinderWarp::Surface CylinderWarp::displaced(
+    const std::function<Point(double, double)>& source) const {
+  return with_rulings([&](double s, double t) {
+    const Point from = source(s, t);
+    return surface_.at(from.x, from.y);
+  });
+}
+
+void CylinderWarp::pass_through(const std::function<Point(Point)>& to_image) {
+  surface_ = with_rulings([&](double s, double t) {
+    const Point seen =
+        1 / unit_ * (to_image(axis_ == 0 ? Point{s, t} : Point{t, s}) - principal_point_);
+    return Vector(seen.x, seen.y, 1);
+  });
 }
 
 CylinderWarp::Surface CylinderWarp::after(const Step& step) const {

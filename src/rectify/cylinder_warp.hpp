@@ -17,6 +17,9 @@ class CylinderWarp final : public CurvedWarp {
   /// the square's `axis`.
   CylinderWarp(const Transform& plane, int axis, Point principal_point, double unit);
 
+  /// Takes the rulings, and their ends, from another map of the square to the image.
+  void pass_through(const std::function<Point(Point)>& to_image);
+
   using Warp::curve;
   int freedom() const override { return 2 * degree_ + (frees_rulings_ ? 2 : 0); }
   Curve curve(Size samples, const Step& step) const override;
@@ -51,6 +54,8 @@ class CylinderWarp final : public CurvedWarp {
   };
 
   static Series series_through(const std::function<Vector(double s)>& function);
+  /// `end(s, ±1)` are the ends of the ruling at s.
+  static Surface with_rulings(const std::function<Vector(double s, double t)>& end);
   /// The surface whose (s, t) lies where this one has `source(s, t)`.
   Surface displaced(const std::function<Point(double s, double t)>& source) const;
   Surface after(const Step& step) const;

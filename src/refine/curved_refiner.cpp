@@ -6,6 +6,7 @@
 #include "features/statistics.hpp"
 #include "features/stems.hpp"
 #include "rectify/lens_warp.hpp"
+#include "rectify/surface_warp.hpp"
 #include "refine/calibration.hpp"
 #include "refine/description.hpp"
 #include "refine/edge_alignment.hpp"
@@ -18,6 +19,7 @@ constexpr double curve_side = 260;    // Five samples for each of a dense page's
 constexpr double strokes_side = 750;  // Two for a stem.
 
 constexpr Effort settling{0.02, 12};  // From the edges' start, more steps are only a drift.
+constexpr Effort finishing{0.05, 8};  // A mesh starts nearer still.
 
 /// The edges that count narrow down as the bend gains freedom.
 struct Stage {
@@ -42,33 +44,23 @@ constexpr double least_bow = 0.15 * degree;
 // If a plane's solve still turns the flattened patch this far, the model has not done its work.
 constexpr double leftover_turn = 2.5 * degree;
 
-/// A result's map, with no freedom.
-class FixedWarp final : public Warp {
- public:
-  explicit FixedWarp(const Result& result) : window_(result.window) {
-    curve_.to_image = result.transform;
-    curve_ = result.curve.value_or(curve_);
-  }
-
-  int freedom() const override { return 0; }
-  double advance(const Step& /*step*/, Size /*samples*/) override { return 0; }
-  Curve curve(Size samples, const Step& /*step*/) const override {
-    Curve scaled = curve_;
-    scaled.to_surface =
-        compose(curve_.to_surface,
-                compose(invert(to_square({window_.width, window_.height})), to_square(samples)));
-    return scaled;
-  }
-
- private:
-  Window window_;
-  Curve curve_;
-};
-
 double count_of(Size samples) { return 1.0 * samples.width * samples.height; }
 
 Size size_for(const Window& window, double side) {
   return scaled_size(window, side / std::sqrt(area_of(window)));
+}
+
+Result doubted(Result result, Doubt doubt) {
+  result.confidence = 0;
+  result.reliable = false;
+  result.doubt = doubt;
+  return result;
+}
+
+Curve curve_of(const Result& result) {
+  Curve plane;
+  plane.to_image = result.transform;
+  return result.curve.value_or(plane);
 }
 
 /// The direction, up to a quarter turn, of the edges in the middle of a window.
@@ -147,6 +139,39 @@ void square_up(const Call& call, CylinderWarp& warp, const Window& window) {
       warp = slanted;
     }
   }
+}
+
+/// The cylinder that follows a mesh best.
+Result as_cylinder(const Call& call, Result page) {
+  constexpr double fits_within = 0.01;  // Of the diagonal. A crumpled sheet strays further.
+  const Size size{page.window.width, page.window.height};
+  const auto map_of = [&](const Curve& curve) {
+    return [projection = CurveProjection(curve), to_patch = invert(to_square(size))](Point place) {
+      const Point in_patch = map_point(to_patch, place);
+      const Place<double> seen = projection.at(in_patch.x, in_patch.y);
+      return Point{seen.x, seen.y};
+    };
+  };
+  const auto on_mesh = map_of(curve_of(page));
+  const auto attempt = [&](int axis) {
+    CylinderWarp warp = flat_cylinder(call, page.window, {}, axis);
+    warp.pass_through(on_mesh);
+    const auto on_cylinder = map_of(warp.curve(size));
+    double most = 0;
+    for (const Point node : mesh_nodes(size, 9)) {
+      const Point place = map_point(to_square(size), node);
+      most = std::max(length_of(on_cylinder(place) - on_mesh(place)), most);
+    }
+    return std::pair(warp, most / length_of(page.corners[2] - page.corners[0]));
+  };
+  const std::array attempts{attempt(0), attempt(1)};
+  auto [warp, misfit] = attempts[attempts[1].second < attempts[0].second ? 1 : 0];
+  if (!(misfit < fits_within)) {
+    return doubted(std::move(page), Doubt::poor_fit);
+  }
+  page.model = Model::cylinder;
+  describe_curve(warp.curve(size), page);
+  return page;
 }
 
 }  // namespace
@@ -354,13 +379,33 @@ Result CurvedRefiner::unbent(const Call& call, Result plane) {
   return plane;
 }
 
-void CurvedRefiner::add_parts(const Call& call, Result& result) {
-  if (call.options.keep_parts) {
-    Task task{result.window, call.options};
-    result.solved_size = solved_size_for(result.window, call.options);
-    pyramid_.build(call.source, result.window, result.solved_size, 0);
-    call.loop.decompose(task, pyramid_.plain(), FixedWarp(result), result);
+Result CurvedRefiner::finish(const Call& call, Result page) {
+  constexpr int usual_resolution = 420;  // At 300, the ablation shows as much harm as gain.
+  Options options = call.options;
+  if (options.resolution == auto_resolution) {
+    options.resolution = std::min(usual_resolution, options.limits.max_solved_side);
   }
+  const Size size{page.window.width, page.window.height};
+  Task task{page.window, options};
+  const bool is_bent = page.curve && !page.curve->shifts.empty();
+  if (is_bent || options.keep_parts) {
+    page.solved_size = solved_size_for(page.window, options);
+    pyramid_.build(call.source, page.window, page.solved_size, 1);
+  }
+  if (is_bent) {
+    SurfaceWarp warp(curve_of(page), size);
+    describe_work(task, call.loop.descend(task, pyramid_.detail(0), warp, 0, finishing), page);
+    describe_curve(warp.curve(size), page);
+    page.rank = page.status == Status::no_texture ? 0 : call.loop.visible_rank();
+  }
+  if (page.status == Status::cancelled) {
+    return doubted(std::move(page), Doubt::unfinished);
+  }
+  page = options.model == Model::cylinder ? as_cylinder(call, std::move(page)) : std::move(page);
+  SurfaceWarp held(curve_of(page), size);
+  held.hold_still();
+  keep_parts(call, task, held, page);
+  return page;
 }
 
 Result CurvedRefiner::bend(const Call& call, const Result& plane) {

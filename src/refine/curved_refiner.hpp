@@ -22,8 +22,8 @@ class CurvedRefiner {
   Result unroll(const Call& call, const Window& window,
                 const std::optional<Pose>& hint = std::nullopt);
 
-  /// The low-rank and sparse parts of a result that no solve has made, if they are asked for.
-  void add_parts(const Call& call, Result& result);
+  /// Goes on from the result of `flatten`, by the model that was asked for.
+  Result finish(const Call& call, Result page);
 
  private:
   Result undistort(const Call& call, const Result& plane);

@@ -8,9 +8,6 @@
 namespace tilt::detail {
 namespace {
 
-// Of the diagonal, as a root mean square: under a millimetre on A4. Flat paper's mesh strays less.
-constexpr double flat_within = 0.0015;
-
 /// About the page's middle and of its size, as far as that fits the image.
 Window window_for(const CurveProjection& page, Size image_size) {
   const auto at = [&](double s, double t) {
@@ -33,21 +30,6 @@ Window window_for(const CurveProjection& page, Size image_size) {
           origin(at(0, 0).y, height, image_size.height), width, height};
 }
 
-bool is_flat(const Result& result) {
-  const auto last = static_cast<double>(result.mesh.size() - 1);
-  double squares = 0;
-  for (std::size_t row = 0; row < result.mesh.size(); ++row) {
-    for (std::size_t column = 0; column < result.mesh.size(); ++column) {
-      const Point in_patch{static_cast<double>(column) / last * (result.window.width - 1),
-                           static_cast<double>(row) / last * (result.window.height - 1)};
-      squares +=
-          squared(length_of(map_point(result.transform, in_patch) - result.mesh[row][column]));
-    }
-  }
-  return std::sqrt(squares) / (last + 1) <
-         flat_within * length_of(result.corners[2] - result.corners[0]);
-}
-
 void describe_plane(const Transform& transform, Result& result) {
   Curve plane;
   plane.to_image = transform;
@@ -59,8 +41,9 @@ void describe_plane(const Transform& transform, Result& result) {
 
 }  // namespace
 
-Result flatten(const Call& call, Subject subject, const Surface& surface,
-               const std::optional<Window>& window) {
+Result flatten(const Call& call, const Hypothesis& page, const std::optional<Window>& window) {
+  const Surface& surface = *page.surface;
+  const Subject subject = page.subject;
   const Options& options = call.options;
   Result result;
   result.window = window.value_or(window_for(CurveProjection(surface.curve), call.image_size));
@@ -71,15 +54,14 @@ Result flatten(const Call& call, Subject subject, const Surface& surface,
   Curve curve = surface.curve;
   curve.to_surface = compose(curve.to_surface, scale_and_shift({2 / last.x, 2 / last.y}, {-1, -1}));
   describe_curve(curve, result);
-  if (options.model == Model::homography ||
-      (options.model == Model::automatic && is_flat(result))) {
+  if (surface.curve.shifts.empty() && options.model != Model::surface) {
     describe_plane(options.outline ? compose(square_to(*options.outline),
                                              scale_and_shift({1 / last.x, 1 / last.y}, {}))
                                    : result.transform,
                    result);
   }
   result.status = Status::converged;
-  result.confidence = surface.confidence;
+  result.confidence = page.prior == Prior::given ? 1 : page.features.probability();
   result.reliable = result.confidence >= reliable_from;
   result.doubt = result.reliable ? Doubt::none : Doubt::unclear_outline;
   result.outline = subject == Subject::sheet ? std::optional(result.corners) : std::nullopt;

@@ -6,8 +6,7 @@
 
 namespace tilt::detail {
 
-/// Without a `window`, the result has one of the page's own size.
-Result flatten(const Call& call, Subject subject, const Surface& surface,
-               const std::optional<Window>& window);
+/// The hypothesis must have a surface. Without a `window`, the result has one of the page's size.
+Result flatten(const Call& call, const Hypothesis& page, const std::optional<Window>& window);
 
 }  // namespace tilt::detail

@@ -20,9 +20,9 @@ using Eigen::ArrayXf;
 constexpr double light_side = 450;
 // Of the paper's level. Its grain lies above the first, and faint pencil below.
 constexpr float white_from = 0.94F;
-constexpr float black_to = 0.08F;
+constexpr float black_to = 0.18F;  // Flare lifts black ink about this far.
 constexpr float bilevel_threshold = 0.75F;
-constexpr float sharpening = 1;  // Gives back what the lens and the resampling have taken.
+constexpr float sharpening = 1.6F;  // Gives back what the lens and the resampling have taken.
 constexpr int band_rows = 64;
 
 class Cleaner {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "features/statistics.hpp"
+
 namespace tilt::detail {
 namespace {
 
@@ -69,7 +71,8 @@ std::vector<Region> regions_of(const std::vector<Raster>& logs) {
 
 /// 1 on paper. A shadow, or a fold's other face, runs to the page's edge and has about its colour
 /// and smoothness.
-Raster paper_among(const std::vector<Raster>& logs) {
+Raster paper_among(const std::vector<Raster>& logs, const Raster& inked) {
+  constexpr double blank_merit = 0.002;
   constexpr double least_share = 0.002;
   constexpr float other_colour = 0.45F;  // Skylight in the sun's shadow is nearly this much bluer.
   constexpr float as_light = 0.15F;
@@ -77,19 +80,21 @@ Raster paper_among(const std::vector<Raster>& logs) {
   constexpr float deepest_shadow = 1.7F;
   const std::vector<Region> regions = regions_of(logs);
   Raster paper = Raster::Constant(logs[0].rows(), logs[0].cols(), regions.empty() ? 1 : 0);
-  const auto main =
-      std::max_element(regions.begin(), regions.end(), [](const Region& a, const Region& b) {
-        const auto light = [](const Region& region) {
-          return std::exp(region.mean[1]) * static_cast<double>(region.samples.size());
-        };
-        return light(a) < light(b);
-      });
+  // A desk may fill more of the picture, and be lighter too, but it has no print on it.
+  const auto merit = [&](const Region& region) {
+    double print = 0;
+    for (const Eigen::Index sample : region.samples) {
+      print += blank_merit + inked(sample);
+    }
+    return std::exp(region.mean.minCoeff()) * print;
+  };
+  const std::vector<Region> main = best_of(regions, 1, merit);
   for (const Region& region : regions) {
-    const Eigen::Array3f darker = main->mean - region.mean;
+    const Eigen::Array3f darker = main[0].mean - region.mean;
     if (static_cast<double>(region.samples.size()) >
             least_share * static_cast<double>(paper.size()) &&
         darker.maxCoeff() - darker.minCoeff() < other_colour &&
-        darker[1] < (region.reaches_edge && region.roughness < main->roughness + rougher
+        darker[1] < (region.reaches_edge && region.roughness < main[0].roughness + rougher
                          ? deepest_shadow
                          : as_light)) {
       for (const Eigen::Index sample : region.samples) {
@@ -122,6 +127,8 @@ Raster filled_in(const Raster& values, const Raster& known) {
 
 std::vector<Raster> illumination_of(std::vector<Raster> channels) {
   constexpr float darkest = 0.02F;  // Of the lightest. Below it, a division would show only noise.
+  constexpr float print_from = 0.2F;
+  const Raster inked = (ink_of(channels[channels.size() / 2]) > print_from).cast<float>();
   std::vector<Raster> logs;
   for (Raster& channel : channels) {
     channel = eroded(dilated(channel, stroke_radius), stroke_radius)
@@ -129,7 +136,8 @@ std::vector<Raster> illumination_of(std::vector<Raster> channels) {
     logs.emplace_back((channel + 2 * darkest * channel.maxCoeff()).log());
   }
   // What is thin is only the edge of a shadow.
-  const Raster figures = dilated(eroded(1 - paper_among(logs), stroke_radius), stroke_radius + 1);
+  const Raster figures =
+      dilated(eroded(1 - paper_among(logs, inked), stroke_radius), stroke_radius + 1);
   for (Raster& channel : channels) {
     channel = filled_in(channel, 1 - figures).max(channel);
   }

@@ -9,6 +9,7 @@
 #include "render/mapping.hpp"
 #include "scan/paper_size.hpp"
 #include "scan/spread.hpp"
+#include "scan/stray_print.hpp"
 
 namespace tilt {
 namespace {
@@ -86,6 +87,9 @@ class Finisher {
   Finisher(const ImageView& image, const Result& result, const ScanOptions& options)
       : image_(image), result_(result), options_(options) {
     patch_.fill = {Fill::Kind::color, {255, 255, 255}};
+    if (options.colour != Colour::original && !layout_of(image.format).has_alpha()) {
+      patch_.fill = {Fill::Kind::automatic};  // White would pass for the paper.
+    }
   }
 
   /// The page, or the two of a spread.
@@ -182,6 +186,9 @@ std::vector<ScannedPage> scan_with(Solver& solver, const ImageView& image,
   sort_for_reading(items);
   for (const Result& item : items) {
     Finisher(image, item, options).add_to(pages);
+  }
+  if (options.split && detail::has_stray_print(image, items)) {
+    pages.back().doubts.emplace_back("some print lies on none of the pages, so one may be missing");
   }
   return pages;
 }

@@ -64,6 +64,32 @@ TEST(Paper, ACurledSheetIsFlattenedAndEveryOutputFollows) {
   EXPECT_NEAR(1.0 * frame.size.width / frame.size.height, 0.707, 0.05);
 }
 
+TEST(Paper, OfAPileTheTopSheetIsTaken) {
+  const Texture top = scenes::letter_on_desk();
+  const Texture lower = scenes::framed(scenes::plain(235), a4_page, scenes::plain(70));
+  const scenes::Scene scene = flat_letter([&](double x, double y) {
+    const double beyond =
+        std::max(std::abs(x) - a4_page.width / 2.0, std::abs(y) - a4_page.height / 2.0);
+    const double shadow = 1 - 0.3 * std::exp(-beyond / 2);
+    return beyond < 0 ? top(x, y) : shadow * lower(x + 0.1 * y - 14, y - 0.1 * x + 12);
+  });
+  const Result result = rectify(scene.image);
+  for (int i = 0; i < 4; ++i) {
+    EXPECT_LT(apart(result.outline.value_or(std::array<Point, 4>{})[i], corners_of(scene)[i]), 4);
+  }
+}
+
+TEST(Paper, ACylinderFollowsTheOutlineOfAPageWithLittlePrint) {
+  const Texture sparse = scenes::framed(
+      scenes::framed(scenes::print(14), {260, 56}, scenes::plain(235)), a4_page, scenes::plain(70));
+  const auto slope = [](double along) { return along > 0 ? along * along / 900 : 0; };
+  const auto scene = scenes::photograph(sparse, {slope, 260, 12, 5, 520}, view, 1);
+  const Result result = rectify(scene.image, scenes::with_model(Model::cylinder));
+  EXPECT_TRUE(result.reliable && result.outline && result.curve && result.curve->shifts.empty());
+  EXPECT_EQ(result.model, Model::cylinder);
+  EXPECT_LT(scene.error(result), 1.5);
+}
+
 TEST(Paper, GivenCornersSayWhichWayIsUp) {
   const scenes::Scene scene = flat_letter();
   std::array<Point, 4> corners = corners_of(scene);
@@ -129,6 +155,34 @@ TEST(Scan, SplitsItemsInReadingOrder) {
   }
 }
 
+TEST(Scan, SplitsAnOpenBookAtItsGutter) {
+  const Texture leaf = scenes::letter_on_desk({250, 350});
+  const Texture book = [&](double x, double y) {
+    return leaf(std::abs(x) - 124, y) * (1 - 0.3 * std::exp(-std::abs(x) / 10));
+  };
+  ScanOptions options;
+  options.split = true;
+  const auto pages =
+      scan(scenes::photograph(book, scenes::turn_and_skew(2), {640, 480}).image, options);
+  ASSERT_EQ(pages.size(), 2);
+  EXPECT_NEAR(point_in_image(pages[1].frame, {0, pages[1].image.height() / 2.0}).x, 320, 8);
+}
+
+TEST(Scan, SaysSoIfPrintIsLeftOffEveryPage) {
+  const Texture slip = scenes::letter_on_desk({200, 280});
+  const Texture loose = scenes::framed(scenes::print(14), {300, 110}, scenes::plain(235));
+  const Image photo =
+      scenes::photograph(
+          [&](double x, double y) { return y < 160 ? slip(x, y + 80) : loose(x, y - 240); },
+          scenes::turn_and_skew(2), view)
+          .image;
+  ScanOptions options;
+  options.split = true;
+  options.solve.outline = {{{145, 96}, {344, 103}, {335, 383}, {135, 376}}};
+  EXPECT_THAT(scan(photo, options).back().doubts,
+              testing::Contains(HasSubstr("none of the pages")));
+}
+
 TEST(Scan, APictureWithNoPaperGoesThroughUnchanged) {
   for (const Size size : {Size{300, 200}, Size{40, 33}, Size{8, 900}}) {
     const Image clouds = scenes::photograph(scenes::clouds(25), identity_transform, size).image;
@@ -155,6 +209,21 @@ TEST(Scan, SaysWhatIsWrongWithACall) {
   });
   EXPECT_EQ(paper_named("80x200.5").height, 200.5);
   EXPECT_THROW(paper_named("80x"), Error);
+}
+
+TEST(CleanUp, ALargeLightDeskDoesNotPassForThePaper) {
+  const Image grey =
+      scenes::photograph(scenes::letter_on_desk({170, 220}), identity_transform, {400, 500}).image;
+  Image photo(400, 500, PixelFormat::rgb8);
+  for (int k = 0; k < 400 * 500; ++k) {
+    const bool is_desk = std::abs(k % 400 - 200) > 84 || std::abs(k / 400 - 250) > 109;
+    const int level = grey.row(0)[k];
+    const std::array colour =
+        is_desk ? std::array{250, 170, 100} : std::array{level / 2, level * 2 / 3, level * 3 / 4};
+    std::copy(colour.begin(), colour.end(), photo.row(0) + std::ptrdiff_t{3} * k);
+  }
+  const Image clean = clean_up(photo);
+  EXPECT_THAT(std::vector(clean.row(158) + 600, clean.row(158) + 603), testing::Each(255));
 }
 
 TEST(CleanUp, TakesOutAShadowAndKeepsPencilAndSolidPrint) {

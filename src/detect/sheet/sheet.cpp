@@ -94,7 +94,7 @@ bool is_fair(const Quad& quad, Size picture) {
 /// The distance from the picture's centre to the quadrilateral's, where a corner has 1.
 double off_centre(const Quad& quad, Size picture) {
   const Point half{picture.width / 2.0, picture.height / 2.0};
-  return length_of(0.25 * (quad[0] + quad[1] + quad[2] + quad[3]) - half) / length_of(half);
+  return length_of(middle_of(quad) - half) / length_of(half);
 }
 
 /// Calls `visit(border, from, to)` with the places of each side's corners. Corner i begins side i.

@@ -6,7 +6,6 @@
 
 #include "detect/text/columns.hpp"
 #include "detect/text/rules.hpp"
-#include "detect/text/tile_votes.hpp"
 #include "features/hough_pencils.hpp"
 #include "features/statistics.hpp"
 
@@ -286,9 +285,8 @@ Hypothesis hypothesis_of_print(const Framing& framing, const FeatureVector& feat
   return measured(Subject::text, framing, Model::euclidean, features, leeway);
 }
 
-std::optional<Window> find_print(const Overview& overview) {
+std::optional<Window> find_print(const Overview& overview, const TileVotes& voting) {
   constexpr double grain = 0.3;  // Of print's votes and strength: what a desk's reaches.
-  const TileVotes voting = vote_by_tiles(overview);
   Distribution weights;
   for (const TileVote& vote : voting.votes) {
     weights.add(vote.weight, vote.weight);
@@ -321,9 +319,8 @@ std::optional<Window> find_print(const Overview& overview) {
   return framing ? std::optional(framing->window) : std::nullopt;
 }
 
-std::optional<Page> read_page(const Overview& overview, Model model,
+std::optional<Page> read_page(const Overview& overview, TileVotes voting, Model model,
                               const std::optional<Quad>& outline) {
-  TileVotes voting = vote_by_tiles(overview);
   const Inliers lines = find_inliers(voting.votes);
   if (lines.weight < enough_print) {
     count_rules(overview, voting);

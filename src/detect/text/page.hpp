@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "features/overview.hpp"
+#include "detect/text/tile_votes.hpp"
 #include "hypothesis/hypothesis.hpp"
 
 namespace tilt::detail {
@@ -22,11 +22,11 @@ struct Page {
 /// None if the picture has no such print. Under `Model::euclidean` every page is flat. An
 /// `outline` in the image is passed over as a figure if there is print around it and square to
 /// it.
-std::optional<Page> read_page(const Overview& overview, Model model,
+std::optional<Page> read_page(const Overview& overview, TileVotes voting, Model model,
                               const std::optional<Quad>& outline = std::nullopt);
 
 /// The window around the print of a page that need not be flat; none if there is too little.
-std::optional<Window> find_print(const Overview& overview);
+std::optional<Window> find_print(const Overview& overview, const TileVotes& voting);
 
 /// Of the mean angle of `count` tiles, whose own angles have the variance `scatter`.
 double margin_of_tiles(double scatter, std::size_t count, int side);

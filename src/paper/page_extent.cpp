@@ -1,0 +1,102 @@
+#include "paper/page_extent.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tilt::detail {
+namespace {
+
+bool is_clear(const PageOutline& outline, int index) {
+  constexpr double clear_from = 0.5;
+  constexpr double likely = 0.8;
+  constexpr double certain = 0.98;
+  const PageSide& side = outline.sides[index];
+  return is_seen(side) && !is_contradicted(outline, index) &&
+         outline.certainty(index) > (side.support > clear_from ? likely : certain);
+}
+
+/// How far a place of [−1, 1]² lies toward each side.
+std::array<double, 4> outward_of(Point place) { return {-place.y, place.x, place.y, -place.x}; }
+
+/// Whether the ground beyond a side is soon as light as the page, as it is beyond a frame or a
+/// bar.
+bool may_go_on(const PageSide& side, int index, const Raster& levels) {
+  constexpr int reach = 28;
+  constexpr float as_light = 0.8F;
+  const Point outward = unit_at((index - 1) * pi / 2);
+  const auto lightest = [&](Point from, int sense) {
+    float most = 0;
+    for (int k = 4; k <= reach; k += 2) {
+      const Point at = 2 * from + sense * k * outward;
+      const bool is_inside = at.x >= 0 && at.y >= 0 && at.x < levels.rows() && at.y < levels.cols();
+      most = std::max(most, is_inside ? levels(static_cast<int>(at.x), static_cast<int>(at.y)) : 0);
+    }
+    return most;
+  };
+  const std::size_t light = std::count_if(side.points.begin(), side.points.end(), [&](Point point) {
+    return lightest(point, 1) > as_light * lightest(point, -1);
+  });
+  return 2 * light > side.points.size();
+}
+
+}  // namespace
+
+bool is_seen(const PageSide& side) {
+  constexpr double least_support = 0.35;
+  return !side.points.empty() && side.support > least_support;
+}
+
+bool is_contradicted(const PageOutline& outline, int index) {
+  constexpr double most_overrun = 0.35;
+  constexpr double busier = 0.5;  // Than beyond any other side.
+  constexpr double rougher = 1.5;
+  constexpr double smooth = 0.02;
+  const auto elsewhere = [&](double PageSide::*measure) {
+    const auto of = [&](int step) { return outline.sides[(index + step) % 4].*measure; };
+    return std::max({of(1), of(2), of(3)});
+  };
+  const PageSide& side = outline.sides[index];
+  return side.overrun > most_overrun ||
+         (side.busy_beyond > busier + elsewhere(&PageSide::busy_beyond) &&
+          side.rough_beyond > smooth + rougher * elsewhere(&PageSide::rough_beyond));
+}
+
+SideFlags trusted_sides(const PageOutline& outline, const PaperMesh& mesh, const Raster& levels,
+                        const std::vector<Point>& stray_print) {
+  constexpr int a_word = 2;       // In strokes.
+  constexpr double slack = 0.03;  // A tile that straddles the side.
+  std::array<int, 4> beyond{};
+  for (const Point place : stray_print) {
+    const std::array outward = outward_of(mesh.place_of(place));
+    for (int i = 0; i < 4; ++i) {
+      beyond[i] += outward[i] > 1 + slack && std::abs(outward[(i + 1) % 4]) < 1 ? 1 : 0;
+    }
+  }
+  SideFlags trusted{};
+  for (int i = 0; i < 4; ++i) {
+    trusted[i] =
+        is_clear(outline, i) && !(beyond[i] >= a_word && may_go_on(outline.sides[i], i, levels));
+  }
+  return trusted;
+}
+
+Transform extent_of(const PaperMesh& mesh, const SideFlags& trusted, const Quad& picture) {
+  constexpr int points_on_side = 24;
+  constexpr double farthest = 4;
+  std::array<double, 4> reach{1, 1, 1, 1};
+  for (int k = 0; k < 4 * points_on_side; ++k) {
+    const Point from = picture[k / points_on_side];
+    const Point way = picture[(k / points_on_side + 1) % 4] - from;
+    const std::array outward =
+        outward_of(mesh.place_of(from + 1.0 * (k % points_on_side) / points_on_side * way));
+    for (int i = 0; i < 4; ++i) {
+      if (!trusted[i] && std::abs(outward[(i + 1) % 4]) <= 1) {
+        reach[i] = std::clamp(outward[i], reach[i], farthest);
+      }
+    }
+  }
+  return scale_and_shift({(reach[1] + reach[3]) / 2, (reach[0] + reach[2]) / 2},
+                         {(reach[1] - reach[3]) / 2, (reach[2] - reach[0]) / 2});
+}
+
+}  // namespace tilt::detail

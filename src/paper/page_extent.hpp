@@ -1,0 +1,27 @@
+#pragma once
+
+// How much of the picture to keep around a page. Nothing printed may be cut away, so beyond a side
+// that is in doubt, all is kept.
+
+#include "paper/paper_mesh.hpp"
+#include "paper/upright.hpp"
+
+namespace tilt::detail {
+
+using SideFlags = std::array<bool, 4>;
+
+bool is_seen(const PageSide& side);
+
+/// Whether the page seems to go on beyond a side, as past a fold or into a picture on it.
+bool is_contradicted(const PageOutline& outline, int index);
+
+/// The sides beyond which all may be cut away. `stray_print` is where print lies on no page, in the
+/// image.
+SideFlags trusted_sides(const PageOutline& outline, const PaperMesh& mesh, const Raster& levels,
+                        const std::vector<Point>& stray_print);
+
+/// The part of the mesh's plane that is kept: up to each trusted side, and else to the picture's
+/// edge.
+Transform extent_of(const PaperMesh& mesh, const SideFlags& trusted, const Quad& picture);
+
+}  // namespace tilt::detail

@@ -6,6 +6,7 @@ project(tilt VERSION 0.2.0 LANGUAGES C CXX
 set(TILT_CUDA AUTO CACHE STRING "Build libtilt_cuda: ON, OFF, or AUTO where a toolkit is found")
 option(TILT_IO "Build libtilt_io" ${PROJECT_IS_TOP_LEVEL})
 set(TILT_HEIF AUTO CACHE STRING "Read HEIC and AVIF: ON, OFF, or AUTO where libheif is found")
+set(TILT_PDF AUTO CACHE STRING "Read PDF: ON, OFF, or AUTO where qpdf is found")
 set(TILT_JPEG2000 AUTO CACHE STRING "Read JPEG 2000: ON, OFF, or AUTO where OpenJPEG is found")
 option(TILT_CLI "Build the tilt command" ${TILT_IO})
 option(TILT_BENCH "Build tilt_bench" ${TILT_CLI})

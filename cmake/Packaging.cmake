@@ -9,7 +9,8 @@ set(CPACK_DEBIAN_PACKAGE_SECTION graphics)
 
 set(CPACK_DEBIAN_MAIN_PACKAGE_NAME tilt)
 set(CPACK_DEBIAN_MAIN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_MAIN_PACKAGE_RECOMMENDS "libheif1, libopenjp2-7, libopenblas0")  # Loaded at need.
+set(CPACK_DEBIAN_MAIN_PACKAGE_RECOMMENDS   # Loaded or run at need.
+    "libheif1, libopenjp2-7, libopenblas0, qpdf, poppler-utils, tesseract-ocr")
 set(CPACK_DEBIAN_MAIN_DESCRIPTION "The command, the libraries for the CPU, and their headers.")
 
 # A toolkit need not come from dpkg, so its libraries cannot be named as dependencies.

@@ -4,8 +4,8 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
 find_package(nanobind CONFIG REQUIRED)
 
 nanobind_add_module(tilt_python NB_SUPPRESS_WARNINGS
-  binding/arrays.cpp binding/keywords.cpp binding/matrices.cpp binding/module.cpp
-  binding/stacks.cpp)
+  binding/arrays.cpp binding/documents.cpp binding/files.cpp binding/keywords.cpp
+  binding/matrices.cpp binding/module.cpp binding/stacks.cpp)
 tilt_configure(tilt_python)
 target_link_libraries(tilt_python PRIVATE tilt::io tilt_devices)
 set(package ${PROJECT_BINARY_DIR}/python/tilt)

@@ -6,9 +6,10 @@ set -euo pipefail
 source "$(dirname "$0")/common.sh"
 
 declare -A layer=(
-  [cli]=20 [bench]=20
-  [loader]=19 [io]=19
-  [io/jobs]=18
+  [cli]=22 [bench]=22
+  [loader]=21 [io]=21 [io/documents]=21
+  [io/jobs]=20 [io/pdf/qpdf]=19
+  [io/pdf]=18
   [io/pictures]=17
   [io/metadata]=16
   [io/files]=15

@@ -78,15 +78,15 @@ io_for_mingw() {
   local headers=$place/mingw-headers
   mkdir -p "$headers"
   cp -r /usr/include/{CLI,nlohmann,webp,libpng16/*} \
-    /usr/include/{jpeglib,jmorecfg,jerror,utf8proc,zlib,zconf}.h \
-    /usr/include/x86_64-linux-gnu/{jconfig.h,tiff*.h,libheif} \
+    /usr/include/{jpeglib,jmorecfg,jerror,utf8proc,expat,expat_external,zlib,zconf}.h \
+    /usr/include/x86_64-linux-gnu/{jconfig.h,expat_config.h,tiff*.h,libheif} \
     "$(pkg-config --variable=includedir libopenjp2)"/*.h "$headers"
   echo '#include <stddef.h>
     typedef void* iconv_t;
     iconv_t iconv_open(const char*, const char*);
     size_t iconv(iconv_t, char**, size_t*, char**, size_t*);
     int iconv_close(iconv_t);' > "$headers/iconv.h"
-  printf '%s\0' "$root"/src/{io,cli,loader}/*.cpp |
+  find "$root"/src/{io,cli,loader} -name '*.cpp' ! -path '*/qpdf/*' -print0 |
     xargs -0 -n 1 -P "$jobs" x86_64-w64-mingw32-g++-posix -std=c++17 -fsyntax-only -Wall -Werror \
       -I"$root/include" -I"$root/src" -isystem "$headers" -DNOMINMAX -DWIN32_LEAN_AND_MEAN \
       -DTILT_CUDA_PLUGIN='""' -DTILT_CUDA_ADVICE='""' -DTILT_HEIF_LIBRARY='"h"' -DTILT_OPENJPEG_LIBRARY='"j"'

@@ -8,12 +8,13 @@ jobs=${JOBS:-$(nproc)}
 build_packages=(
   g++ cmake ninja-build pkg-config libopenblas-dev libeigen3-dev libhwy-dev
   libjpeg-dev libpng-dev libtiff-dev libwebp-dev libutf8proc-dev libheif-dev libopenjp2-7-dev
+  libexpat1-dev libqpdf-dev
   libcli11-dev nlohmann-json3-dev libgtest-dev libgmock-dev libbenchmark-dev
 )
 test_packages=(
   libopencv-core-dev libopencv-imgproc-dev libopencv-videoio-dev opencv-doc
   libzbar-dev libqrencode-dev libtiff-tools libheif-examples libopenjp2-tools
-  libimage-exiftool-perl python3-dev python3-venv tesseract-ocr
+  libimage-exiftool-perl python3-dev python3-venv tesseract-ocr poppler-utils qpdf
 )
 # These take from ten seconds to minutes each, so scripts/test.sh leaves them to CI.
 slow_tests='^cuda-.*(Million|Budgets.(Many|Large|Worst)|EachCallOf|LockStep.WindowsGive|LockStepModels)|TenThousand'

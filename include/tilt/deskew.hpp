@@ -2,6 +2,10 @@
 
 // Levels a scanned page. For whole files, see `io::deskew_file`.
 
+#include <functional>
+#include <optional>
+#include <vector>
+
 #include "tilt/export.hpp"
 #include "tilt/render.hpp"
 #include "tilt/solver.hpp"
@@ -18,15 +22,27 @@ struct DeskewOptions {
   double pixel_aspect = 1;
   /// For the solve, whose model is always `euclidean`.
   Options solve{};
+  /// By how many degrees the page lies turned clockwise, up to 45 either way. It is then not
+  /// measured.
+  std::optional<double> angle{};
+  /// Cut away the scanner's dark border around the paper.
+  bool crop = false;
+  /// As in `ScanOptions`.
+  int quarter_turns = 0;
+  std::function<std::optional<int>(const ImageView& page)> find_quarter_turns{};
+  /// For `find_skews`: each page of an open book, or each item on the glass, becomes a page.
+  bool split = false;
 };
 
-/// What becomes of a page. Only `turned` changes it.
+/// What becomes of a page's angle. Only `turned` changes it.
 enum class Levelling {
   turned,
   level,  ///< Within a tenth of a degree already.
   blank,
   doubtful,
-  too_steep,  ///< Beyond `max_angle`.
+  too_steep,   ///< Beyond `max_angle`.
+  two_angles,  ///< Those of an open book's pages differ, so it must be split.
+  no_scan,     ///< A page of a PDF that is not a picture.
 };
 
 struct Skew {
@@ -35,8 +51,12 @@ struct Skew {
   double rotation_degrees = 0;
   /// The probability that the angle is right.
   double confidence = 0;
-  /// Levels the page about its centre, at its own size; or leaves it as it is.
+  /// Levels the page about its centre, or leaves it as it is. It has the page's own size, unless
+  /// that is cropped, split or set upright.
   Frame frame;
+  int quarter_turns = 0;
+  /// Whether the frame does anything.
+  bool changed = false;
 };
 
 struct Deskewed {
@@ -46,6 +66,10 @@ struct Deskewed {
 
 /// Needs host memory.
 TILT_API Skew find_skew(Solver& solver, const ImageView& page, const DeskewOptions& options = {});
+
+/// One for each page that `DeskewOptions::split` finds, in reading order; otherwise `find_skew`.
+TILT_API std::vector<Skew> find_skews(Solver& solver, const ImageView& page,
+                                      const DeskewOptions& options = {});
 
 /// `find_skew`, then `warp` or a plain copy.
 TILT_API Deskewed deskew(Solver& solver, const ImageView& page, const DeskewOptions& options = {});

@@ -2,6 +2,7 @@
 
 // Picture files and job lists. Link tilt::io. Every failure is an `Error` that names its cause.
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <cstdio>
@@ -40,6 +41,7 @@ enum class Format {
   heic,
   avif,
   jpeg2000,
+  pdf,  ///< Written, and read as the picture that a page shows.
 };
 
 /// The enumerator's name.
@@ -69,6 +71,12 @@ struct PngChunk {
   Bytes data;
 };
 
+/// In UTF-8. A JPEG's comment has the keyword "Comment".
+struct Text {
+  std::string keyword;
+  std::string text;
+};
+
 struct Metadata {
   std::optional<Density> dpi;
   /// Written only with pixels of the colour space that it describes, grey or RGB.
@@ -84,6 +92,16 @@ struct Metadata {
   std::optional<JpegCoding> jpeg{};
   /// The file had one bit a pixel. Pixels that are still all black or white are written so again.
   bool bilevel = false;
+  /// IPTC's datasets.
+  Bytes iptc{};
+  /// A PNG's text chunks, or a JPEG's comments.
+  std::vector<Text> texts{};
+  /// The names of what else the file held, and no other file can be given.
+  std::vector<std::string> unread{};
+  /// The RGBA colours of a PNG that has few, and whether a WebP was lossy. `deskew_file` keeps
+  /// both.
+  std::vector<std::array<std::uint8_t, 4>> palette{};
+  bool lossy = false;
 };
 
 struct Picture {
@@ -95,7 +113,7 @@ struct Picture {
 };
 
 struct ReadOptions {
-  /// Counts from 1. TIFF, PNM, HEIC and AVIF can have more than one.
+  /// Counts from 1. PDF, TIFF, PNM, HEIC and AVIF can have more than one.
   int page = 1;
   /// Checked against the header, before any pixel is decoded.
   Limits limits;
@@ -106,6 +124,9 @@ TILT_API Picture read_picture(const std::filesystem::path& path, const ReadOptio
 TILT_API Picture decode_picture(const void* bytes, std::size_t size,
                                 const ReadOptions& options = {});
 
+/// `Metadata::focal_length` from a block of EXIF, for a picture that another library has read.
+TILT_API std::optional<double> focal_length_in(const Bytes& exif, Size picture);
+
 struct WriteOptions {
   /// From 1 to 100. The other formats are written without loss.
   int jpeg_quality = 95;
@@ -113,9 +134,13 @@ struct WriteOptions {
   bool match_quality = false;
   /// As `JpegCoding::chroma`, each 1 or 2. If absent, that of the metadata, or else 1 × 1.
   std::optional<Size> chroma{};
-  /// Leave out EXIF, XMP and `png_color`.
+  /// Leave out EXIF, XMP, IPTC, texts and `png_color`.
   bool strip = false;
 };
+
+/// In words: the metadata that a file of this format cannot be given. Empty if there is none.
+TILT_API std::string left_out(const Metadata& metadata, Format format,
+                              const WriteOptions& options = {});
 
 /// The bytes of a file in the making. Beyond a size they move from memory to a nameless temporary
 /// file, if one can be made.
@@ -181,24 +206,77 @@ struct DeskewFileOptions {
   std::optional<int> page{};
   /// Find the angles, and make no file.
   bool measure_only = false;
-  /// The input's own, or its `writable`, if absent. Only TIFF and PNM hold several pages.
+  /// The input's own, or its `writable`, if absent. Only PDF, TIFF and PNM hold several pages.
   std::optional<Format> format{};
   WriteOptions write{95, true};
   /// Called as each page is measured, with its number and the input's count of pages.
   std::function<void(const Skew&, int page, int page_count)> on_page{};
 };
 
-struct DeskewedFile {
-  std::vector<Skew> pages;
-  int page_count = 1;  ///< Of the input.
-  Format format = Format::png;
-  Spool file;
+/// Where a page of an output came from.
+struct PageSource {
+  std::size_t input = 0;  ///< Its index.
+  int page = 1;
+  int page_count = 1;
 };
 
-/// Levels the pages of a scan, one in memory at a time. Each keeps its size, density and kind. If
-/// none is turned and the format stays, the file is the input, byte for byte.
+struct DeskewedFile {
+  std::vector<Skew> pages;
+  int page_count = 1;  ///< Of the last input.
+  Format format = Format::png;
+  Spool file;
+  /// For the further pages of a split, in a format that holds only one.
+  std::vector<Spool> further_files{};
+  std::vector<PageSource> sources{};
+  /// What could not be kept as it was.
+  std::vector<std::string> notices{};
+};
+
+/// Levels the pages of a scan, one in memory at a time. Each keeps its size, density and kind, and
+/// one that is not changed is copied. If none is and the format stays, the file is the input, byte
+/// for byte. A PDF's pages are turned by their matrices, and its pictures are left alone.
 TILT_API DeskewedFile deskew_file(Solver& solver, const std::filesystem::path& path,
                                   const DeskewFileOptions& options = {});
+
+/// The same for the pages of several pictures, which go into one file.
+TILT_API DeskewedFile deskew_files(Solver& solver, const std::vector<std::filesystem::path>& paths,
+                                   const DeskewFileOptions& options = {});
+
+/// For `ScanOptions::image_dpi`: the density, unless it is one that a camera wrote.
+TILT_API std::optional<double> scanner_dpi(const Metadata& metadata);
+
+struct ScanFileOptions {
+  /// Its focal length and `image_dpi` are each picture's own, unless they are given.
+  ScanOptions scan{};
+  /// As in `DeskewFileOptions`.
+  std::optional<int> page{};
+  std::optional<Format> format{};
+  WriteOptions write{95, true};
+  /// Keep where the photograph was taken.
+  bool keep_place = false;
+  /// Called as each page is finished, with the number of the input's page and its count of pages.
+  std::function<void(const ScannedPage&, int page, int page_count)> on_page{};
+};
+
+/// As a `DeskewedFile`. The pages have no `image`.
+struct ScannedFile {
+  std::vector<ScannedPage> pages;
+  Format format = Format::png;
+  Spool file;
+  std::vector<Spool> further_files;
+  std::vector<PageSource> sources;
+  std::vector<std::string> notices;
+};
+
+/// `scan` for every page of some pictures, or of one PDF, into one file.
+TILT_API ScannedFile scan_files(Solver& solver, const std::vector<std::filesystem::path>& paths,
+                                const ScanFileOptions& options = {});
+
+/// Saves `file` as `path`, or with further files, all of them as path-1, path-2 and so on. Returns
+/// the names. It throws before it would replace one of `inputs`.
+TILT_API std::vector<std::filesystem::path> save_files(
+    const Spool& file, const std::vector<Spool>& further_files, const std::filesystem::path& path,
+    const std::vector<std::filesystem::path>& inputs);
 
 /// For `ScanOptions`: how many times to turn a flat page clockwise to set it upright, if
 /// Tesseract's orientation detector is sure. Throws if Tesseract or its `osd` data is not
@@ -220,7 +298,7 @@ inline auto quarter_turn_finder(std::function<void(const std::string&)> tell) {
   };
 }
 
-/// Without EXIF's GPS directory. XMP that names a place is left out whole.
+/// Without the coordinates and the names of places in EXIF, XMP and IPTC.
 TILT_API Metadata without_place(Metadata metadata);
 
 /// One row of a job list.
@@ -237,15 +315,20 @@ struct Job {
   std::optional<int> page;
   /// Empty, or why this row cannot be run. The rows after it are not affected.
   std::string error;
+  /// With `JobListOptions::outputs`: its name as the list has it, or empty.
+  std::filesystem::path output{};
 };
 
 struct JobListOptions {
   /// An iconv name such as "CP1251"; a byte-order mark overrides it. If it is empty, a name that
   /// is not UTF-8 is read in the code page in which such a file exists.
   std::string encoding;
+  /// Read the column `output`, rather than ignore it.
+  bool outputs = false;
 };
 
-/// Reads a CSV job list as spreadsheets save it, in constant memory and without reading ahead.
+/// Reads a CSV job list as spreadsheets save it, in constant memory and without reading ahead. A
+/// list whose first line names a file has no header, and one name on each line.
 class TILT_API JobReader {
  public:
   /// Both read as far as the header, and throw if there is none.
@@ -269,5 +352,31 @@ class TILT_API JobReader {
 
   std::unique_ptr<State> state_;
 };
+
+/// The jobs that mirror files, folders and job lists into another folder.
+struct Mirror {
+  /// Each has an `output` of its own, which is no input. Folders are read in natural order, with 2
+  /// before 10. Without a folder to write to, the outputs are empty unless a list names them.
+  std::vector<Job> jobs;
+  /// Files in the folders that are not named as pictures are.
+  std::vector<std::filesystem::path> passed_over;
+};
+
+/// Whether it is a folder, or a job list: a name that ends in .csv or .txt.
+TILT_API bool stands_for_many(const std::filesystem::path& input);
+
+/// `format` is each input's own if absent.
+TILT_API Mirror plan_mirror(const std::vector<std::filesystem::path>& inputs,
+                            const std::filesystem::path& output_folder,
+                            std::optional<Format> format = std::nullopt,
+                            const JobListOptions& options = {});
+
+/// Whether `save_files` has written the job's output since its input last changed.
+TILT_API bool is_done(const Job& job);
+
+/// The input's own name, with another extension only if `format` asks for one, or if its own names
+/// no format that can be written.
+TILT_API std::filesystem::path output_name_for(const std::filesystem::path& input,
+                                               std::optional<Format> format = std::nullopt);
 
 }  // namespace tilt::io

@@ -37,8 +37,8 @@ inline auto choices_of(Status /*any*/) { return up_to(Status::cancelled); }
 inline auto choices_of(Doubt /*any*/) { return up_to(Doubt::unclear_outline); }
 inline auto choices_of(Subject /*any*/) { return up_to(Subject::facade); }
 inline auto choices_of(Colour /*any*/) { return up_to(Colour::bilevel); }
-inline auto choices_of(Levelling /*any*/) { return up_to(Levelling::too_steep); }
-inline auto choices_of(io::Format /*any*/) { return up_to(io::Format::jpeg2000); }
+inline auto choices_of(Levelling /*any*/) { return up_to(Levelling::no_scan); }
+inline auto choices_of(io::Format /*any*/) { return up_to(io::Format::pdf); }
 inline Choices<Start> choices_of(Start /*any*/) {
   return {{"search", Start::search}, {"identity", Start::identity}};
 }

@@ -147,8 +147,46 @@ FrameOptions Keywords::frame_options() {
   return options;
 }
 
-DeskewOptions Keywords::deskew_options() {
+bool Keywords::is_word(const char* name, const char* word) {
+  const nb::object value = value_of(name);
+  return nb::isinstance<nb::str>(value) && value.equal(nb::str(word));
+}
+
+ScanOptions Keywords::scan_options(std::string& warning) {
+  ScanOptions scan;
+  scan.solve = options();
+  scan.solve.model = value_of("model").is_none() ? Model::automatic : scan.solve.model;
+  take("colour", scan.colour);
+  take("dpi", scan.dpi);
+  take("image_dpi", scan.image_dpi);
+  take("split", scan.split);
+  if (value_of("quarter_turns").is_none() || is_word("quarter_turns", "auto")) {
+    scan.find_quarter_turns =
+        io::quarter_turn_finder([&](const std::string& why) { warning = why; });
+  } else {
+    take("quarter_turns", scan.quarter_turns);
+  }
+  if (const nb::object paper = value_of("paper"); nb::isinstance<nb::str>(paper)) {
+    scan.paper = is_word("paper", "auto") ? std::nullopt
+                                          : std::optional(paper_named(nb::str(paper).c_str()));
+  } else if (!paper.is_none()) {
+    const auto [width, height] = from_python<std::array<double, 2>>(paper, "paper");
+    scan.paper = {width, height};
+  }
+  return scan;
+}
+
+DeskewOptions Keywords::deskew_options(std::string& warning) {
   DeskewOptions options;
+  if (is_word("quarter_turns", "auto")) {
+    options.find_quarter_turns =
+        io::quarter_turn_finder([&](const std::string& why) { warning = why; });
+  } else {
+    take("quarter_turns", options.quarter_turns);
+  }
+  take("angle", options.angle);
+  take("crop", options.crop);
+  take("split", options.split);
   take("max_angle", options.max_angle);
   take("force", options.force);
   take("pixel_aspect", options.pixel_aspect);

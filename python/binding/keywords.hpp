@@ -15,7 +15,9 @@ class Keywords {
   FrameOptions frame_options();
   /// Those that count for an aligned picture.
   FrameOptions stack_frame_options();
-  DeskewOptions deskew_options();
+  /// If Tesseract is missed, `warning` later says so.
+  DeskewOptions deskew_options(std::string& warning);
+  ScanOptions scan_options(std::string& warning);
   io::WriteOptions write_options();
 
   template <class T>
@@ -33,6 +35,7 @@ class Keywords {
   nb::object value_of(const char* name);
   Limits limits();
   void take_resolution(int& target);
+  bool is_word(const char* name, const char* word);
   void take_fill(Fill& fill);
 
   const nb::dict& given_;

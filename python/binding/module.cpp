@@ -1,24 +1,15 @@
 // tilt._core. The package around it has the docstrings, and takes in what is not yet an array.
 
-#include <nanobind/stl/filesystem.h>
-
-#include "arrays.hpp"
-#include "keywords.hpp"
+#include "documents.hpp"
+#include "files.hpp"
 #include "loader/devices.hpp"
 #include "matrices.hpp"
 #include "released.hpp"
+#include "shared.hpp"
 #include "stacks.hpp"
 
 namespace tilt::python {
 namespace {
-
-namespace fs = std::filesystem;
-
-/// A message may hold a file's name, which need not be UTF-8.
-nb::object as_text(const std::string& bytes) {
-  return nb::steal(
-      PyUnicode_DecodeFSDefaultAndSize(bytes.data(), static_cast<Py_ssize_t>(bytes.size())));
-}
 
 void raise_as_tilt_error(const std::exception_ptr& thrown, void* /*payload*/) {
   try {
@@ -31,19 +22,6 @@ void raise_as_tilt_error(const std::exception_ptr& thrown, void* /*payload*/) {
         nb::module_::import_("tilt._errors").attr(by_code.at(static_cast<int>(error.code())));
     PyErr_SetObject(kind.ptr(), as_text(error.what()).ptr());
   }
-}
-
-nb::object fields_of(Result result) {
-  const nb::object low_rank = to_array(std::move(result.low_rank));
-  const nb::object sparse = to_array(std::move(result.sparse));
-  const bool has_mesh = !result.mesh.empty();
-  nb::object fields = to_python(std::move(result));
-  if (!has_mesh) {
-    fields["mesh"] = nb::none();
-  }
-  fields["low_rank"] = low_rank;
-  fields["sparse"] = sparse;
-  return fields;
 }
 
 /// With `windows` of None, finds up to `planes` itself.
@@ -71,84 +49,10 @@ nb::list rectify_with(Solver& solver, const Pixels& pixels, bool bgr, const nb::
   return results;
 }
 
-nb::list scan_array(Solver& solver, const Pixels& pixels, bool bgr, const nb::dict& given) {
-  Keywords keywords(given);
-  ScanOptions options;
-  options.solve = keywords.options();
-  keywords.take("colour", options.colour);
-  keywords.take("dpi", options.dpi);
-  keywords.take("image_dpi", options.image_dpi);
-  keywords.take("split", options.split);
-  std::optional<int> quarter_turns;
-  keywords.take("quarter_turns", quarter_turns);
-  std::optional<std::array<double, 2>> sides;
-  if (given.contains("paper") && nb::isinstance<nb::str>(given["paper"])) {
-    options.paper = paper_named(nb::str(given.attr("pop")("paper")).c_str());
-  }
-  keywords.take("paper", sides);
-  keywords.finish();
-  options.paper = sides ? PaperSize{(*sides)[0], (*sides)[1]} : options.paper;
-  options.quarter_turns = quarter_turns.value_or(0);
-  std::string warning;
-  if (!quarter_turns) {
-    options.find_quarter_turns =
-        io::quarter_turn_finder([&](const std::string& why) { warning = why; });
-  }
-  const ImageView image = view_of(pixels, bgr);
-  Released released;
-  options.solve.should_stop = [&] { return released.should_stop(); };
-  nb::list pages;
-  for (ScannedPage& page : released.run([&] { return scan_with(solver, image, options); })) {
-    nb::list doubts;
-    for (const std::string& doubt : page.doubts) {
-      doubts.append(doubt);
-    }
-    pages.append(nb::make_tuple(to_array(std::move(page.image)), page.found, to_python(page.frame),
-                                fields_of(std::move(page.result)), page.quarter_turns, page.paper,
-                                page.dpi, doubts));
-  }
-  if (!warning.empty() && PyErr_WarnEx(PyExc_RuntimeWarning, warning.c_str(), 2) != 0) {
-    throw nb::python_error();
-  }
-  return pages;
-}
-
 nb::object clean_array(const Pixels& pixels, bool bgr, const nb::object& colour, int threads) {
   const ImageView page = view_of(pixels, bgr);
   const auto chosen = from_python<Colour>(colour, "colour");
   return to_array(Released().run([&] { return clean_up(page, chosen, threads); }));
-}
-
-nb::object skew_of(Solver& solver, const Pixels& pixels, bool bgr, const nb::dict& given) {
-  Keywords keywords(given);
-  DeskewOptions options = keywords.deskew_options();
-  keywords.finish();
-  const ImageView page = view_of(pixels, bgr);
-  Released released;
-  options.solve.should_stop = [&] { return released.should_stop(); };
-  return to_python(released.run([&] { return find_skew(solver, page, options); }));
-}
-
-nb::object deskew_into(Solver& solver, const fs::path& input, const fs::path& output,
-                       const nb::dict& given) {
-  Keywords keywords(given);
-  io::DeskewFileOptions options;
-  options.deskew = keywords.deskew_options();
-  options.write = keywords.write_options();
-  keywords.take("page", options.page);
-  keywords.finish();
-  options.format = io::format_for(output);
-  Released released;
-  options.deskew.solve.should_stop = [&] { return released.should_stop(); };
-  options.on_page = [&](const Skew& /*skew*/, int /*page*/, int /*page_count*/) {
-    released.should_stop();
-    released.check();
-  };
-  return to_python(released.run([&] {
-    io::DeskewedFile done = io::deskew_file(solver, input, options);
-    done.file.save(output);
-    return std::move(done.pages);
-  }));
 }
 
 /// With a `size`, the frame of the whole image; otherwise that of the patch.
@@ -160,22 +64,6 @@ nb::object frame_of(const nb::dict& fields, const nb::object& size, const nb::di
   return to_python(size.is_none() ? patch_frame(result, options)
                                   : full_frame(result, from_python<Size>(size, "size"), options));
 }
-
-/// What `warp` takes beside the pixels.
-struct Painting {
-  Painting(const nb::dict& fields, Keywords& keywords)
-      : frame(from_python<Frame>(fields, "frame")) {
-    const FrameOptions options = keywords.frame_options();
-    frame.fill = options.fill;
-    limits = options.limits;
-    keywords.take("threads", threads);
-    keywords.finish();
-  }
-
-  Frame frame;
-  Limits limits;
-  int threads = 0;
-};
 
 nb::object warp_array(const Pixels& pixels, bool bgr, bool bilevel, const nb::dict& frame,
                       const nb::dict& given) {
@@ -206,29 +94,6 @@ void warp_in_place(const Pixels& pixels, bool bgr, const nb::dict& frame, nb::ha
   const Unlocked unlocked;
   loader::warp_in_default_stream(pixels.device_id(), image, painting.frame, out.data(),
                                  target.stride);
-}
-
-nb::bytes encode_warped(const io::Picture& picture, const nb::dict& frame, const nb::object& name,
-                        const nb::dict& given) {
-  Keywords keywords(given);
-  const io::WriteOptions options = keywords.write_options();
-  const Painting painting(frame, keywords);
-  const auto format = from_python<io::Format>(name, "format");
-  const io::Bytes bytes = Released().run([&] {
-    const Image warped =
-        io::warp_picture(picture, painting.frame, format, painting.limits, painting.threads);
-    return io::encode_picture(warped, format, picture.metadata, options);
-  });
-  return nb::bytes(bytes.data(), bytes.size());
-}
-
-nb::object next_job(io::JobReader& reader) {
-  const std::optional<io::Job> job = reader.next();
-  if (!job) {
-    return nb::none();
-  }
-  return nb::make_tuple(as_text(job->name), job->path, to_python(job->window),
-                        to_python(job->model), job->page, as_text(job->error));
 }
 
 /// A tracker's options are fixed when it is made, so they stop it through the call at hand.
@@ -280,14 +145,11 @@ void bind_solving(nb::module_& module) {
              new (device) Device(loader::open_device(name));
            })
       .def_static("in_default_stream", loader::open_in_default_stream);
-  nb::class_<Solver>(module, "Solver")
-      .def(nb::init<Device>())
-      .def("rectify", rectify_with, nb::arg(), nb::arg(), any(), any(), nb::arg())
-      .def("solve", solve_matrices, nb::arg(), any(), nb::arg())
-      .def("align", align_stack, nb::arg(), nb::arg(), any(), nb::arg())
-      .def("scan", scan_array)
-      .def("find_skew", skew_of)
-      .def("deskew_file", deskew_into);
+  bind_documents(nb::class_<Solver>(module, "Solver")
+                     .def(nb::init<Device>())
+                     .def("rectify", rectify_with, nb::arg(), nb::arg(), any(), any(), nb::arg())
+                     .def("solve", solve_matrices, nb::arg(), any(), nb::arg())
+                     .def("align", align_stack, nb::arg(), nb::arg(), any(), nb::arg()));
   nb::class_<Following>(module, "Tracker")
       .def(nb::init<nb::object, Device, nb::dict>(), any(), nb::arg(), nb::arg())
       .def("track", &Following::track);
@@ -301,35 +163,6 @@ void bind_solving(nb::module_& module) {
     const auto results = from_python<std::vector<Result>>(fields, "results");
     const ImageView image = view_of(pixels, bgr);
     return to_array(Released().run([&] { return draw_overlay(image, results); }));
-  });
-}
-
-void bind_files(nb::module_& module) {
-  using io::Picture;
-  nb::class_<Picture>(module, "Picture")
-      .def(
-          "__init__",
-          [](Picture* picture, const fs::path& path, int page, std::optional<std::int64_t> most) {
-            const io::ReadOptions options{page, {most.value_or(Limits().max_pixels)}};
-            new (picture) Picture(Released().run([&] { return io::read_picture(path, options); }));
-          },
-          nb::arg(), nb::arg(), nb::arg().none())
-      .def("pixels", [](Picture& picture) { return to_array(picture.image, nb::find(picture)); })
-      .def_prop_ro("focal_length",
-                   [](const Picture& picture) { return picture.metadata.focal_length; })
-      .def_prop_ro("writable_format",
-                   [](const Picture& picture) { return to_string(io::writable(picture.format)); })
-      .def_ro("page_count", &Picture::page_count)
-      .def("encode_warped", encode_warped);
-  nb::class_<io::JobReader>(module, "JobReader")
-      .def("__init__",
-           [](io::JobReader* reader, const fs::path& path, const std::string& encoding) {
-             new (reader) io::JobReader(path, {encoding});
-           })
-      .def("next", next_job);
-  module.def("write_new_file", [](const fs::path& path, const nb::bytes& content) {
-    const io::Bytes bytes(content.c_str(), content.c_str() + content.size());
-    return Released().run([&] { return io::write_new_file(path, bytes); });
   });
 }
 

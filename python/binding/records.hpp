@@ -76,6 +76,8 @@ void for_each_field(Skew& record, const Visit& visit) {
   TILT_FIELD(rotation_degrees);
   TILT_FIELD(confidence);
   TILT_FIELD(frame);
+  TILT_FIELD(quarter_turns);
+  TILT_FIELD(changed);
 }
 
 template <class Visit>

@@ -3,12 +3,13 @@
 import itertools
 import os
 import signal
+from pathlib import Path
 
 import numpy as np
 import psutil
 import pytest
 from distributed import Client, LocalCluster
-from drawn import TURN, chessboard
+from drawn import TURN, chessboard, page
 from PIL import Image
 
 import tilt
@@ -28,6 +29,39 @@ def client():
 def board(tmp_path):
     Image.fromarray(chessboard(shape=(64, 64))).save(tmp_path / "board.png", dpi=(300, 300))
     return tmp_path / "board.png"
+
+
+def test_names_are_the_callers_and_headings_as_in_a_list(client, board, monkeypatch):
+    monkeypatch.chdir(board.parent)
+    job = {"Image": "board.png", "X": 8, "Y": 8, "Width (px)": 40, "h": 40}
+    (row,) = tilt.dask.rectify_files(client, [job], "out")
+    assert row["window"] == [8, 8, 40, 40]
+    assert row["outputs"] == {"patch": "out/board-1.png"} and os.path.exists("out/board-1.png")
+
+
+@pytest.mark.parametrize("verb", ["deskew", "scan"])
+def test_a_tree_is_mirrored_as_the_command_does_it(client, command, verb):
+    os.makedirs("in/box")
+    Image.fromarray(np.pad(page(3), 60, constant_values=60)).save("in/box/a.png")
+    Path("in/bad.png").write_text("no picture")
+    mirror = getattr(tilt.dask, f"{verb}_files")
+    rows = list(mirror(client, "in", "out", format="pdf", quarter_turns=0))
+    assert [row["status"] for row in rows] == ["error", "done"]
+    command(verb, "in", "-o", "own", "--format", "pdf", "--rotate", "0", status=1)
+    assert Path(rows[1]["outputs"][0]).read_bytes() == Path("own/box/a.pdf").read_bytes()
+    assert list(mirror(client, "in", "out", format="pdf"))[1]["status"] == "done_before"
+
+
+def test_only_the_job_that_kills_its_workers_fails(client, board):
+    def die_on_a_small_window(progress):
+        if progress.solved_size[0] <= 12:
+            os._exit(1)
+
+    jobs = [{"image": board, "window": (0, 0, 12 if k == 3 else 64, 64)} for k in range(12)]
+    rows = tilt.dask.rectify_files(
+        client, jobs, on_iteration=die_on_a_small_window, jobs_per_task=2
+    )
+    assert [k for k, row in enumerate(rows) if row["status"] == "error"] == [3]
 
 
 def test_paths_and_rows_in_order_with_an_error_for_each_bad_one(client, board, tmp_path, capsys):

@@ -50,15 +50,16 @@ def test_the_example_of_paper_runs(tmp_path):
     run_examples("docs/paper.md", tmp_path)
 
 
-@pytest.mark.parametrize("document", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("document", ["README.md", "docs/python.md", "docs/archives.md"])
 def test_the_examples_run(document, tmp_path):
     Image.fromarray(chessboard(shape=(400, 500))).convert("RGB").save(tmp_path / "photo.jpg")
     first, second = (Image.fromarray(page(turn)) for turn in (3, -2))
     first.save(tmp_path / "scan.pdf", save_all=True, append_images=[second], resolution=300)
     run_examples(document, tmp_path)
-    if document != "README.md":
+    if document == "docs/archives.md":
         pages = [p.render(300 / 72).to_pil() for p in pypdfium2.PdfDocument(tmp_path / "level.pdf")]
         assert [tilt.find_skew(sheet).action for sheet in pages] == ["level", "level"]
+    if document == "docs/python.md":
         assert (tmp_path / "out" / "photo-1.jpg").exists()
 
 

@@ -4,6 +4,9 @@ result = tilt.rectify("photo.jpg")
 straight = tilt.warp("photo.jpg", result, crop="valid")
 """
 
+import inspect
+
+from tilt import _options
 from tilt._core import version as __version__
 from tilt._errors import (
     DeviceFailureError,
@@ -15,7 +18,7 @@ from tilt._errors import (
     NumericalError,
     OutOfMemoryError,
 )
-from tilt._images import read_image
+from tilt._images import read_image, write_image
 from tilt._jobs import Job, read_jobs
 from tilt._pictures import clean_up, draw_overlay, frame_for, warp
 from tilt._results import Alignment, Frame, InnerResult, Progress, Result, ScannedPage, Skew
@@ -26,10 +29,12 @@ from tilt._solver import (
     deskew_file,
     find_planes,
     find_skew,
+    find_skews,
     rectify,
     rectify_all,
     robust_pca,
     scan,
+    scan_file,
     solve,
 )
 from tilt._stacks import merge, stack_parts
@@ -63,6 +68,7 @@ __all__ = [
     "draw_overlay",
     "find_planes",
     "find_skew",
+    "find_skews",
     "frame_for",
     "merge",
     "read_image",
@@ -71,7 +77,13 @@ __all__ = [
     "rectify_all",
     "robust_pca",
     "scan",
+    "scan_file",
     "solve",
     "stack_parts",
     "warp",
+    "write_image",
 ]
+
+for _member in (*map(globals().get, __all__), *vars(Solver).values()):
+    if inspect.isfunction(_member):
+        _options.list_options(_member)

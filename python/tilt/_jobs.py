@@ -3,6 +3,7 @@
 import itertools
 import os
 import pathlib
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -29,6 +30,7 @@ class Job:
     model: str | None = None
     page: int | None = None
     error: str = ""
+    output: pathlib.Path | None = None
 
 
 def read_jobs(path: Path, encoding: str = "") -> Iterator[Job]:
@@ -48,12 +50,18 @@ def is_empty(cell: object) -> bool:
     return cell is None or (cell == "" if isinstance(cell, str) else str(cell) in ("nan", "<NA>"))
 
 
+def column_named(heading: object) -> str:
+    """As in a job list: in any case, and with or without a unit."""
+    name = re.sub(r"\s*([(\[](px|pixels)[)\]]|_px)$", "", str(heading).strip().lower())
+    return {"w": "width", "h": "height"}.get(name, name)
+
+
 def as_job(item: Job | Path | Mapping[str, Any]) -> Job:
     """A bad item becomes a job with an error."""
     if isinstance(item, Job):
         return item
     row = item if isinstance(item, Mapping) else {"image": item}
-    cells = {name: cell for name, cell in row.items() if not is_empty(cell)}
+    cells = {column_named(name): cell for name, cell in row.items() if not is_empty(cell)}
     try:
         name = os.fspath(cells["image"])
         sides = cells.get("window")
@@ -79,6 +87,7 @@ class Recipe:
     solving: dict[str, Any]
     framing: dict[str, Any]
     writing: dict[str, Any]
+    here: pathlib.Path  # What names are relative to. A worker has a folder of its own.
 
     def run(self, solver: Solver, job: Job, number: int) -> dict[str, Any]:
         if job.error:
@@ -104,7 +113,7 @@ class Recipe:
 
     def attempt(self, solver: Solver, job: Job, number: int) -> dict[str, Any]:
         page = 1 if job.page is None else job.page
-        picture = _core.Picture(job.path, page, self.solving.get("max_pixels"))
+        picture = _core.Picture(self.here / job.path, page, self.solving.get("max_pixels"))
         pixels = picture.pixels()
         options: dict[str, Any] = {"focal_length": picture.focal_length, **self.solving}
         if job.model:
@@ -118,7 +127,8 @@ class Recipe:
             content = picture.encode_warped(vars(frame), kind, painting | self.writing)
             stem = os.fsencode(job.path.stem)[:LONGEST_STEM].decode(errors="ignore")
             name = self.output_dir / f"{stem}-{number}.{EXTENSIONS.get(kind, kind)}"
-            outputs["full_image" if "crop" in self.framing else "patch"] = str(save(name, content))
+            name = name.with_name(save(self.here / name, content).name)
+            outputs["full_image" if "crop" in self.framing else "patch"] = str(name)
         row = {"image": job.image, "page": page, "page_count": picture.page_count}
         return row | result.to_dict() | {"outputs": outputs}
 

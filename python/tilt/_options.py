@@ -1,11 +1,24 @@
-"""The keyword options, for type checkers. Each means what it does in the C++ API."""
+"""The keyword options. Each means what it does in the C++ API."""
 
+import inspect
+import sys
+import textwrap
 from collections.abc import Callable
-from typing import Literal, TypedDict
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypedDict, TypeVar
 
 from numpy.typing import ArrayLike
 
 from tilt._results import Progress
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack as Unpack
+elif sys.version_info >= (3, 11):
+    from typing import Unpack
+else:
+
+    class Unpack(Generic[TypeVar("Fields")]):
+        """Stands in for that of Python 3.11, so that the hints can be read."""
+
 
 Model = Literal["homography", "affine", "euclidean", "lens", "cylinder", "surface", "auto"]
 Colour = Literal["clean", "original", "grey", "bilevel"]
@@ -18,7 +31,11 @@ class Shared(TypedDict, total=False):
     max_solved_side: int
 
 
-class Options(Shared, total=False):
+class Reading(Shared, total=False):
+    page: int | None
+
+
+class Options(Reading, total=False):
     model: Model
     method: Method
     subject: Literal["sheet", "text", "facade", "texture"] | None
@@ -41,8 +58,17 @@ class ScanOptions(Options, total=False):
     paper: str | tuple[float, float] | None
     dpi: float | None
     image_dpi: float | None
-    quarter_turns: int | None
+    quarter_turns: int | Literal["auto"] | None
     split: bool
+
+
+class Writing(TypedDict, total=False):
+    quality: int
+    strip: bool
+
+
+class ScanFileOptions(ScanOptions, Writing, total=False):
+    keep_place: bool
 
 
 class InnerOptions(Shared, total=False):
@@ -94,9 +120,21 @@ class DeskewOptions(Shared, total=False):
     force: bool
     pixel_aspect: float
     fill: str
+    angle: float | None
+    crop: bool
+    quarter_turns: int | Literal["auto"]
+    split: bool
 
 
-class DeskewFileOptions(DeskewOptions, total=False):
-    page: int | None
-    quality: int
-    strip: bool
+class DeskewFileOptions(DeskewOptions, Reading, Writing, total=False):
+    pass
+
+
+def list_options(function: Callable[..., Any]) -> None:
+    """Adds to its docstring the options that `**options` is declared to take, for `help`."""
+    hint = str(function.__annotations__.get("options", ""))
+    if hint.startswith("Unpack[") and function.__doc__:
+        names = ", ".join(globals()[hint.removeprefix("Unpack[")[:-1]].__annotations__)
+        function.__doc__ = (
+            f"{inspect.getdoc(function)}\n\n{textwrap.fill(f'Options: {names}.', 96)}"
+        )

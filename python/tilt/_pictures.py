@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, TypeVar, overload
+from typing import Any, TypeVar, overload
+
+import numpy as np
 
 from tilt import _core
 from tilt._images import Image, Pixels, pixels_of
+from tilt._options import Colour, FrameOptions, Unpack
 from tilt._results import Array, Frame, Result
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
-
-    from tilt._options import Colour, FrameOptions
 
 Out = TypeVar("Out")
 
@@ -34,7 +32,13 @@ def frame_for(result: Result, size: tuple[int, int], **options: Unpack[FrameOpti
 
 @overload
 def warp(
-    image: Image, result: Result | Frame, *, bgr: bool = ..., **options: Unpack[FrameOptions]
+    image: Image,
+    result: Result | Frame,
+    *,
+    bgr: bool = ...,
+    page: int | None = ...,
+    size: tuple[int, int] | None = ...,
+    **options: Unpack[FrameOptions],
 ) -> Array: ...
 @overload
 def warp(
@@ -43,6 +47,8 @@ def warp(
     *,
     out: Out,
     bgr: bool = ...,
+    page: int | None = ...,
+    size: tuple[int, int] | None = ...,
     **options: Unpack[FrameOptions],
 ) -> Out: ...
 def warp(
@@ -51,6 +57,8 @@ def warp(
     *,
     out: object = None,
     bgr: bool = False,
+    page: int | None = None,
+    size: tuple[int, int] | None = None,
     **options: Unpack[FrameOptions],
 ) -> object:
     """The rectified patch, in the image's own type; or with a `crop`, the whole image corrected.
@@ -58,10 +66,11 @@ def warp(
     `crop` is "none", "valid" (no empty pixels), "outline" (the sheet alone) or "same" (size).
     `fill` is "auto", "white", "black", "transparent" or "#rrggbb". An unreliable result warps
     nothing, unless `force` is set. An image on a GPU needs `out`, an array there with the size that
-    `frame_for` gives.
+    `frame_for` gives. With `size`, the output is stretched to that (width, height).
     """
-    pixels = pixels_of(image, bgr, options.get("max_pixels"))
+    pixels = pixels_of(image, bgr, options.get("max_pixels"), page)
     frame = result if isinstance(result, Frame) else frame_for(result, pixels.size, **options)
+    frame = frame if size is None else resized(frame, size)
     painting = {"fill": frame.fill, **options}
     if pixels.gpu is None and out is None:
         return paint(pixels, frame, painting)
@@ -73,8 +82,23 @@ def warp(
 
 
 def paint(pixels: Pixels, frame: Frame, options: dict[str, Any]) -> Array:
-    is_bilevel = pixels.given_type == "bool" and pixels.data.ndim == 2
+    stays = options.get("fill") != "transparent" and only_turns(frame)
+    is_bilevel = pixels.is_bilevel and (pixels.given_type == "bool" or stays)
     return pixels.like_given(_core.warp(pixels.data, pixels.bgr, is_bilevel, vars(frame), options))
+
+
+def only_turns(frame: Frame) -> bool:
+    """A frame that shrinks black and white pixels would lose thin strokes."""
+    return frame.curve is None and bool(np.isclose(abs(np.linalg.det(frame.transform)), 1))
+
+
+def resized(frame: Frame, size: tuple[int, int]) -> Frame:
+    if len(size) != 2 or min(size) < 1:
+        raise ValueError(f"size must be a positive (width, height), not {size!r}")
+    across, down = np.divide(frame.size, size)
+    stretch = np.array([[across, 0, (across - 1) / 2], [0, down, (down - 1) / 2], [0, 0, 1]])
+    curve = frame.curve and frame.curve | {"to_surface": frame.curve["to_surface"] @ stretch}
+    return Frame(frame.transform @ stretch, size, curve, frame.fill)
 
 
 def draw_overlay(image: Image, results: Result | Iterable[Result], *, bgr: bool = False) -> Array:

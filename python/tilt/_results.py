@@ -155,14 +155,16 @@ class Progress(Record):
 class Skew(Record):
     """A page's angle, clockwise, and the frame that levels it.
 
-    `action` is "turned", or why the page is left as it is: "level", "blank", "doubtful" or
-    "too_steep".
+    `action` is "turned", or why the angle is left as it is: "level", "blank", "doubtful",
+    "too_steep", "two_angles" or "no_scan". `changed` also covers a crop, a split and quarter turns.
     """
 
     action: str
     rotation_degrees: float
     confidence: float
     frame: Frame
+    quarter_turns: int = 0
+    changed: bool | None = None  # None in one that release 0.2 pickled
 
     def __post_init__(self) -> None:
         if isinstance(self.frame, dict):
@@ -174,7 +176,8 @@ class ScannedPage:
     """A finished page. Unless `found`, `image` is the photograph as it was.
 
     `frame` maps the page to the photograph. `paper` is "a4", "letter", "card", "given", "scanned"
-    or "guessed", and `doubts` says in words what may not be as it should.
+    or "guessed", and `doubts` says in words what may not be as it should. A page that went into a
+    file has no `image`.
     """
 
     image: Array
@@ -185,6 +188,11 @@ class ScannedPage:
     paper: str
     dpi: float
     doubts: list[str]
+
+    @classmethod
+    def of(cls, fields: tuple[Any, ...]) -> "ScannedPage":
+        image, found, frame, result, *rest = fields
+        return cls(image, found, Frame(**frame), Result(**result), *rest)
 
     def __repr__(self) -> str:
         kind = f"{self.paper} paper at {self.dpi:g} dpi" if self.found else "no paper"

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import functools
+import os
+import warnings
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,23 +14,21 @@ from numpy.typing import ArrayLike
 from tilt import _core
 from tilt._dlpack import gpu_of
 from tilt._errors import Error
-from tilt._images import Image, Path, pixels_of, stack_of
+from tilt._images import Image, Path, Pixels, pixels_of, stack_of
 from tilt._matrices import Problem, problem_from, result_from
+from tilt._options import (
+    AlignOptions,
+    DeskewFileOptions,
+    DeskewOptions,
+    InnerOptions,
+    Options,
+    ScanFileOptions,
+    ScanOptions,
+    Unpack,
+)
 from tilt._pictures import paint
-from tilt._results import Alignment, Array, Frame, InnerResult, Progress, Result, ScannedPage, Skew
+from tilt._results import Alignment, Array, InnerResult, Progress, Result, ScannedPage, Skew
 from tilt._watching import Bar, Watcher, aside
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
-
-    from tilt._options import (
-        AlignOptions,
-        DeskewFileOptions,
-        DeskewOptions,
-        InnerOptions,
-        Options,
-        ScanOptions,
-    )
 
 # From here on, one iteration of some method may take longer than anyone waits for Ctrl-C.
 LONG_SOLVE_ENTRIES = 100_000
@@ -48,12 +48,27 @@ def device_for(name: str, holding: int | None = None) -> _core.Device:
 
 
 def solver_options(options: Options, focal_length: float | None = None) -> dict[str, Any]:
-    given: dict[str, Any] = {**options}
+    given: dict[str, Any] = {name: value for name, value in options.items() if name != "page"}
     if given.get("focal_length") is None:
         given["focal_length"] = focal_length
     if callable(watch := given.get("on_iteration")):
         given["on_iteration"] = lambda fields: watch(Progress(**fields))
     return given
+
+
+def scanned_page(image: Image, page: Image, bgr: bool, options: DeskewOptions) -> Pixels:
+    """`page` is a number beside an image. Alone it is the image, as in release 0.2."""
+    number: Any = None if image is None else page
+    return pixels_of(page if image is None else image, bgr, options.get("max_pixels"), number)
+
+
+def paths_in(source: Path | Iterable[Path]) -> list[Path]:
+    return [source] if isinstance(source, str | os.PathLike) else list(source)
+
+
+def warn_of(notices: list[str], output: Path) -> None:
+    for notice in notices:
+        warnings.warn(f"{output}: {notice}", stacklevel=3)
 
 
 class Solver:
@@ -84,7 +99,7 @@ class Solver:
         """Rectifies the texture in `window`, (x, y, width, height), or finds the subject itself.
 
         The image is an array of uint8, uint16, float32, float64 or bool, in grey or RGB (or BGR,
-        with `bgr`); a Pillow image; a path; or a CUDA array.
+        with `bgr`); a Pillow image; a file, by its path or its bytes; or a CUDA array.
         """
         return self._rectify(image, None if window is None else [window], 1, bgr, options)[0]
 
@@ -134,40 +149,87 @@ class Solver:
 
         Without `quarter_turns`, Tesseract sets each upright where it is installed and sure.
         """
-        pixels = pixels_of(image, bgr, options.get("max_pixels"))
-        given = {"model": "auto", **solver_options(options, pixels.focal_length)}
-        return [
-            ScannedPage(page, found, Frame(**frame), Result(**result), *rest)
-            for page, found, frame, result, *rest in self._solver.scan(
-                pixels.data, pixels.bgr, given
-            )
-        ]
+        pixels = pixels_of(image, bgr, options.get("max_pixels"), options.get("page"))
+        given = solver_options(options, pixels.focal_length)
+        if given.get("image_dpi") is None:
+            given["image_dpi"] = _core.scanner_dpi(pixels.dpi, pixels.focal_length)
+        return list(map(ScannedPage.of, self._solver.scan(pixels.data, pixels.bgr, given)))
+
+    def scan_file(
+        self, source: Path | Iterable[Path], output: Path, **options: Unpack[ScanFileOptions]
+    ) -> list[ScannedPage]:
+        """`scan` for every page of a PDF, or of some pictures, into one file."""
+        given = solver_options(options) | {"page": options.get("page")}
+        pages, (_, _, notices) = self._solver.scan_files(paths_in(source), output, given)
+        warn_of(notices, output)
+        return list(map(ScannedPage.of, pages))
+
+    def find_skews(
+        self,
+        image: Image,
+        *,
+        page: int | None = None,
+        bgr: bool = False,
+        **options: Unpack[DeskewOptions],
+    ) -> list[Skew]:
+        """With `split`, one for each page of a spread or item on the glass. Else `find_skew`."""
+        return self._skews(scanned_page(image, page, bgr, options), options)
 
     def find_skew(
-        self, page: Image, *, bgr: bool = False, **options: Unpack[DeskewOptions]
+        self,
+        image: Image = None,
+        /,
+        *,
+        page: Image = None,
+        bgr: bool = False,
+        **options: Unpack[DeskewOptions],
     ) -> Skew:
-        """Measures the angle of a scanned page."""
-        pixels = pixels_of(page, bgr, options.get("max_pixels"))
-        return Skew(**self._solver.find_skew(pixels.data, pixels.bgr, {**options}))
+        """Measures the angle of a scan. Of a file, `page` chooses the page."""
+        return self._skew(scanned_page(image, page, bgr, options), options)
 
-    def deskew(self, page: Image, *, bgr: bool = False, **options: Unpack[DeskewOptions]) -> Array:
-        """The page levelled, at its own size and type. A level, blank or doubtful one is copied."""
-        pixels = pixels_of(page, bgr, options.get("max_pixels"))
-        skew = Skew(**self._solver.find_skew(pixels.data, pixels.bgr, {**options}))
-        if skew.action != "turned":
+    def deskew(
+        self,
+        image: Image = None,
+        /,
+        *,
+        page: Image = None,
+        bgr: bool = False,
+        **options: Unpack[DeskewOptions],
+    ) -> Array:
+        """The scan levelled, at its own size and type. A level, blank or doubtful one is copied."""
+        pixels = scanned_page(image, page, bgr, options)
+        skew, given = self._skew(pixels, options), page if image is None else image
+        if not skew.changed:
+            is_array = isinstance(given, np.ndarray)
             return (
-                np.array(page)
-                if isinstance(page, np.ndarray)
+                np.array(given, subok=np.ma.isMaskedArray(given))
+                if is_array
                 else pixels.like_given(pixels.data.copy())
             )
         painting = {name: options.get(name) for name in ("threads", "max_pixels")}
         return paint(pixels, skew.frame, {**painting, "fill": options.get("fill", "auto")})
 
     def deskew_file(
-        self, source: Path, output: Path, **options: Unpack[DeskewFileOptions]
+        self, source: Path | Iterable[Path], output: Path, **options: Unpack[DeskewFileOptions]
     ) -> list[Skew]:
-        """Levels every page of a file, and keeps its resolution, kind and metadata."""
-        return [Skew(**page) for page in self._solver.deskew_file(source, output, {**options})]
+        """Levels every page of a PDF, or of some pictures, into one file, which is no input.
+
+        Each keeps its resolution, kind and metadata, or else a warning says what it has lost.
+        """
+        pages, (_, _, notices) = self._solver.deskew_files(paths_in(source), output, {**options})
+        warn_of(notices, output)
+        return [Skew(**page) for page in pages]
+
+    def _skews(self, pixels: Pixels, options: DeskewOptions) -> list[Skew]:
+        given: dict[str, Any] = {**options}
+        if pixels.dpi and given.get("pixel_aspect") is None:
+            given["pixel_aspect"] = pixels.dpi[0] / pixels.dpi[1]
+        return [Skew(**one) for one in self._solver.find_skews(pixels.data, pixels.bgr, given)]
+
+    def _skew(self, pixels: Pixels, options: DeskewOptions) -> Skew:
+        if options.get("split"):
+            raise ValueError("a split gives several pages, so it needs find_skews or deskew_file")
+        return self._skews(pixels, options)[0]
 
     def solve(
         self,
@@ -224,7 +286,7 @@ class Solver:
     def _rectify(
         self, image: Image, windows: object, planes: int, bgr: bool, options: Options
     ) -> list[Result]:
-        pixels = pixels_of(image, bgr, options.get("max_pixels"))
+        pixels = pixels_of(image, bgr, options.get("max_pixels"), options.get("page"))
         solver = self._solver if pixels.gpu is None else self._for_gpu(pixels.gpu)
         given = solver_options(options, pixels.focal_length)
         return [
@@ -295,18 +357,52 @@ def scan(
     return Solver(device).scan(image, bgr=bgr, **options)
 
 
-def find_skew(page: Image, *, bgr: bool = False, **options: Unpack[DeskewOptions]) -> Skew:
-    """Measures the angle of a scanned page."""
-    return Solver().find_skew(page, bgr=bgr, **options)
+def scan_file(
+    source: Path | Iterable[Path],
+    output: Path,
+    *,
+    device: str = "auto",
+    **options: Unpack[ScanFileOptions],
+) -> list[ScannedPage]:
+    """`scan` for every page of a PDF, or of some pictures, into one file."""
+    return Solver(device).scan_file(source, output, **options)
 
 
-def deskew(page: Image, *, bgr: bool = False, **options: Unpack[DeskewOptions]) -> Array:
-    """The page levelled, at its own size and type. A level, blank or doubtful one is copied."""
-    return Solver().deskew(page, bgr=bgr, **options)
+def find_skews(
+    image: Image, *, page: int | None = None, bgr: bool = False, **options: Unpack[DeskewOptions]
+) -> list[Skew]:
+    """With `split`, one for each page of a spread or item on the glass. Else `find_skew`."""
+    return Solver().find_skews(image, page=page, bgr=bgr, **options)
 
 
-def deskew_file(source: Path, output: Path, **options: Unpack[DeskewFileOptions]) -> list[Skew]:
-    """Levels every page of a file, and keeps its resolution, kind and metadata."""
+def find_skew(
+    image: Image = None,
+    /,
+    *,
+    page: Image = None,
+    bgr: bool = False,
+    **options: Unpack[DeskewOptions],
+) -> Skew:
+    """Measures the angle of a scan. Of a file, `page` chooses the page."""
+    return Solver().find_skew(image, page=page, bgr=bgr, **options)
+
+
+def deskew(
+    image: Image = None,
+    /,
+    *,
+    page: Image = None,
+    bgr: bool = False,
+    **options: Unpack[DeskewOptions],
+) -> Array:
+    """The scan levelled, at its own size and type. A level, blank or doubtful one is copied."""
+    return Solver().deskew(image, page=page, bgr=bgr, **options)
+
+
+def deskew_file(
+    source: Path | Iterable[Path], output: Path, **options: Unpack[DeskewFileOptions]
+) -> list[Skew]:
+    """Levels every page of a PDF, or of some pictures, into one file. See `Solver.deskew_file`."""
     return Solver().deskew_file(source, output, **options)
 
 

@@ -3,16 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from tilt import _core
 from tilt._images import Image, Pixels, pixels_of, stack_of
+from tilt._options import MergeOptions, Unpack
 from tilt._results import Alignment, Array
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
-
-    from tilt._options import MergeOptions
 
 
 def merger_of(

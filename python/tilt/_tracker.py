@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+import weakref
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from tilt import _core
 from tilt._images import Image, pixels_of
+from tilt._options import Options, Unpack
 from tilt._results import Result
 from tilt._solver import device_for, solver_options
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
-
-    from tilt._options import Options
 
 
 class Tracked(NamedTuple):
@@ -21,6 +18,12 @@ class Tracked(NamedTuple):
 
     result: Result
     tracking: str
+
+
+def weakly(
+    reference: Callable[[], Callable[[object], object] | None],
+) -> Callable[[object], object]:
+    return lambda fields: (function := reference()) and function(fields)
 
 
 class Tracker:
@@ -36,6 +39,9 @@ class Tracker:
     ) -> None:
         self._window, self._bgr, self._device = window, bgr, device
         self._options = solver_options(options)
+        if callable(watch := self._options.get("on_iteration")):
+            # The garbage collector cannot see what the library holds, so that must not be a cycle.
+            self._watch, self._options["on_iteration"] = watch, weakly(weakref.ref(watch))
         self._gpu: int | None = None
         self._tracker = _core.Tracker(window, device_for(device), self._options)
 

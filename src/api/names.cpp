@@ -38,8 +38,10 @@ const char* to_string(Status status) {
 }
 
 const char* to_string(Levelling action) {
-  return name_of(action, std::array{"turned", "level", "blank", "doubtful", "too_steep"},
-                 "unknown action");
+  return name_of(
+      action,
+      std::array{"turned", "level", "blank", "doubtful", "too_steep", "two_angles", "no_scan"},
+      "unknown action");
 }
 
 const char* to_string(Tracking tracking) {

@@ -96,7 +96,7 @@ std::vector<fs::path> aligned_paths(const AlignCommand& command) {
   std::vector<fs::path> paths;
   std::map<fs::path, int> uses;
   for (const fs::path& picture : command.pictures) {
-    paths.push_back(command.output_dir / own_output_name(picture, command.settings.format));
+    paths.push_back(command.output_dir / io::output_name_for(picture, command.settings.format));
     ++uses[paths.back()];
   }
   for (std::size_t index = 0; index < paths.size() && uses.size() < paths.size(); ++index) {

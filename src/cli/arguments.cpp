@@ -9,7 +9,8 @@
 namespace tilt::cli {
 namespace {
 
-constexpr const char* formats_read = "JPEG, PNG, TIFF, WebP, HEIC, AVIF, JPEG 2000, BMP or PNM";
+constexpr const char* formats_read =
+    "JPEG, PNG, TIFF, PDF, WebP, HEIC, AVIF, JPEG 2000, BMP or PNM";
 
 /// Empty unless every part between the commas is one.
 template <class Parser>
@@ -160,7 +161,8 @@ CLI::Option* add_format(const Section& section, Settings& settings) {
                          {"tiff", io::Format::tiff},
                          {"tif", io::Format::tiff},
                          {"webp", io::Format::webp},
-                         {"pnm", io::Format::pnm}});
+                         {"pnm", io::Format::pnm},
+                         {"pdf", io::Format::pdf}});
 }
 
 CLI::Option* add_max_angle(const Section& section, Settings& settings) {
@@ -182,7 +184,8 @@ void add_file_options(CLI::App& app, Settings& settings) {
                  }
                });
   output.flag("--force", settings.frame.force, "Warp the picture even by an unreliable result");
-  output.flag("--strip", settings.write.strip, "Leave out EXIF, XMP and PNG's colour chunks");
+  output.flag("--strip", settings.write.strip,
+              "Leave out EXIF, XMP, IPTC, comments and PNG's colour chunks");
   output.count("--quality", settings.write.jpeg_quality,
                "Of JPEG output; a JPEG input's by default, or else 95", 1, 100);
   output.choice(
@@ -232,21 +235,51 @@ CLI::App* add_rectify(CLI::App& parent, RectifyCommand& command) {
   return &app;
 }
 
-CLI::App* add_deskew(CLI::App& parent, DeskewCommand& command) {
-  CLI::App& app = *parent.add_subcommand("deskew", "Level the pages of a scan");
-  app.add_option("IMAGE", command.image, std::string(formats_read) + "; - for standard input")
+/// `turns` are the choices of --rotate.
+void add_documents(CLI::App& app, Documents& documents, Settings& settings,
+                   const Choices<std::optional<int>>& turns, const std::string& output_help) {
+  const std::string inputs =
+      std::string(formats_read) + "; a folder; a job list; - for standard input";
+  app.add_option("INPUT", inputs)
       ->required()
-      ->type_name("");
-  const Section general(app, "Options");
-  add_max_angle(general, command.settings);
-  add_machine_options(general, command.settings);
+      ->expected(1, -1)
+      ->allow_extra_args()
+      ->type_name("")
+      ->each([&](const std::string& text) { documents.inputs.push_back(text); });
+  const Section general(app, "Options (defaults first)");
+  documents.quarter_turns = turns.front().second;
+  general.choice("--rotate", documents.quarter_turns, turns, "Set pages upright, clockwise: ");
+  general.flag("--split", documents.split, "A page for each side of a spread, or each item");
+  general.flag("--strict", documents.strict, "Exit with 3 if anything was doubted");
+  general.value("--encoding", "NAME", "Of a job list, such as CP1251",
+                [&](const std::string& text) { documents.list_options.encoding = text; });
+  add_machine_options(general, settings);
 
   const Section output(app, "Output");
-  CLI::Option* file = output.path("-o,--output", "FILE", command.output,
-                                  "- for standard output; without it, the angles are printed");
-  output.flag("--json", command.json, "Print a JSON line for each page");
-  add_format(output, command.settings)->needs(file);
-  add_file_options(app, command.settings);
+  output
+      .path("--output-dir", "DIR", documents.output_dir,
+            "Mirror the inputs here, under their own names")
+      ->excludes(output.path("-o,--output", "FILE", documents.output, output_help));
+  output.flag("--overwrite", documents.overwrite,
+              "Do again what an earlier run left in that folder");
+  output.flag("--json", documents.json, "Print a JSON line for each page");
+  add_format(output, settings);
+  add_file_options(app, settings);
+}
+
+CLI::App* add_deskew(CLI::App& parent, DeskewCommand& command) {
+  CLI::App& app = *parent.add_subcommand("deskew", "Level the pages of scans, PDFs and folders");
+  add_documents(app, command.documents, command.settings,
+                {{"0", 0}, {"auto", std::nullopt}, {"90", 1}, {"180", 2}, {"270", 3}},
+                "For all the pages; - for standard output; with no output, the angles are printed");
+  const Section general(app, "Options (defaults first)");
+  general
+      .number("--angle", "DEGREES", command.angle,
+              "How far the pages lie turned clockwise; measured by default",
+              "a number from -45 to 45", [](double value) { return std::abs(value) <= 45; })
+      ->excludes(add_max_angle(general, command.settings));
+  general.choice("--crop", command.crop, {{"none", false}, {"paper", true}, {"outline", true}},
+                 "The last two cut away the scanner's border: ");
   return &app;
 }
 
@@ -278,24 +311,17 @@ CLI::App* add_batch(CLI::App& parent, BatchCommand& command) {
 
 CLI::App* add_scan(CLI::App& parent, ScanCommand& command) {
   CLI::App& app = *parent.add_subcommand("scan", "Make a finished page of a photograph of paper");
-  app.add_option("IMAGE", command.image, formats_read)->required()->type_name("");
+  add_documents(app, command.documents, command.settings,
+                {{"auto", std::nullopt}, {"0", 0}, {"90", 1}, {"180", 2}, {"270", 3}},
+                "For all the pages; numbered, if its format holds only one");
   Options& solve = command.settings.solve;
   solve.model = Model::automatic;
   const Section general(app, "Options (defaults first)");
   general.choice("--model", solve.model, by_name({Model::automatic, Model::surface}));
-  general.flag("--split", command.scan.split, "A page for each side of a spread, or each item")
-      ->excludes(add_corners(general, solve));
-  general.choice("--rotate", command.quarter_turns,
-                 {{"auto", std::nullopt}, {"0", 0}, {"90", 1}, {"180", 2}, {"270", 3}},
-                 "Clockwise: ");
-  general.flag("--strict", command.strict, "Exit with 3 if anything was doubted");
+  add_corners(general, solve)->excludes("--split");
   add_focal_length(general, solve);
-  add_machine_options(general, command.settings);
 
   const Section output(app, "Output");
-  output.path("-o,--output", "FILE", command.output, "The page; numbered, if there are several")
-      ->required();
-  output.flag("--json", command.json, "Print a JSON line for each page");
   output.choice("--colour,--color", command.scan.colour,
                 by_name({Colour::clean, Colour::original, Colour::grey, Colour::bilevel}));
   const std::string papers = "auto, a4, letter, card, or WxH in millimetres";
@@ -309,7 +335,6 @@ CLI::App* add_scan(CLI::App& parent, ScanCommand& command) {
   output.number("--dpi", "N", command.scan.dpi, "The photograph's own resolution by default",
                 "a positive number", [](double value) { return value > 0; });
   output.flag("--keep-place", command.keep_place, "Keep where the photograph was taken");
-  add_file_options(app, command.settings);
   for (const char* name : {"--fill", "--force"}) {
     app.remove_option(app.get_option(name));
   }
@@ -387,6 +412,11 @@ Command parse_arguments(int argc, const char* const* argv) {
     return batch;
   }
   if (scan_app->parsed()) {
+    const Documents& documents = scan.documents;
+    if (documents.output.empty() && documents.output_dir.empty() &&
+        !io::stands_for_many(documents.inputs.front())) {
+      throw UsageError("say where the pages go, with -o or --output-dir");
+    }
     return scan;
   }
   if (align_app->parsed()) {

@@ -47,7 +47,10 @@ const char* BatchJob::output_kind() const {
 }
 
 Report BatchJob::begin(const Device& device) const {
-  return begin_report(job_.name, settings_.read.page, job_.window, settings_.solve, device);
+  Report report =
+      begin_report(job_.name, settings_.read.page, job_.window, settings_.solve, device);
+  report.takes_one_page = command_->deskew ? std::optional(settings_.page_chosen) : std::nullopt;
+  return report;
 }
 
 Precedent BatchJob::judge(const std::string& earlier_line) const {
@@ -67,6 +70,10 @@ void BatchJob::write(const io::Picture& picture, Report& report) const {
   const Image warped =
       io::warp_picture(picture, frame, format, settings_.frame.limits, settings_.solve.threads);
   save(io::spool_picture(warped, format, picture.metadata, settings_.write), format, report);
+  if (const std::string lost = io::left_out(picture.metadata, format, settings_.write);
+      !lost.empty()) {
+    report.notices.push_back(lost);
+  }
 }
 
 void BatchJob::deskew(Solver& solver, Report& report) const {
@@ -74,6 +81,7 @@ void BatchJob::deskew(Solver& solver, Report& report) const {
       io::deskew_file(solver, job_.path, settings_.for_deskew(output_kind() != nullptr));
   report.page_count = done.page_count;
   report.pages = std::move(done.pages);
+  report.notices = std::move(done.notices);
   if (output_kind() != nullptr) {
     save(done.file, done.format, report);
   }

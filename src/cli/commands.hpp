@@ -21,6 +21,11 @@ class UsageError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// "-" stands for standard input.
+inline std::filesystem::path path_of(const std::string& input) {
+  return input == "-" ? "/dev/stdin" : input;
+}
+
 /// What the subcommands share.
 struct Settings {
   std::string device = "auto";
@@ -77,12 +82,26 @@ struct RectifyCommand {
   std::filesystem::path overlay;
 };
 
+/// What `deskew` and `scan` share.
+struct Documents {
+  /// Pictures, PDFs, folders and job lists. One input, and `output`, may be "-" for a pipe.
+  std::vector<std::string> inputs;
+  std::filesystem::path output;
+  std::filesystem::path output_dir;
+  io::JobListOptions list_options;
+  bool overwrite = false;
+  /// Found for each page if absent.
+  std::optional<int> quarter_turns;
+  bool split = false;
+  bool strict = false;
+  bool json = false;
+};
+
 struct DeskewCommand {
   Settings settings;
-  /// Either may be "-", for standard input or output.
-  std::string image;
-  std::filesystem::path output;
-  bool json = false;
+  Documents documents;
+  std::optional<double> angle;
+  bool crop = false;
 };
 
 struct BatchCommand {
@@ -109,15 +128,10 @@ struct AlignCommand {
 
 struct ScanCommand {
   Settings settings;
-  std::string image;
-  std::filesystem::path output;
+  Documents documents;
   /// Its `solve` comes from the settings.
   ScanOptions scan;
-  /// Found for each page if absent.
-  std::optional<int> quarter_turns;
   bool keep_place = false;
-  bool strict = false;
-  bool json = false;
 };
 
 struct DevicesCommand {};

@@ -1,6 +1,5 @@
 #include "cli/console.hpp"
 
-#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <new>
@@ -26,11 +25,20 @@ void print_bytes(const io::Spool& file) {
   file.for_each_part([](const io::Bytes& part) { print(part.data(), part.size()); });
 }
 
+std::string printable(std::string text) {
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const auto byte = [&](std::size_t index) { return static_cast<unsigned char>(text[index]); };
+    if (byte(at) == 0xC2 && byte(at + 1) >= 0x80 && byte(at + 1) < 0xA0) {
+      text.replace(at, 2, "?");
+    } else if (byte(at) < ' ' || byte(at) == 0x7F) {
+      text[at] = '?';
+    }
+  }
+  return text;
+}
+
 void notify(const std::string& message) {
-  std::string line = message;
-  std::replace_if(
-      line.begin(), line.end(), [](unsigned char letter) { return letter < ' '; }, '?');
-  std::fprintf(stderr, "tilt: %s\n", line.c_str());
+  std::fprintf(stderr, "tilt: %s\n", printable(message).c_str());
 }
 
 void notify_of_fallback(const std::string& reason) { notify("using the CPU: " + reason); }

@@ -13,6 +13,9 @@ void print_line(const std::string& line);
 /// A whole file on standard output, likewise.
 void print_bytes(const io::Spool& file);
 
+/// With a question mark for each control character, which a terminal would obey.
+std::string printable(std::string text);
+
 /// One line on standard error, whatever characters `message` holds.
 void notify(const std::string& message);
 

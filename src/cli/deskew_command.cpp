@@ -1,91 +1,63 @@
-#include <cstdio>
-
-#include "base/system_files.hpp"
-#include "cli/commands.hpp"
 #include "cli/console.hpp"
-#include "cli/output_files.hpp"
-#include "cli/report.hpp"
-#include "loader/devices.hpp"
+#include "cli/documents.hpp"
 
 namespace tilt::cli {
 namespace {
 
-bool writes_to_pipe(const DeskewCommand& command) { return command.output == "-"; }
-
-/// That of the output's name, if it has one.
-std::optional<io::Format> checked_format(const DeskewCommand& command,
-                                         const std::filesystem::path& input) {
-  const std::optional<io::Format>& chosen = command.settings.format;
-  if (writes_to_pipe(command) && detail::is_terminal(stdout)) {
-    throw UsageError("-o - would write a picture to the terminal; redirect it");
-  }
-  if (command.output.empty() || writes_to_pipe(command)) {
-    return chosen;
-  }
-  check_outputs({command.output}, {input});
-  if (chosen && *chosen != io::format_for(command.output)) {
-    throw UsageError("--format contradicts the name " + command.output.string());
-  }
-  return io::format_for(command.output);
-}
-
-/// Standard output has the picture, or else the words.
-void tell(const DeskewCommand& command, const std::string& line) {
-  if (writes_to_pipe(command)) {
-    std::fprintf(stderr, "%s\n", line.c_str());
+void tell_of_page(const DeskewCommand& command, const Document& document, const Report& report,
+                  const Skew& skew, Account& account) {
+  if (command.documents.json) {
+    account.tell(to_json(report, skew));
+  } else if (!document.output.empty()) {
+    account.tell(to_summary(report, skew));
   } else {
-    print_line(line);
-  }
-}
-
-void tell_of_page(const DeskewCommand& command, const Report& report, const Skew& skew) {
-  if (command.json) {
-    tell(command, to_json(report, skew));
-  } else if (!command.output.empty()) {
-    tell(command, to_summary(report, skew));
-  } else {
-    print_line(to_angle(skew));
+    account.tell(to_angle(skew) + (document.is_one_of_many ? '\t' + printable(report.image) : ""));
     if (skew.action != Levelling::turned && skew.action != Levelling::level) {
-      notify(to_summary(report, skew));
+      account.notify(to_summary(report, skew));
     }
+  }
+  if (is_doubted(skew)) {
+    account.doubt();
+  }
+  account.count_page(report.page);
+}
+
+void deskew(const DeskewCommand& command, Solver& solver, const Document& document,
+            Account& account) {
+  io::DeskewFileOptions options = command.settings.for_deskew(!document.output.empty());
+  options.page = document.page;
+  options.format = document.format;
+  DeskewOptions& each = options.deskew;
+  each.solve.threads = document.is_one_of_many ? 1 : each.solve.threads;
+  each.angle = command.angle;
+  each.crop = command.crop;
+  each.split = command.documents.split;
+  each.quarter_turns = command.documents.quarter_turns.value_or(0);
+  each.find_quarter_turns = turn_finder_for(command.documents);
+  if (options.measure_only) {
+    options.on_page = [&](const Skew& skew, int page, int page_count) {
+      tell_of_page(command, document, document.report_for({0, page, page_count}), skew, account);
+    };
+    io::deskew_files(solver, document.paths, options);
+    return;
+  }
+  const io::DeskewedFile done = io::deskew_files(solver, document.paths, options);
+  const auto paths = document.save(done.file, done.further_files, done.pages.size());
+  for (std::size_t index = 0; index < done.pages.size(); ++index) {
+    Report report = document.report_for(done.sources[index]);
+    report.outputs["deskewed"] = paths[index];
+    tell_of_page(command, document, report, done.pages[index], account);
+  }
+  for (const std::string& notice : done.notices) {
+    account.notify(document.output.string() + ": " + notice);
   }
 }
 
 }  // namespace
 
 ExitStatus run(const DeskewCommand& command) {
-  const std::filesystem::path input = command.image == "-" ? "/dev/stdin" : command.image;
-  io::DeskewFileOptions options = command.settings.for_deskew(!command.output.empty());
-  options.format = checked_format(command, input);
-  Solver solver(loader::open_device(command.settings.device, notify_of_fallback));
-  Report report;
-  report.image = command.image;
-  report.page = options.page.value_or(1);
-  const auto tell_of = [&](const Skew& skew, int /*page*/, int page_count) {
-    report.page_count = page_count;
-    tell_of_page(command, report, skew);
-    ++report.page;
-  };
-  try {
-    if (options.measure_only) {
-      options.on_page = tell_of;
-      io::deskew_file(solver, input, options);
-      return all_jobs_ran;
-    }
-    const io::DeskewedFile done = io::deskew_file(solver, input, options);
-    writes_to_pipe(command) ? print_bytes(done.file) : save(command.output, done.file);
-    report.outputs["deskewed"] = command.output;
-    for (const Skew& skew : done.pages) {
-      tell_of(skew, report.page, done.page_count);
-    }
-    return all_jobs_ran;
-  } catch (const Error& error) {
-    report.error = error.what();
-    if (command.json) {
-      tell(command, to_json(report, Skew{}));
-    }
-    throw;
-  }
+  return run_on(command.documents, command.settings,
+                [&](auto&... each) { deskew(command, each...); });
 }
 
 }  // namespace tilt::cli

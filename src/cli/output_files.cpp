@@ -1,7 +1,6 @@
 #include "cli/output_files.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <fstream>
 #include <map>
 #include <set>
@@ -107,23 +106,6 @@ fs::path job_output_name(const fs::path& input, std::int64_t number, io::Format 
     --length;  // Not in the middle of a UTF-8 character.
   }
   return stem.substr(0, length) + "-" + std::to_string(number) + "." + extension_of(format);
-}
-
-fs::path own_output_name(const fs::path& input, std::optional<io::Format> format) {
-  fs::path name = input.filename();
-  try {
-    const io::Format named = io::format_for(name);
-    if (format.value_or(named) == named) {
-      return name;
-    }
-  } catch (const Error&) {
-    std::string extension = name.extension().string();
-    std::transform(extension.begin(), extension.end(), extension.begin(),
-                   [](unsigned char letter) { return std::tolower(letter); });
-    const bool is_lossy = extension == ".heic" || extension == ".heif" || extension == ".avif";
-    format = format.value_or(is_lossy ? io::Format::jpeg : io::Format::png);
-  }
-  return name.replace_extension(extension_of(format.value_or(io::Format::png)));
 }
 
 fs::path save_as_new(const fs::path& path, const io::Spool& file) {

@@ -33,11 +33,6 @@ void save(const std::filesystem::path& path, const io::Spool& file);
 std::filesystem::path job_output_name(const std::filesystem::path& input, std::int64_t number,
                                       io::Format format);
 
-/// The input's own name, with another extension only if `format` asks for one, or if its own names
-/// no format that can be written.
-std::filesystem::path own_output_name(const std::filesystem::path& input,
-                                      std::optional<io::Format> format);
-
 /// Replaces nothing, since any file could be the input of a later job or the output of another
 /// machine's. Takes the first of photo-7.jpg, photo-7.1.jpg... that is free or already holds these
 /// bytes, and returns it.

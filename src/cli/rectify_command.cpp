@@ -73,6 +73,10 @@ void write_pictures(Report& report, const OutputPaths& paths, const io::Picture&
                          const io::Metadata& metadata) {
     save(path, io::spool_picture(pixels, io::format_for(path), metadata, settings.write));
     report.outputs[kind] = path;
+    if (const std::string lost = io::left_out(metadata, io::format_for(path), settings.write);
+        !lost.empty()) {
+      notify(report.image + ": " + lost);
+    }
   };
   const auto write_warped = [&](const char* kind, const fs::path& path, const Frame& frame) {
     write(kind, path,
@@ -157,7 +161,7 @@ class Rectification {
   }
 
   void read() {
-    picture_ = io::read_picture(command_.image, command_.settings.read);
+    picture_ = io::read_picture(path_of(command_.image), command_.settings.read);
     for (Report& report : reports_) {
       report.page_count = picture_.page_count;
     }
@@ -219,7 +223,7 @@ class Rectification {
 }  // namespace
 
 ExitStatus run(const RectifyCommand& command) {
-  check_outputs(every_output(command), {command.image});
+  check_outputs(every_output(command), {path_of(command.image)});
   ExitStatus status = all_jobs_ran;
   for (const Report& report : Rectification(command).run()) {
     if (!report.error.empty()) {

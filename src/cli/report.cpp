@@ -6,6 +6,8 @@
 #include <sstream>
 #include <utility>
 
+#include "cli/console.hpp"
+
 namespace tilt::cli {
 namespace {
 
@@ -13,7 +15,9 @@ using Json = nlohmann::ordered_json;
 
 /// Bytes that are not UTF-8 become U+FFFD, and numbers that are not finite become null.
 std::string dump(const Json& json) {
-  return json.dump(-1, ' ', false, Json::error_handler_t::replace);
+  const std::string text = json.dump(-1, ' ', false, Json::error_handler_t::replace);
+  const bool is_safe = printable(text) == text;  // JSON itself lets some control characters stand.
+  return is_safe ? text : json.dump(-1, ' ', true, Json::error_handler_t::replace);
 }
 
 template <class Value>
@@ -86,11 +90,13 @@ void add_answer(Json& json, const Result& result) {
 
 void add_skew(Json& json, const Skew& skew) {
   json["action"] = to_string(skew.action);
-  json["changed"] = skew.action == Levelling::turned;
+  json["changed"] = skew.changed;
   json["reliable"] = skew.confidence >= 0.5;
   json["confidence"] = skew.confidence;
   json["rotation_degrees"] = skew.rotation_degrees;
   json["transform"] = skew.frame.transform;
+  json["size"] = {skew.frame.size.width, skew.frame.size.height};
+  json["quarter_turns"] = skew.quarter_turns;
 }
 
 /// Adds the error, or else calls `add_success`; and then the outputs.
@@ -191,7 +197,7 @@ std::string to_json(const Report& report, const ScannedPage& page) {
   return finished(json, report, [&] {
     add_answer(json, report.result);
     json["found"] = page.found;
-    json["size"] = {page.image.width(), page.image.height()};
+    json["size"] = {page.frame.size.width, page.frame.size.height};
     json["paper"] = page.found ? Json(page.paper) : Json();
     json["dpi"] = page.dpi > 0 ? Json(page.dpi) : Json();
     json["quarter_turns"] = page.quarter_turns;
@@ -201,8 +207,11 @@ std::string to_json(const Report& report, const ScannedPage& page) {
 
 std::string to_summary(const Report& report, const ScannedPage& page) {
   std::ostringstream text;
-  text << report.outputs.at("scanned").string() << ": " << page.image.width() << 'x'
-       << page.image.height();
+  text << printable(report.outputs.at("scanned").string()) << ": ";
+  if (page.frame.size.width == 0) {
+    return text.str() + page_name(report) + " holds no scan, so it is left as it is";
+  }
+  text << page.frame.size.width << 'x' << page.frame.size.height;
   if (page.found) {
     text << " at " << page.dpi << " dpi, paper " << page.paper << ", "
          << (page.result.curve ? "flattened" : "flat as it lay");
@@ -224,34 +233,55 @@ std::optional<Transform> transform_in(const std::string& line) {
 }
 
 std::string to_angle(const Skew& skew) {
-  const double degrees = skew.action == Levelling::doubtful ? 0 : skew.rotation_degrees;
+  const double degrees = skew.action == Levelling::doubtful || skew.action == Levelling::two_angles
+                             ? 0
+                             : skew.rotation_degrees;
   std::ostringstream text;
   text << std::fixed << std::setprecision(2)
        << std::round(100 * degrees) / 100 + 0.0;  // Not -0.00.
   return text.str();
 }
 
+bool is_doubted(const Skew& skew) {
+  return skew.action == Levelling::doubtful || skew.action == Levelling::too_steep ||
+         skew.action == Levelling::two_angles;
+}
+
+std::string page_name(const Report& report) {
+  return printable(report.image) +
+         (report.page_count > 1 ? ", page " + std::to_string(report.page) : "");
+}
+
 std::string to_summary(const Report& report, const Skew& skew) {
   const std::string page =
-      report.image + (report.page_count > 1 ? ", page " + std::to_string(report.page) : "");
+      page_name(report) + ": " +
+      (skew.quarter_turns != 0
+           ? "set upright by " + std::to_string(90 * skew.quarter_turns) + " degrees; "
+           : "");
+  const std::string left = skew.changed ? "" : ", so left untouched";
   switch (skew.action) {
     case Levelling::turned:
-      return page + ": levelled; it lay at " + to_angle(skew) + " degrees clockwise";
+      return page + "levelled; it lay at " + to_angle(skew) + " degrees clockwise";
     case Levelling::level:
-      return page + ": already level, so left untouched";
+      return page + "already level" + left;
     case Levelling::blank:
-      return page + ": blank, so left untouched";
+      return page + "blank" + left;
+    case Levelling::no_scan:
+      return page + "not a scan" + left;
     case Levelling::too_steep:
-      return page + ": " + to_angle(skew) + " degrees is beyond --max-angle, so left untouched";
+      return page + to_angle(skew) + " degrees is beyond --max-angle" + left;
+    case Levelling::two_angles:
+      return page + "two pages lie at different angles" + left + "; --split levels each";
     default:
-      return page + ": the angle is doubtful, so left untouched; --force turns it";
+      return page + "the angle is doubtful" + left + "; --force turns it";
   }
 }
 
 std::string to_summary(const Report& report) {
   const Result& result = report.result;
   std::ostringstream text;
-  text << std::fixed << std::setprecision(2) << report.image << ", window " << result.window << ": "
+  text << std::fixed << std::setprecision(2) << printable(report.image) << ", window "
+       << result.window << ": "
        << (result.reliable ? "reliable" : std::string("not reliable, ") + explain(result.doubt))
        << " (confidence " << result.confidence << ")\n  subject   " << to_string(result.subject)
        << "\n  rotation  " << result.rotation_degrees << " degrees clockwise";
@@ -287,7 +317,7 @@ std::string to_summary(const Report& report) {
        << to_string(result.model) << " by " << to_string(result.method) << " on " << result.device
        << " in " << 1e3 * result.seconds << " ms";
   for (const auto& output : report.outputs) {
-    text << "\n  wrote     " << output.second.string();
+    text << "\n  wrote     " << printable(output.second.string());
   }
   return text.str();
 }
@@ -300,10 +330,13 @@ std::vector<std::string> notices_for(const Report& report, const FrameOptions& o
   page.page = report.page;
   page.page_count = report.page_count;
   for (const Skew& skew : report.pages) {
-    if (skew.action == Levelling::doubtful || skew.action == Levelling::too_steep) {
+    if (is_doubted(skew)) {
       notices.push_back(to_summary(page, skew));
     }
     ++page.page;
+  }
+  for (const std::string& notice : report.notices) {
+    notices.push_back(report.image + ": " + notice);
   }
   const bool has_whole = report.outputs.count("full_image") > 0;
   if ((has_whole || report.outputs.count("patch") > 0) && !result.reliable && !options.force) {
@@ -336,6 +369,10 @@ Precedent judge_precedent(const std::string& line, const Report& job, const char
     if (!field.value().is_null() && field.value() != earlier[field.key()]) {
       return Precedent::other_job;
     }
+  }
+  if (job.takes_one_page &&
+      earlier["pages"].size() != (*job.takes_one_page ? Json(1) : earlier["page_count"])) {
+    return Precedent::run_again;
   }
   if (wanted_output == nullptr) {
     return Precedent::done;

@@ -25,6 +25,10 @@ struct Report {
   std::map<std::string, std::filesystem::path> outputs;
   /// For a job that deskews, in place of an answer: from `page` on.
   std::vector<Skew> pages;
+  /// Whether that job takes one page, and not all.
+  std::optional<bool> takes_one_page;
+  /// What its output lacks.
+  std::vector<std::string> notices;
 };
 
 /// The report of a job that has yet to run.
@@ -40,6 +44,9 @@ std::string to_summary(const Report& report);
 /// The same for one page of `deskew`.
 std::string to_json(const Report& report, const Skew& skew);
 std::string to_summary(const Report& report, const Skew& skew);
+bool is_doubted(const Skew& skew);
+/// The picture's, with the page if it has several.
+std::string page_name(const Report& report);
 /// The bare number, for scripts: 0 where there is no trusting it.
 std::string to_angle(const Skew& skew);
 

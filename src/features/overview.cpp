@@ -5,6 +5,7 @@
 
 #include "base/geometry.hpp"
 #include "features/edgels.hpp"
+#include "features/raster.hpp"
 
 namespace tilt::detail {
 namespace {
@@ -49,6 +50,37 @@ ReducedImage in_units_of(float contrast, ReducedImage reduction) {
   return reduction;
 }
 
+/// The lines of a tint or a screen, a few samples apart, beat with the grid of samples, and their
+/// edge points then line up at any angle. So wherever the points are denser than print or foliage
+/// makes them, this blurs the picture and traces it again.
+void descreen(Overview& overview) {
+  constexpr int block = 32;
+  constexpr float most_edge_share = 0.36F;
+  constexpr float least_screened = 0.03F;  // Of the picture.
+  const auto [width, height] = overview.fine.patch.size;
+  if (static_cast<float>(overview.edges.points.size()) <
+      least_screened * most_edge_share * static_cast<float>(width * height)) {
+    return;
+  }
+  Raster counts = Raster::Zero(width / block + 1, height / block + 1);
+  constexpr std::size_t stride = 4;
+  for (std::size_t k = 0; k < overview.edges.points.size(); k += stride) {
+    const EdgePoint& point = overview.edges.points[k];
+    counts(static_cast<int>(point.x) / block, static_cast<int>(point.y) / block) += stride;
+  }
+  const Raster dense = (counts > most_edge_share * block * block).cast<float>();
+  if (dense.mean() < least_screened) {
+    return;
+  }
+  const Raster screened = dilated(dense, 1);
+  Eigen::Map<Raster> levels(overview.fine.patch.values.data(), width, height);
+  const Raster soft = smoothed(levels, 3);  // Leaves an eighth of a period of four samples.
+  levels = Raster::NullaryExpr(width, height, [&](Eigen::Index x, Eigen::Index y) {
+    return screened(x / block, y / block) > 0 ? soft(x, y) : levels(x, y);
+  });
+  overview.edges = trace_edges(overview.fine.patch);
+}
+
 }  // namespace
 
 std::optional<Overview> make_overview(Pyramid& pyramid, const Source& source, const Window& region,
@@ -69,6 +101,7 @@ std::optional<Overview> make_overview(Pyramid& pyramid, const Source& source, co
   // The outline of a sheet may be faint, and is sought in the coarsest image.
   overview.edges =
       trace_edges(overview.fine.patch, has_coarser ? FaintEdges::unless_busy : FaintEdges::always);
+  descreen(overview);
   if (wanted == Reductions::fine) {
     return overview;
   }

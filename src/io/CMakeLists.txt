@@ -1,6 +1,7 @@
 include(${PROJECT_SOURCE_DIR}/cmake/IoDependencies.cmake)
 
 file(GLOB_RECURSE io_sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER io_sources EXCLUDE REGEX /pdf/qpdf/)
 if(BUILD_SHARED_LIBS)
   list(APPEND io_sources ../base/checks.cpp)  # A shared libtilt hides these.
 endif()
@@ -8,6 +9,7 @@ tilt_add_library(tilt_io io ${io_sources})
 target_link_libraries(tilt_io PUBLIC tilt::tilt PRIVATE ${TILT_IO_LIBRARIES})
 
 # tilt_late_codec(<option> <pkg-config module> <macro> <library> <soname's version>)
+# The version is an expression, in which MAJOR stands for that of the release.
 # Only its headers are needed here. The library is loaded when a file asks for it.
 function(tilt_late_codec option module macro library version)
   if(${option} STREQUAL "AUTO")
@@ -16,6 +18,9 @@ function(tilt_late_codec option module macro library version)
     pkg_check_modules(tilt_${library} REQUIRED ${module})
   endif()
   if(${option} AND tilt_${library}_FOUND)
+    string(REGEX MATCH "^[0-9]+" major ${tilt_${library}_VERSION})
+    string(REPLACE MAJOR ${major} version ${version})
+    math(EXPR version ${version})
     set(file lib${library}.so.${version})
     if(APPLE)
       set(file lib${library}.${version}.dylib)
@@ -28,8 +33,16 @@ function(tilt_late_codec option module macro library version)
   endif()
 endfunction()
 
-tilt_late_codec(TILT_HEIF libheif>=1.8 TILT_HEIF_LIBRARY heif 1)
+tilt_late_codec(TILT_HEIF libheif>=1.9 TILT_HEIF_LIBRARY heif 1)
 tilt_late_codec(TILT_JPEG2000 libopenjp2>=2.3 TILT_OPENJPEG_LIBRARY openjp2 7)
+if(UNIX)
+  tilt_late_codec(TILT_PDF libqpdf>=10.5 TILT_QPDF_LIBRARY qpdf MAJOR+18)
+endif()
+get_target_property(late_codecs tilt_io TILT_LATE_CODECS)
+if(TILT_QPDF_LIBRARY IN_LIST late_codecs)
+  file(GLOB pdf_sources CONFIGURE_DEPENDS pdf/qpdf/*.cpp)
+  target_sources(tilt_io PRIVATE ${pdf_sources})
+endif()
 
 option(TILT_TESSERACT "Set pages upright by Tesseract, where it is installed at run time" ON)
 if(TILT_TESSERACT AND CMAKE_SYSTEM_NAME STREQUAL "Linux")

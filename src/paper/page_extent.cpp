@@ -39,6 +39,21 @@ bool may_go_on(const PageSide& side, int index, const Raster& levels) {
   return 2 * light > side.points.size();
 }
 
+/// Whether print reaches a side, which may then be only its margin.
+bool is_touched(const PageSide& side, int index, const Raster& ink) {
+  constexpr int near = 8;
+  constexpr float inked_from = 0.3F;
+  const Point inward = -1 * unit_at((index - 1) * pi / 2);
+  const std::size_t touched =
+      std::count_if(side.points.begin(), side.points.end(), [&](Point point) {
+        const Point at = 2 * point + (near / 2.0 + 3) * inward - Point{near / 2.0, near / 2.0};
+        return at.x >= 0 && at.y >= 0 && at.x + near < ink.rows() && at.y + near < ink.cols() &&
+               ink.block<near, near>(static_cast<int>(at.x), static_cast<int>(at.y)).maxCoeff() >
+                   inked_from;
+      });
+  return 3 * touched > 2 * side.points.size();
+}
+
 }  // namespace
 
 bool is_seen(const PageSide& side) {
@@ -62,7 +77,7 @@ bool is_contradicted(const PageOutline& outline, int index) {
 }
 
 SideFlags trusted_sides(const PageOutline& outline, const PaperMesh& mesh, const Raster& levels,
-                        const std::vector<Point>& stray_print) {
+                        const Raster& ink, const std::vector<Point>& stray_print) {
   constexpr int a_word = 2;       // In strokes.
   constexpr double slack = 0.03;  // A tile that straddles the side.
   std::array<int, 4> beyond{};
@@ -75,7 +90,8 @@ SideFlags trusted_sides(const PageOutline& outline, const PaperMesh& mesh, const
   SideFlags trusted{};
   for (int i = 0; i < 4; ++i) {
     trusted[i] =
-        is_clear(outline, i) && !(beyond[i] >= a_word && may_go_on(outline.sides[i], i, levels));
+        is_clear(outline, i) && !((beyond[i] >= a_word || is_touched(outline.sides[i], i, ink)) &&
+                                  may_go_on(outline.sides[i], i, levels));
   }
   return trusted;
 }

@@ -18,7 +18,7 @@ bool is_contradicted(const PageOutline& outline, int index);
 /// The sides beyond which all may be cut away. `stray_print` is where print lies on no page, in the
 /// image.
 SideFlags trusted_sides(const PageOutline& outline, const PaperMesh& mesh, const Raster& levels,
-                        const std::vector<Point>& stray_print);
+                        const Raster& ink, const std::vector<Point>& stray_print);
 
 /// The part of the mesh's plane that is kept: up to each trusted side, and else to the picture's
 /// edge.

@@ -6,7 +6,7 @@
 
 #include <vector>
 
-#include "paper/raster.hpp"
+#include "features/raster.hpp"
 
 namespace tilt::detail {
 

@@ -258,7 +258,8 @@ class PaperFinder {
     constexpr double bold = 0.75;
     const PaperEvidence evidence = evidence_of(outline);
     const PaperMesh mesh = mesh_for(evidence);
-    const SideFlags trusted = trusted_sides(outline, mesh, upright_.levels, print_on_none_of(all));
+    const SideFlags trusted =
+        trusted_sides(outline, mesh, upright_.levels, ink_, print_on_none_of(all));
     const Quad picture = corners_of(request_.region());
     const std::vector<Measurement> signs = signs_of(outline, evidence, mesh, trusted);
     const auto closes = [&](const SideFlags& sides) {

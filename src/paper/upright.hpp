@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "paper/raster.hpp"
+#include "features/raster.hpp"
 
 namespace tilt::detail {
 

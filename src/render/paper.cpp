@@ -77,8 +77,20 @@ Paper paper_of(const ImageView& image) {
 
 Levels fill_levels(const Fill& fill, const ImageView& image) {
   const PixelLayout layout = layout_of(image.format);
-  return fill.kind == Fill::Kind::automatic && !layout.has_alpha() ? paper_of(image).color
-                                                                   : levels_of(fill, layout);
+  if (fill.kind == Fill::Kind::automatic && !layout.has_alpha()) {
+    return paper_of(image).color;
+  }
+  Levels levels = levels_of(fill, layout);
+  if (fill.kind == Fill::Kind::color && layout.sample_bytes == 4) {
+    // Floats often keep the range of the bytes or words that they were made from.
+    const std::vector<Pick> picks = pick_pixels<float>(image, layout);
+    const float lightest = picks.empty() ? 1 : picks.back().grey;
+    const float white = lightest < 4 ? 1 : lightest < 1024 ? 255 : 65535;
+    for (int c = 0; c < (layout.has_color() ? 3 : 1); ++c) {
+      levels.of[c] *= white;
+    }
+  }
+  return levels;
 }
 
 }  // namespace tilt::detail

@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "paper/raster.hpp"
+#include "features/raster.hpp"
 
 namespace tilt::detail {
 

@@ -7,6 +7,7 @@
 #include "base/geometry.hpp"
 #include "base/guarded.hpp"
 #include "render/mapping.hpp"
+#include "scan/layout.hpp"
 #include "scan/paper_size.hpp"
 #include "scan/spread.hpp"
 #include "scan/stray_print.hpp"
@@ -17,7 +18,6 @@ namespace {
 using detail::require;
 using detail::scale_and_shift;
 
-constexpr int most_items = 16;
 // A page's far side has fewer pixels than its near side, which should lose none.
 constexpr double oversampling = 1.2;
 
@@ -37,49 +37,14 @@ void check_call(const ImageView& image, const ScanOptions& options) {
           "the quarter turns must be from 0 to 3");
 }
 
-/// The frame whose pixels `to_old` takes to those of another.
-Frame reframed(Frame frame, const Transform& to_old, Size size) {
-  frame.transform = compose(frame.transform, to_old);
-  if (frame.curve) {
-    frame.curve->to_surface = compose(frame.curve->to_surface, to_old);
-  }
-  frame.size = size;
-  return frame;
-}
-
 /// From `left` to `right`, as shares of its width.
 Frame part_of(const Frame& frame, double left, double right, Size size) {
   const Point scale{(right - left) * frame.size.width / size.width,
                     1.0 * frame.size.height / size.height};
-  return reframed(
+  return detail::reframed(
       frame,
       scale_and_shift(scale, {left * frame.size.width + (scale.x - 1) / 2, (scale.y - 1) / 2}),
       size);
-}
-
-Frame turned(Frame frame, int quarter_turns) {
-  for (int turn = 0; turn < quarter_turns; ++turn) {
-    frame = reframed(frame, {{{0, 1, 0}, {-1, 0, frame.size.height - 1.0}, {0, 0, 1}}},
-                     {frame.size.height, frame.size.width});
-  }
-  return frame;
-}
-
-/// Rows from the top, and each from the left.
-void sort_for_reading(std::vector<Result>& items) {
-  const auto middle = [](const Result& item) {
-    return point_in_image(item, detail::centre_of({0, 0, item.window.width, item.window.height}));
-  };
-  const auto is_above = [&](const Result& a, const Result& b) { return middle(a).y < middle(b).y; };
-  std::stable_sort(items.begin(), items.end(), is_above);
-  for (auto first = items.begin(); first != items.end();) {
-    const double bottom = std::max(first->corners[2].y, first->corners[3].y);
-    const auto end = std::find_if(first + 1, items.end(),
-                                  [&](const Result& item) { return middle(item).y > bottom; });
-    std::stable_sort(first, end,
-                     [&](const Result& a, const Result& b) { return middle(a).x < middle(b).x; });
-    first = end;
-  }
 }
 
 class Finisher {
@@ -95,10 +60,13 @@ class Finisher {
   /// The page, or the two of a spread.
   void add_to(std::vector<ScannedPage>& pages) {
     turn_upright();
-    const auto gutter = options_.split ? detail::gutter_of(picture_of(preview())) : std::nullopt;
-    pages.push_back(finish(0, gutter.value_or(1)));
-    if (gutter) {
-      pages.push_back(finish(*gutter, 1));
+    const double gutter =
+        options_.split
+            ? detail::gutter_of(picture_of(preview()), detail::Shadow::needed).value_or(1)
+            : 1;
+    pages.push_back(finish(0, gutter));
+    if (gutter < 1) {
+      pages.push_back(finish(gutter, 1));
     }
   }
 
@@ -119,9 +87,8 @@ class Finisher {
     if (options_.find_quarter_turns) {
       const Image seen = clean_up(picture_of(preview()), Colour::grey, options_.solve.threads);
       quarter_turns_ = options_.find_quarter_turns(seen).value_or(quarter_turns_);
-      require(quarter_turns_ >= 0 && quarter_turns_ < 4, "the quarter turns must be from 0 to 3");
     }
-    patch_ = turned(patch_, quarter_turns_);
+    patch_ = detail::turned(patch_, quarter_turns_);
     aspect_ratio_ = quarter_turns_ % 2 == 0 ? aspect_ratio_ : 1 / aspect_ratio_;
   }
 
@@ -172,7 +139,8 @@ std::vector<ScannedPage> scan_with(Solver& solver, const ImageView& image,
   check_call(image, options);
   Options solve = options.solve;
   solve.subject = Subject::sheet;
-  std::vector<Result> items = solver.find_planes(image, options.split ? most_items : 1, solve);
+  std::vector<Result> items =
+      solver.find_planes(image, options.split ? detail::most_items : 1, solve);
   std::vector<ScannedPage> pages;
   if (!items.front().reliable) {
     ScannedPage& page = pages.emplace_back();
@@ -183,7 +151,7 @@ std::vector<ScannedPage> scan_with(Solver& solver, const ImageView& image,
     page.doubts.emplace_back("no paper was found, so the picture is left as it is");
     return pages;
   }
-  sort_for_reading(items);
+  detail::sort_for_reading(items);
   for (const Result& item : items) {
     Finisher(image, item, options).add_to(pages);
   }

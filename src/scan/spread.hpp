@@ -1,14 +1,16 @@
 #pragma once
 
-// The gutter of an open book, from the projection profile of its print.
-
 #include <optional>
 
 #include "tilt/image.hpp"
 
 namespace tilt::detail {
 
-/// Its place from 0 to 1 across an upright and flattened picture, if that has two pages of print.
-std::optional<double> gutter_of(const ImageView& spread);
+/// A camera sees one in the gutter, which a page of two columns lacks. A scanner may not.
+enum class Shadow { needed, optional };
+
+/// Where the two pages of an open book meet, as a share of its width: in a blank band near the
+/// middle, with print on both sides.
+std::optional<double> gutter_of(const ImageView& spread, Shadow shadow);
 
 }  // namespace tilt::detail

@@ -2,24 +2,16 @@
 
 #include <algorithm>
 
-#include "merge/channels.hpp"
 #include "paper/strokes.hpp"
-#include "tilt/render.hpp"
+#include "scan/layout.hpp"
 
 namespace tilt::detail {
 
 bool has_stray_print(const ImageView& image, const std::vector<Result>& items) {
   constexpr double side = 950;  // Of a square of as many samples, as when paper is looked for.
   constexpr double steepest = 0.4;
-  const Size size = scaled_size({0, 0, image.width, image.height},
-                                side / std::sqrt(1.0 * image.width * image.height));
-  const Point step{1.0 * image.width / size.width, 1.0 * image.height / size.height};
-  const Frame frame{scale_and_shift(step, 0.5 * (step - Point{1, 1})), size};
-  const Image reduced = warp_on_threads(image, frame, {}, 1);
-  Raster levels(size.width, size.height);
-  for (int y = 0; y < size.height; ++y) {
-    read_channel(reduced, y, 1, &levels(0, y));
-  }
+  const Frame frame = reduced_to({identity_transform, {image.width, image.height}}, side);
+  const Raster levels = levels_of(warp_on_threads(image, frame, {}, 1));
   double stray = 0;
   for (const Stroke& stroke : find_strokes(levels, ink_of(levels), steepest)) {
     const auto has_it = [&](const Result& item) {

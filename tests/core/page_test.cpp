@@ -53,6 +53,23 @@ TEST(Page, IsLevelledAtAnyTurnAndSizeOfPrint) {
   }
 }
 
+TEST(Page, DarkPrintOutweighsAPaleWatermark) {
+  const Texture marked = [black = page_of(print(14), {300, 130}), pale = print(26)](double x,
+                                                                                    double y) {
+    return std::min(black(x, y), 170 + pale(0.8 * x - 0.6 * y, 0.6 * x + 0.8 * y) / 4);
+  };
+  expect_level(deskew(scan(marked, 2).image), 2);
+}
+
+TEST(Page, AFineTintDoesNotBeatWithThePixels) {
+  const Texture tinted = [black = page_of(print(30), {400, 200})](double x, double y) {
+    return std::min(black(x, y), 190 + 40 * std::cos(2 * detail::pi * y / 2.48));
+  };
+  for (const double turn : {-3.1, 1.2}) {
+    expect_level(deskew(scan(tinted, turn).image), turn);
+  }
+}
+
 TEST(Page, OneLineIsEnough) {
   expect_level(deskew(scan(page_of(print(24), {440, 24}), -3.3).image), -3.3);
 }

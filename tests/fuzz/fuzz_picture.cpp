@@ -11,6 +11,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
     return 0;
   }
   tilt::io::encode_picture(picture.image, static_cast<tilt::io::Format>(size % 8),
-                           picture.metadata);
+                           tilt::io::without_place(picture.metadata));
   return 0;
 }

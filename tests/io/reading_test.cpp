@@ -332,7 +332,7 @@ TEST(ReadPicture, NamesWhatItCannotRead) {
   const std::pair<std::string, const char*> cases[] = {
       {"GIF89a", "GIF"},
       {"\0\0\2\0\0\0\0\0\0\0\0\0\1\0\1\0\x18\0"s, "TGA"},
-      {"%PDF-1.7", "pdfimages"},
+      {"%PDF-1.7", "damaged PDF"},
       {"<?xml version='1.0'?><svg>", "is SVG"},
       {"II*\0\x10\0\0\0CR\2\0"s, "CR2"},
       {"", "is empty"},

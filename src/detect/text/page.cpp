@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <iterator>
 
 #include "detect/text/columns.hpp"
 #include "detect/text/rules.hpp"
@@ -61,10 +62,17 @@ std::optional<double> angle_of_lines(const Inliers& lines, const TileVotes& voti
   const double guess = lines.middle_angle();
   // Which tiles of a page have a vote depends on where their borders fall, so all are taken.
   const bool is_page = lines.votes.size() >= tiles_of_page;
+  std::vector<bool> is_taken(voting.tiles.size(), is_page);
+  for (const TileVote& vote : voting.votes) {  // But not those of a facing page.
+    const double apart = std::abs(turn_between(vote.angle, guess));
+    is_taken[vote.tile] = is_taken[vote.tile] && (apart < flat_line_fan || apart > pi / 8);
+  }
+  for (const TileVote& vote : lines.votes) {
+    is_taken[vote.tile] = true;
+  }
   EdgeList tops;
   for (int tile = 0; tile < static_cast<int>(voting.tiles.size()); ++tile) {
-    if (is_page || std::any_of(lines.votes.begin(), lines.votes.end(),
-                               [&](const TileVote& vote) { return vote.tile == tile; })) {
+    if (is_taken[tile]) {
       add_tops(voting.tiles[tile].points(), guess, tops);
     }
   }
@@ -258,6 +266,39 @@ std::optional<Page> page_around(Quad outline, const Overview& overview, TileVote
   return figure ? page_of(overview, figure, voting, lines, Rules::ignored, model) : std::nullopt;
 }
 
+/// A watermark runs steeply over the page, and has more strokes than the print, but paler ones.
+std::optional<Page> page_over_watermark(const Overview& overview, const TileVotes& voting,
+                                        const Inliers& lines, Model model) {
+  constexpr double least_slope = 10 * degree;
+  constexpr float darker = 1.15F;  // Than nearly all of the mark.
+  const auto slope_of = [](const Inliers& any) {
+    return std::abs(std::remainder(any.middle_angle(), pi / 2));
+  };
+  if (slope_of(lines) < least_slope) {
+    return std::nullopt;
+  }
+  std::vector<float> strongest;
+  for (const TileVote& vote : lines.votes) {
+    std::vector<float> strengths;
+    for (const EdgePoint& point : voting.tiles[vote.tile].points()) {
+      strengths.push_back(point.strength);
+    }
+    strongest.push_back(quantile(strengths, 0.95));
+  }
+  Overview dark{overview.region, overview.fine, {{}, overview.edges.segments}, {}};
+  std::copy_if(overview.edges.points.begin(), overview.edges.points.end(),
+               std::back_inserter(dark.edges.points),
+               [least = darker * quantile(strongest, 0.3)](const EdgePoint& point) {
+                 return point.strength > least;
+               });
+  const TileVotes dark_voting = vote_by_tiles(dark);
+  const Inliers print = find_inliers(dark_voting.votes);
+  if (print.weight < enough_print || slope_of(print) > slope_of(lines) - least_slope) {
+    return std::nullopt;
+  }
+  return page_of(dark, std::nullopt, dark_voting, print, Rules::ignored, model);
+}
+
 }  // namespace
 
 double margin_of_tiles(double scatter, std::size_t count, int side) {
@@ -326,6 +367,9 @@ std::optional<Page> read_page(const Overview& overview, TileVotes voting, Model 
     count_rules(overview, voting);
     return page_of(overview, std::nullopt, voting, find_inliers(voting.votes), Rules::counted,
                    model);
+  }
+  if (auto page = page_over_watermark(overview, voting, lines, model)) {
+    return page;
   }
   auto page = page_of(overview, std::nullopt, voting, lines, Rules::ignored, model);
   if (outline && !(page && page->hypothesis.features.is_sure())) {

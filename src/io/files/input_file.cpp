@@ -83,6 +83,16 @@ std::uint64_t size_of(std::FILE* file) {
   return std::max<std::int64_t>(size, 0);
 }
 
+void copy_bytes(std::FILE* file, Spool& copy, std::uint64_t offset, std::uint64_t count) {
+  constexpr std::uint64_t part_bytes = 1 << 18;
+  seek(file, static_cast<std::int64_t>(offset));
+  for (Bytes part; read_into(part, file, std::min(part_bytes, count)), !part.empty();
+       part.clear()) {
+    copy.append(part.data(), part.size());
+    count -= part.size();
+  }
+}
+
 void read_into(Bytes& bytes, std::FILE* file, std::size_t most) {
   constexpr std::size_t chunk = 1 << 16;
   while (bytes.size() < most && std::feof(file) == 0) {

@@ -35,6 +35,16 @@ bool read_at(std::FILE* file, std::uint64_t offset, void* bytes, std::size_t cou
 /// Keeps the position.
 std::uint64_t size_of(std::FILE* file);
 
+inline Bytes bytes_in(const Spool& file) {
+  Bytes bytes(file.size());
+  file.read(0, bytes.data(), bytes.size());
+  return bytes;
+}
+
+/// Appends so many of the file's bytes, or all that follow `offset`.
+void copy_bytes(std::FILE* file, Spool& copy, std::uint64_t offset = 0,
+                std::uint64_t count = UINT64_MAX);
+
 /// An unsigned number of `count` bytes.
 inline std::uint64_t number_at(const std::uint8_t* bytes, int count, bool big_endian = false) {
   std::uint64_t value = 0;

@@ -114,9 +114,15 @@ void replace(const fs::path& path, const Content& bytes) {
     if (replacing && !detail::may_write(path)) {
       fail_to("write");
     }
-    // A symbolic link stays, and what it points to is replaced.
-    const fs::path resolved = fs::canonical(path, absent);
-    const fs::path& destination = absent ? path : resolved;
+    // A symbolic link stays, and what it points to is replaced or made.
+    constexpr int most_links = 40;
+    fs::path destination = path;
+    for (int links = 0; fs::is_symlink(destination, absent); ++links) {
+      if (links == most_links) {
+        fail("cannot write: its symbolic links form a loop");
+      }
+      destination = destination.parent_path() / fs::read_symlink(destination, absent);
+    }
 
     TemporaryFile file(destination);
     if (replacing) {

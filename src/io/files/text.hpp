@@ -40,6 +40,11 @@ std::optional<std::string> to_utf8(std::string_view text, const std::string& enc
 
 bool is_utf8(std::string_view text);
 
+/// Text that is not UTF-8 is taken for Latin-1.
+inline std::string as_utf8(std::string_view text) {
+  return is_utf8(text) ? std::string(text) : to_utf8(text, "ISO-8859-1").value_or("");
+}
+
 /// Unicode's two ways to write "é": as one character, or as a letter and an accent, as macOS does.
 enum class Accents { composed, decomposed };
 

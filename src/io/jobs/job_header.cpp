@@ -56,7 +56,7 @@ std::string Header::fault() const {
   return {};
 }
 
-std::optional<Header> parse_header(const std::string& text) {
+std::optional<Header> parse_header(const std::string& text, bool reads_outputs) {
   if (!contains(lower_case(text), name_of(Column::image))) {
     return std::nullopt;
   }
@@ -66,7 +66,8 @@ std::optional<Header> parse_header(const std::string& text) {
     Header header;
     header.delimiter = delimiter;
     for (const std::string& heading : record.cells) {
-      header.columns.push_back(column_named(heading));
+      const std::optional<Column> column = column_named(heading);
+      header.columns.push_back(column == Column::output && !reads_outputs ? std::nullopt : column);
       if (!header.columns.back() && !heading.empty()) {
         header.ignored.push_back(heading);
       }

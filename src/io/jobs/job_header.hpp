@@ -10,10 +10,10 @@
 
 namespace tilt::io {
 
-enum class Column { image, x, y, width, height, model, page };
+enum class Column { image, x, y, width, height, model, page, output };
 
-inline constexpr std::array<std::string_view, 7> column_names{"image",  "x",     "y",   "width",
-                                                              "height", "model", "page"};
+inline constexpr std::array<std::string_view, 8> column_names{"image",  "x",     "y",    "width",
+                                                              "height", "model", "page", "output"};
 inline constexpr std::array window_columns{Column::x, Column::y, Column::width, Column::height};
 
 inline std::string_view name_of(Column column) {
@@ -34,6 +34,6 @@ struct Header {
 };
 
 /// The header that `text` is, if some delimiter gives it a cell named "image".
-std::optional<Header> parse_header(const std::string& text);
+std::optional<Header> parse_header(const std::string& text, bool reads_outputs);
 
 }  // namespace tilt::io

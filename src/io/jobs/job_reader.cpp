@@ -55,6 +55,7 @@ void fill_job(Job& job, const Record& record, const Header& header, const fs::pa
   }
   job.name = resolve_name(job.name, folder);
   job.path = folder / job.name;
+  job.output = std::string(trim(header.cell(record, Column::output)));
   job.window = window_of(record, header);
   if (const std::string_view model = trim(header.cell(record, Column::model)); !model.empty()) {
     job.model = parse_model(model);
@@ -74,7 +75,8 @@ struct JobReader::State {
         const JobListOptions& options)
       : file(std::move(own_stream)),
         records(LineReader(list, options.encoding)),
-        folder(std::move(base)) {
+        folder(std::move(base)),
+        reads_outputs(options.outputs) {
     find_header();
   }
 
@@ -82,13 +84,20 @@ struct JobReader::State {
   void find_header() {
     constexpr int most_title_rows = 100;
     const char* format = nullptr;
+    bool has_title = false;
     for (std::optional<Record> record;
          row < most_title_rows && (record = records.next(no_delimiter));) {
       if (++row == 1) {
         format = foreign_format(record->text);
       }
-      if (std::optional<Header> found = parse_header(record->text)) {
+      if (std::optional<Header> found = parse_header(record->text, reads_outputs)) {
         return adopt(std::move(*found));
+      }
+      if (!is_blank_row(*record) && !std::exchange(has_title, true) && names_file(*record)) {
+        header.columns = {Column::image};
+        first_name = std::move(record);
+        --row;
+        return;
       }
     }
     if (format != nullptr) {
@@ -96,7 +105,21 @@ struct JobReader::State {
     }
     fail(row == 0 ? "the list is empty"
                   : "the list has no header: a row near the top must name the column \"image\", "
-                    "as in image,x,y,width,height,model");
+                    "as in image,x,y,width,height,model; or the first line must name a file");
+  }
+
+  bool names_file(const Record& record) const {
+    try {
+      std::error_code ignored;
+      return record.error.empty() &&
+             fs::is_regular_file(folder / resolve_name(record.cells.front(), folder), ignored);
+    } catch (const Error&) {
+      return false;
+    }
+  }
+
+  std::optional<Record> next_record() {
+    return first_name ? std::exchange(first_name, std::nullopt) : records.next(header.delimiter);
   }
 
   void adopt(Header found) {
@@ -120,7 +143,9 @@ struct JobReader::State {
   std::unique_ptr<std::istream> file;
   RecordReader records;
   fs::path folder;
+  bool reads_outputs;
   Header header;
+  std::optional<Record> first_name;  // Of a plain list, until it is taken.
   std::int64_t row = 0;
 };
 
@@ -152,12 +177,13 @@ JobReader::State& JobReader::state() const {
 
 std::optional<Job> JobReader::next() {
   State& list = state();
-  while (const std::optional<Record> record = list.records.next(list.header.delimiter)) {
+  while (const std::optional<Record> record = list.next_record()) {
     ++list.row;
     if (is_blank_row(*record)) {
       continue;
     }
-    if (auto found = parse_header(record->text); found && list.is_new_header(*found)) {
+    if (auto found = parse_header(record->text, list.reads_outputs);
+        found && list.is_new_header(*found)) {
       list.adopt(std::move(*found));
       continue;
     }

@@ -53,19 +53,8 @@ bool is_descriptive(std::uint16_t tag) {
 
 bool can_move(std::uint16_t tag) { return tag != id::maker_note; }
 
-double number(const Directory& directory, std::uint16_t tag) {
-  const auto found = directory.find(tag);
-  return found == directory.end() ? 0 : found->second.number();
-}
-
 int code(const Directory& directory, std::uint16_t tag) {
-  return static_cast<int>(std::min(number(directory, tag), 65535.0));
-}
-
-/// Scientific programs keep the shape of their arrays there.
-bool describes_layout(const Tag& description) {
-  const std::string_view text = as_text(description.value);
-  return starts_with(text, "ImageJ=") || starts_with(text, "{\"shape\"") || contains(text, "<OME");
+  return static_cast<int>(std::min(number_in(directory, tag), 65535.0));
 }
 
 /// 0 if `unit` is not a length. An absent unit means inches.
@@ -87,6 +76,11 @@ double units_per_inch(int unit) {
 
 }  // namespace
 
+bool describes_layout(const Tag& description) {
+  const std::string_view text = as_text(description.value);
+  return starts_with(text, "ImageJ=") || starts_with(text, "{\"shape\"") || contains(text, "<OME");
+}
+
 std::optional<Density> density_from(double x, double y, int unit) {
   const Density dpi{x * units_per_inch(unit), y * units_per_inch(unit)};
   const auto sensible = [](double value) { return value >= 0.1 && value <= 5e7; };
@@ -105,21 +99,21 @@ std::optional<Density> density_per_metre(double x, double y) {
 int Exif::orientation() const { return code(main, id::orientation); }
 
 std::optional<Density> Exif::dpi() const {
-  return density_from(number(main, id::x_resolution), number(main, id::y_resolution),
+  return density_from(number_in(main, id::x_resolution), number_in(main, id::y_resolution),
                       code(main, id::resolution_unit));
 }
 
 std::optional<double> Exif::focal_length(Size size) const {
   const double diagonal = std::hypot(size.width, size.height);
   const double from_equivalent =
-      number(photo, id::focal_length_35mm) * diagonal / std::hypot(36, 24);
+      number_in(photo, id::focal_length_35mm) * diagonal / std::hypot(36, 24);
 
-  const double pixels_per_mm = number(photo, id::focal_plane_x_resolution) *
+  const double pixels_per_mm = number_in(photo, id::focal_plane_x_resolution) *
                                units_per_inch(code(photo, id::focal_plane_unit)) /
                                (10 * centimetres_per_inch);
-  const double recorded_side = std::max(number(photo, id::width), number(photo, id::height));
+  const double recorded_side = std::max(number_in(photo, id::width), number_in(photo, id::height));
   const double resized = recorded_side > 0 ? std::max(size.width, size.height) / recorded_side : 1;
-  const double from_sensor = number(photo, id::focal_length) * pixels_per_mm * resized;
+  const double from_sensor = number_in(photo, id::focal_length) * pixels_per_mm * resized;
 
   // The equivalent comes first because it stays true when an editor shrinks the picture.
   for (const double pixels : {from_equivalent, from_sensor}) {
@@ -168,14 +162,14 @@ void Exif::set_geometry(Size size, const std::optional<Density>& density) {
   }
 }
 
-Exif read_exif(std::FILE* file, TiffDialect dialect, std::uint64_t offset) {
+Exif read_exif(const TiffSource& source, std::uint64_t offset) {
   const auto branch = [&](Directory& parent, std::uint16_t tag) {
-    const auto at = static_cast<std::uint64_t>(std::min(number(parent, tag), 1e18));
+    const auto at = static_cast<std::uint64_t>(std::min(number_in(parent, tag), 1e18));
     parent.erase(tag);
-    return read_directory(file, dialect, at, can_move);
+    return read_directory(source, at, can_move);
   };
   Exif exif;
-  exif.main = read_directory(file, dialect, offset, is_descriptive);
+  exif.main = read_directory(source, offset, is_descriptive);
   exif.photo = branch(exif.main, id::photo);
   exif.gps = branch(exif.main, id::gps);
   exif.interoperability = branch(exif.photo, id::interoperability);
@@ -189,16 +183,21 @@ Exif parse_exif(const std::uint8_t* bytes, std::size_t size) {
   if (size < start + header_bytes || (bytes[start] != 'I' && bytes[start] != 'M')) {
     return {};
   }
-  const bool big_endian = bytes[start] == 'M';
-  return read_exif(open_input(bytes + start, size - start).get(), {big_endian, false},
-                   number_at(bytes + start + 4, 4, big_endian));
+  const InputFile file = open_input(bytes + start, size - start);
+  TiffSource source(file.get());
+  source.dialect.big_tiff = false;
+  return read_exif(source, source.first_directory());
 }
 
-Directory write_exif_branches(const Exif& exif, bool big_tiff, Spool& file) {
+std::optional<double> focal_length_in(const Bytes& exif, Size picture) {
+  return parse_exif(exif.data(), exif.size()).focal_length(picture);
+}
+
+Directory write_exif_branches(const Exif& exif, TiffDialect dialect, Spool& file) {
   const auto with = [&](Directory parent, std::uint16_t tag, const Directory& branch) {
     if (!branch.empty()) {
-      parent[tag] =
-          Tag::whole(big_tiff ? Tag::ifd8 : Tag::long_int, write_directory(branch, big_tiff, file));
+      parent[tag] = Tag::whole(dialect.big_tiff ? Tag::ifd8 : Tag::long_int,
+                               write_directory(branch, dialect, file));
     }
     return parent;
   };
@@ -208,16 +207,13 @@ Directory write_exif_branches(const Exif& exif, bool big_tiff, Spool& file) {
 
 Bytes exif_block(const Exif& exif) {
   Spool file(SIZE_MAX);
-  file.append("II*\0\0\0\0\0", 8);
-  const Directory main = write_exif_branches(exif, false, file);
+  write_header({}, file);
+  const Directory main = write_exif_branches(exif, {}, file);
   if (main.empty()) {
     return {};
   }
-  const Tag first = Tag::whole(Tag::long_int, write_directory(main, false, file));
-  file.write(4, first.value.data(), first.value.size());
-  Bytes block(file.size());
-  file.read(0, block.data(), block.size());
-  return block;
+  write_link(TiffDialect().first_link(), write_directory(main, {}, file), {}, file);
+  return bytes_in(file);
 }
 
 }  // namespace tilt::io

@@ -32,13 +32,16 @@ struct Exif {
 };
 
 /// From the directory of a TIFF's page. What cannot be understood is left out.
-Exif read_exif(std::FILE* file, TiffDialect dialect, std::uint64_t offset);
+Exif read_exif(const TiffSource& source, std::uint64_t offset);
 
 /// The same for a block, with or without its "Exif" prefix.
 Exif parse_exif(const std::uint8_t* bytes, std::size_t size);
 
 /// Appends the directories that `main` points to, and returns `main` with their offsets.
-Directory write_exif_branches(const Exif& exif, bool big_tiff, Spool& file);
+Directory write_exif_branches(const Exif& exif, TiffDialect dialect, Spool& file);
+
+/// Whether a TIFF's description is a program's record of the shape of its array.
+bool describes_layout(const Tag& description);
 
 /// Without the prefix; empty if there is no tag.
 Bytes exif_block(const Exif& exif);

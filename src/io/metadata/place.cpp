@@ -1,6 +1,8 @@
 // Takes where a picture was made out of its metadata.
 
 #include "io/metadata/exif.hpp"
+#include "io/metadata/iptc.hpp"
+#include "io/metadata/xmp.hpp"
 #include "tilt/io.hpp"
 
 namespace tilt::io {
@@ -11,11 +13,8 @@ Metadata without_place(Metadata metadata) {
     exif.gps = {};
     metadata.exif = exif_block(exif);
   }
-  for (const char* word : {"GPS", "Gps", "Location", ":City"}) {
-    if (metadata.xmp.find(word) != std::string::npos) {
-      metadata.xmp.clear();
-    }
-  }
+  metadata.xmp = xmp_without_place(metadata.xmp);
+  metadata.iptc = iptc_without_place(metadata.iptc);
   return metadata;
 }
 

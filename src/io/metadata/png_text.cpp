@@ -3,10 +3,13 @@
 #include <charconv>
 
 #include "io/files/text.hpp"
+#include "io/metadata/iptc.hpp"
 #include "io/metadata/xmp.hpp"
 
 namespace tilt::io {
 namespace {
+
+constexpr std::string_view iptc_keyword = "Raw profile type iptc";
 
 /// A "raw profile" has an empty line, a name and a length, and then its bytes in hexadecimal.
 Bytes raw_profile(std::string_view text) {
@@ -34,7 +37,28 @@ void PngText::take(std::string_view keyword, std::string_view text) {
   } else if (keyword == xmp_keyword || keyword == "Raw profile type xmp") {
     xmp = keyword == xmp_keyword ? std::string(text) : std::string(as_text(raw_profile(text)));
     orientation = orientation == 0 ? xmp_orientation(xmp) : orientation;
+  } else if (keyword == iptc_keyword || keyword == "Raw profile type 8bim") {
+    iptc = iptc.empty() ? iptc_in(as_text(raw_profile(text))) : iptc;
+  } else if (!starts_with(keyword, "exif:") && !starts_with(keyword, "date:")) {
+    // Those are ImageMagick's copies of EXIF and of the file's own dates.
+    others.push_back({std::string(keyword), as_utf8(text)});
   }
+}
+
+std::vector<Text> png_texts_for(const Metadata& metadata) {
+  std::vector<Text> texts = metadata.texts;
+  if (!metadata.xmp.empty()) {
+    texts.push_back({std::string(xmp_keyword), metadata.xmp});
+  }
+  if (const std::string resource = as_resource(metadata.iptc); !resource.empty()) {
+    std::string profile = "\nIPTC profile\n" + std::to_string(resource.size()) + '\n';
+    for (const unsigned char byte : resource) {
+      constexpr std::string_view digits = "0123456789abcdef";
+      profile += {digits[byte / 16], digits[byte % 16]};
+    }
+    texts.push_back({std::string(iptc_keyword), profile + '\n'});
+  }
+  return texts;
 }
 
 }  // namespace tilt::io

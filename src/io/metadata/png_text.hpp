@@ -15,7 +15,12 @@ struct PngText {
 
   Bytes exif;
   std::string xmp;
+  Bytes iptc;
+  std::vector<Text> others;
   int orientation = 0;  ///< Where it stands outside `exif`.
 };
+
+/// All that goes into text chunks.
+std::vector<Text> png_texts_for(const Metadata& metadata);
 
 }  // namespace tilt::io

@@ -1,7 +1,7 @@
 #pragma once
 
-// XMP is edited as text, so that all else in it stays as it was. Properties are known by the
-// prefixes that their standards give them.
+// Expat finds XMP's properties, which are then cut out of its text, so that all else in it stays as
+// it was.
 
 #include <string>
 #include <string_view>
@@ -12,7 +12,8 @@ namespace tilt::io {
 int xmp_orientation(std::string_view xmp);
 
 /// Without what is tied to the grid of pixels or to other parts of its file, and without padding.
-/// Empty if such a property has no end.
+/// Both are empty if it is not well formed.
 std::string xmp_without_geometry(std::string_view xmp);
+std::string xmp_without_place(std::string_view xmp);
 
 }  // namespace tilt::io

@@ -21,6 +21,8 @@ struct Decoded {
   Exif exif;
   /// Where it is not EXIF's.
   std::optional<int> orientation{};
+  /// Whether the file's own bytes are those of a JPEG that a PDF can show.
+  bool is_plain_jpeg = false;
 };
 
 /// The size that a header states, unless it is empty or beyond the limits.
@@ -96,12 +98,17 @@ class Sink {
 Decoded decode_jpeg(std::FILE* file, const ReadOptions& options);
 Decoded decode_png(std::FILE* file, const ReadOptions& options);
 Decoded decode_webp(std::FILE* file, const ReadOptions& options);
+/// From where the file stands.
 Decoded decode_pnm(std::FILE* file, const ReadOptions& options);
 Decoded decode_bmp(std::FILE* file, const ReadOptions& options);
 Decoded decode_heif(std::FILE* file, const ReadOptions& options, const char* format);
 Decoded decode_jpeg2000(std::FILE* file, const ReadOptions& options);
 
-// `metadata.jpeg` says how to compress, and `metadata.bilevel` that the pixels are so.
+/// Where each picture of a PNM begins.
+std::vector<std::uint64_t> index_pnm(std::FILE* file);
+
+// A `metadata.palette` is used. `metadata.jpeg` says how to compress, and `metadata.bilevel` that
+// the pixels are so.
 void encode_jpeg(const ImageView& image, const Metadata& metadata, Spool& file);
 void encode_png(const ImageView& image, const Metadata& metadata, Spool& file);
 void encode_webp(const ImageView& image, const Metadata& metadata, Spool& file);

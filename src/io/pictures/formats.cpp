@@ -20,7 +20,6 @@ struct Signature {
 // The first match counts.
 constexpr Signature foreign_signatures[] = {
     {0, "GIF8", "GIF"},
-    {0, "%PDF", "PDF"},
     {0, "%!PS", "PostScript"},
     {0, "8BPS", "Photoshop (PSD)"},
     {0, "gimp xcf", "GIMP (XCF)"},
@@ -94,11 +93,14 @@ std::optional<Format> own_format(std::string_view head) {
   if (has(head, 0, "\xFF\x4F\xFF\x51") || has(head, 4, "jP  ")) {
     return Format::jpeg2000;
   }
-  for (const std::string_view brand : {"ftypavi", "ftyphe", "ftypmif1", "ftypmsf1"}) {
+  for (const std::string_view brand : {"ftypavi", "ftyphe", "ftypmif", "ftypmsf"}) {
     if (has(head, 4, brand)) {
       constexpr std::size_t brand_bytes = 48;
       return contains(head.substr(0, brand_bytes), "avi") ? Format::avif : Format::heic;
     }
+  }
+  if (has(head, 0, "%PDF")) {
+    return Format::pdf;
   }
   return is_netpbm(head) ? std::optional(Format::pnm) : std::nullopt;
 }
@@ -106,8 +108,8 @@ std::optional<Format> own_format(std::string_view head) {
 }  // namespace
 
 const char* foreign_format(std::string_view head) {
-  if (own_format(head)) {
-    return "a picture";
+  if (const std::optional<Format> format = own_format(head)) {
+    return format == Format::pdf ? "PDF" : "a picture";
   }
   for (const Signature& signature : foreign_signatures) {
     if (has(head, signature.offset, signature.magic)) {
@@ -134,20 +136,17 @@ Format recognise(std::string_view head) {
   if (const std::optional<Format> format = own_format(head)) {
     return *format;
   }
-  if (has(head, 0, "%PDF")) {
-    fail(
-        "the file is PDF; extract its scans with `pdfimages -png FILE.pdf page`, or draw its "
-        "pages with `pdftoppm -r 300 -png FILE.pdf page`");
-  }
   if (const char* name = foreign_format(head)) {
     fail(std::string("the file is ") + name + "; convert it to JPEG, PNG, TIFF or WebP");
   }
-  fail("the file is not a JPEG, PNG, TIFF or WebP picture, nor HEIC, AVIF, JPEG 2000, BMP or PNM");
+  fail(
+      "the file is not a JPEG, PNG, TIFF or WebP picture, nor PDF, HEIC, AVIF, JPEG 2000, BMP or "
+      "PNM");
 }
 
 const char* to_string(Format format) {
-  constexpr std::array names{"jpeg", "png", "tiff", "webp", "pnm",  "pbm",
-                             "pgm",  "ppm", "bmp",  "heic", "avif", "jpeg2000"};
+  constexpr std::array names{"jpeg", "png", "tiff", "webp", "pnm",      "pbm", "pgm",
+                             "ppm",  "bmp", "heic", "avif", "jpeg2000", "pdf"};
   if (static_cast<std::size_t>(format) >= names.size()) {
     throw Error(ErrorCode::invalid_argument, "unknown file format");
   }
@@ -167,7 +166,7 @@ Format format_for(const std::filesystem::path& path) {
     return extension == ".jpg" ? Format::jpeg : Format::tiff;
   }
   for (const Format format : {Format::jpeg, Format::png, Format::tiff, Format::webp, Format::pnm,
-                              Format::pbm, Format::pgm, Format::ppm}) {
+                              Format::pbm, Format::pgm, Format::ppm, Format::pdf}) {
     if (extension == std::string(".") + to_string(format)) {
       return format;
     }
@@ -175,7 +174,7 @@ Format format_for(const std::filesystem::path& path) {
   throw Error(
       ErrorCode::invalid_argument,
       path.string() +
-          ": a picture's name must end in .png, .jpg, .tif, .webp, .pnm, .pbm, .pgm or .ppm");
+          ": a picture's name must end in .png, .jpg, .tif, .webp, .pdf, .pnm, .pbm, .pgm or .ppm");
 }
 
 }  // namespace tilt::io

@@ -33,6 +33,8 @@ struct Libheif {
   TILT_LATE_FUNCTION(heif_image_handle_get_luma_bits_per_pixel);
   TILT_LATE_FUNCTION(heif_image_handle_get_raw_color_profile_size);
   TILT_LATE_FUNCTION(heif_image_handle_get_raw_color_profile);
+  TILT_LATE_FUNCTION(heif_image_handle_get_nclx_color_profile);
+  TILT_LATE_FUNCTION(heif_nclx_color_profile_free);
   TILT_LATE_FUNCTION(heif_image_handle_get_list_of_metadata_block_IDs);
   TILT_LATE_FUNCTION(heif_image_handle_get_metadata_size);
   TILT_LATE_FUNCTION(heif_image_handle_get_metadata);
@@ -156,12 +158,28 @@ class Container {
     return bytes;
   }
 
+  /// A PNG has the same code points, of H.273. Those that mean sRGB or nothing need no word.
+  void read_code_points(const heif_image_handle* page, Metadata& metadata) const {
+    heif_color_profile_nclx* codes = nullptr;
+    if (api_.heif_image_handle_get_nclx_color_profile(page, &codes).code != heif_error_Ok ||
+        codes == nullptr) {
+      return;
+    }
+    const auto owner = owning(codes, api_.heif_nclx_color_profile_free);
+    const auto primaries = static_cast<std::uint8_t>(codes->color_primaries);
+    const auto transfer = static_cast<std::uint8_t>(codes->transfer_characteristics);
+    if (primaries > 2 || (transfer > 2 && transfer != 6 && transfer != 13)) {
+      metadata.png_color.push_back({"cICP", {primaries, transfer, 0, 1}});
+    }
+  }
+
   void read_metadata(const heif_image_handle* page, Decoded& decoded) const {
     Metadata& metadata = decoded.picture.metadata;
     metadata.icc_profile.resize(api_.heif_image_handle_get_raw_color_profile_size(page));
     if (!metadata.icc_profile.empty()) {
       check(api_.heif_image_handle_get_raw_color_profile(page, metadata.icc_profile.data()));
     }
+    read_code_points(page, metadata);
     if (const Bytes xmp = block(page, "mime"); contains(as_text(xmp), "rdf:RDF")) {
       metadata.xmp = as_text(xmp);
     }

@@ -5,6 +5,8 @@
 #include <string_view>
 
 #include "io/files/text.hpp"
+#include "io/metadata/carriage.hpp"
+#include "io/metadata/iptc.hpp"
 #include "io/pictures/libjpeg.hpp"
 
 namespace tilt::io {
@@ -16,6 +18,8 @@ using libjpeg::Jpeg;
 
 constexpr int description_marker = JPEG_APP0 + 1;
 constexpr int icc_marker = JPEG_APP0 + 2;
+constexpr int photoshop_marker = JPEG_APP0 + 13;
+constexpr std::string_view photoshop_prefix = "Photoshop 3.0\0"sv;
 constexpr std::string_view exif_prefix = "Exif\0\0"sv;
 constexpr std::string_view xmp_prefix = "http://ns.adobe.com/xap/1.0/\0"sv;
 
@@ -39,11 +43,12 @@ void limit_scans(j_common_ptr codec) {
 }
 
 /// What follows `prefix` in the first marker that has it.
-std::string_view find_description(const jpeg_decompress_struct& codec, std::string_view prefix) {
+std::string_view find_description(const jpeg_decompress_struct& codec, std::string_view prefix,
+                                  int kind = description_marker) {
   for (jpeg_saved_marker_ptr marker = codec.marker_list; marker != nullptr; marker = marker->next) {
     const std::string_view content(reinterpret_cast<const char*>(marker->data),
                                    marker->data_length);
-    if (marker->marker == description_marker && starts_with(content, prefix)) {
+    if (marker->marker == kind && starts_with(content, prefix)) {
       return content.substr(prefix.size());
     }
   }
@@ -55,6 +60,21 @@ Exif find_exif(const jpeg_decompress_struct& codec) {
   std::string_view block = find_description(codec, exif_prefix.substr(0, 5));
   block.remove_prefix(block.empty() ? 0 : 1);
   return parse_exif(reinterpret_cast<const std::uint8_t*>(block.data()), block.size());
+}
+
+void read_descriptions(const jpeg_decompress_struct& codec, Metadata& metadata) {
+  metadata.xmp = find_description(codec, xmp_prefix);
+  metadata.iptc = iptc_in(find_description(codec, photoshop_prefix, photoshop_marker));
+  if (!find_description(codec, "http://ns.adobe.com/xmp/extension/").empty()) {
+    metadata.unread.emplace_back("extended XMP");
+  }
+  for (jpeg_saved_marker_ptr marker = codec.marker_list; marker != nullptr; marker = marker->next) {
+    if (marker->marker == JPEG_COM) {
+      const std::string_view text(reinterpret_cast<const char*>(marker->data), marker->data_length);
+      metadata.texts.push_back(
+          {std::string(comment_keyword), as_utf8(text.substr(0, text.find('\0')))});
+    }
+  }
 }
 
 /// Adobe's programs store the light that each ink leaves; others store the ink.
@@ -72,8 +92,9 @@ void cmyk_to_rgb(const Bytes& cmyk, bool stores_light, std::uint8_t* rgb) {
 void begin_reading(jpeg_decompress_struct& codec, std::FILE* file) {
   jpeg_create_decompress(&codec);
   jpeg_stdio_src(&codec, file);
-  jpeg_save_markers(&codec, description_marker, 0xFFFF);
-  jpeg_save_markers(&codec, icc_marker, 0xFFFF);
+  for (const int marker : {description_marker, icc_marker, photoshop_marker, JPEG_COM}) {
+    jpeg_save_markers(&codec, marker, 0xFFFF);
+  }
   jpeg_read_header(&codec, TRUE);
 }
 
@@ -96,16 +117,15 @@ JpegCoding coding_of(const jpeg_decompress_struct& codec) {
 
 /// Empty if there is nothing to say, or more than a marker holds.
 std::string marker_for(std::string_view prefix, std::string_view content) {
-  constexpr std::size_t most_bytes = 65533;
-  return content.empty() || prefix.size() + content.size() > most_bytes
+  return content.empty() || prefix.size() + content.size() > most_in_jpeg_marker
              ? ""
              : std::string(prefix).append(content);
 }
 
-void write_description(jpeg_compress_struct& codec, const std::string& marker) {
+void write_description(jpeg_compress_struct& codec, const std::string& marker,
+                       int kind = description_marker) {
   if (!marker.empty()) {
-    jpeg_write_marker(&codec, description_marker, reinterpret_cast<const JOCTET*>(marker.data()),
-                      marker.size());
+    jpeg_write_marker(&codec, kind, reinterpret_cast<const JOCTET*>(marker.data()), marker.size());
   }
 }
 
@@ -128,7 +148,7 @@ Decoded decode_jpeg(std::FILE* file, const ReadOptions& options) {
   Decoded decoded{{}, find_exif(codec)};
   Metadata& metadata = decoded.picture.metadata;
   metadata.icc_profile.assign(profile.bytes, profile.bytes + profile.size);
-  metadata.xmp = find_description(codec, xmp_prefix);
+  read_descriptions(codec, metadata);
   metadata.jpeg = coding_of(codec);
   if (codec.density_unit == 1 || codec.density_unit == 2) {
     metadata.dpi = density_from(codec.X_density, codec.Y_density,
@@ -137,6 +157,7 @@ Decoded decode_jpeg(std::FILE* file, const ReadOptions& options) {
 
   const bool is_gray = codec.out_color_space == JCS_GRAYSCALE;
   const bool is_cmyk = codec.out_color_space == JCS_CMYK;
+  decoded.is_plain_jpeg = !is_cmyk && codec.arith_code == FALSE && decoded.exif.orientation() <= 1;
   Image& image = decoded.picture.image;
   image = Image(size.width, size.height, is_gray ? PixelFormat::gray8 : PixelFormat::rgb8);
   Bytes inks(is_cmyk ? 4 * size.width : 0);
@@ -164,6 +185,7 @@ void encode_jpeg(const ImageView& image, const Metadata& metadata, Spool& file) 
   const JpegCoding coding = metadata.jpeg.value_or(JpegCoding{});
   const std::string exif = marker_for(exif_prefix, as_text(metadata.exif));
   const std::string xmp = marker_for(xmp_prefix, metadata.xmp);
+  const std::string iptc = marker_for(photoshop_prefix, as_resource(metadata.iptc));
 
   Destination destination(file);
   Jpeg<jpeg_compress_struct> jpeg;
@@ -189,6 +211,10 @@ void encode_jpeg(const ImageView& image, const Metadata& metadata, Spool& file) 
     jpeg_start_compress(&codec, TRUE);
     write_description(codec, exif);
     write_description(codec, xmp);
+    write_description(codec, iptc, photoshop_marker);
+    for (const Text& comment : metadata.texts) {
+      write_description(codec, comment.text, JPEG_COM);
+    }
     if (!profile.empty() && profile.size() <= largest_profile) {
       jpeg_write_icc_profile(&codec, profile.data(), profile.size());
     }

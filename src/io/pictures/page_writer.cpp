@@ -4,15 +4,18 @@
 
 #include "base/geometry.hpp"
 #include "base/guarded.hpp"
-#include "io/metadata/xmp.hpp"
+#include "io/metadata/carriage.hpp"
 #include "io/pictures/codecs.hpp"
+#include "io/pictures/palette.hpp"
 #include "io/pictures/samples.hpp"
-#include "io/pictures/tiff_writer.hpp"
+#include "io/pictures/tiff_encoder.hpp"
 
 namespace tilt::io {
 namespace {
 
 constexpr int least_matched_quality = 75;  // Below it, a second generation of loss shows.
+constexpr int usual_webp_quality = 80;     // The file does not tell its own.
+constexpr double classic_tiff_bytes = 4e9;
 
 /// The nearest to `layout` that `format` can hold.
 PixelLayout storable(PixelLayout layout, Format format) {
@@ -28,6 +31,7 @@ PixelLayout storable(PixelLayout layout, Format format) {
     case Format::webp:
       return {layout.has_alpha() ? 4 : 3, 1};
     case Format::pnm:
+    case Format::pdf:
       return {colors, up_to_16_bits};
     case Format::pbm:
       return {1, 1};
@@ -43,7 +47,12 @@ PixelLayout storable(PixelLayout layout, Format format) {
 
 bool holds_bilevel(Format format) {
   return format == Format::png || format == Format::tiff || format == Format::pnm ||
-         format == Format::pbm;
+         format == Format::pbm || format == Format::pdf;
+}
+
+bool has_alpha(const Palette& palette) {
+  return std::any_of(palette.begin(), palette.end(),
+                     [](const auto& colour) { return colour[3] < 255; });
 }
 
 JpegCoding coding_for(const std::optional<JpegCoding>& source, const WriteOptions& options) {
@@ -59,15 +68,10 @@ JpegCoding coding_for(const std::optional<JpegCoding>& source, const WriteOption
 }
 
 void fit_descriptions(Metadata& metadata, const ImageView& image, Format format, bool strip) {
-  if (strip) {
-    metadata.exif.clear();
-    metadata.xmp.clear();
-    metadata.png_color.clear();
-  }
+  fit_to(format, strip, metadata);
   if (!describes(metadata.icc_profile, image.format)) {
     metadata.icc_profile.clear();
   }
-  metadata.xmp = xmp_without_geometry(metadata.xmp);
   // WebP has no other place for a density.
   if (!metadata.exif.empty() || (format == Format::webp && metadata.dpi)) {
     Exif exif = parse_exif(metadata.exif.data(), metadata.exif.size());
@@ -78,15 +82,26 @@ void fit_descriptions(Metadata& metadata, const ImageView& image, Format format,
 
 }  // namespace
 
-PageWriter::PageWriter(Format format, const WriteOptions& options, int page_count, Spool& file)
-    : format_(format), options_(options), page_count_(page_count), file_(file) {
+PageWriter::PageWriter(Format format, const WriteOptions& options, Spool& file, int page_count,
+                       bool is_exact)
+    : format_(format),
+      options_(options),
+      page_count_(page_count),
+      is_exact_(is_exact),
+      file_(file) {
   detail::require(options.jpeg_quality >= 1 && options.jpeg_quality <= 100,
                   "the JPEG quality must be from 1 to 100");
+  if (format == Format::pdf) {
+    pdf_.emplace(file);
+  }
 }
 
-PageWriter::~PageWriter() = default;
+TiffWriter& PageWriter::tiff_for(double page_bytes, TiffDialect dialect) {
+  dialect.big_tiff = dialect.big_tiff || page_bytes * page_count_ > classic_tiff_bytes;
+  return tiff_ ? *tiff_ : tiff_.emplace(file_, dialect, is_exact_ ? page_count_ : 0);
+}
 
-void PageWriter::add(ImageView image, Metadata metadata, bool may_lose) {
+void PageWriter::add(ImageView image, Metadata metadata, Kind kind, Directory tags) {
   detail::check_host_view(image);
   detail::require(!metadata.dpi || density_from(metadata.dpi->x, metadata.dpi->y, per_inch),
                   "the density must be from 0.1 to 50 million pixels per inch");
@@ -99,10 +114,21 @@ void PageWriter::add(ImageView image, Metadata metadata, bool may_lose) {
   metadata.bilevel =
       format_ == Format::pbm || (metadata.bilevel && holds_bilevel(format_) && is_bilevel(image));
   fit_descriptions(metadata, image, format_, options_.strip);
+  if (kind != Kind::own || metadata.bilevel ||
+      (layout.has_alpha() && !has_alpha(metadata.palette))) {
+    metadata.palette.clear();
+  }
+  if (format_ == Format::webp) {
+    metadata.jpeg = metadata.lossy ? std::optional(JpegCoding{usual_webp_quality}) : std::nullopt;
+  }
+  const bool can_lose =
+      layout.sample_bytes == 1 && (!layout.has_alpha() || format_ == Format::webp);
   const bool is_lossy =
-      format_ == Format::jpeg ||
-      (may_lose && metadata.jpeg && layout.sample_bytes == 1 && !layout.has_alpha());
+      format_ == Format::jpeg || ((kind == Kind::own || pdf_) && metadata.jpeg && can_lose);
   metadata.jpeg = is_lossy ? std::optional(coding_for(metadata.jpeg, options_)) : std::nullopt;
+  if (pdf_) {
+    return pdf_->add(image, metadata);
+  }
   switch (format_) {
     case Format::jpeg:
       return encode_jpeg(image, metadata, file_);
@@ -110,33 +136,64 @@ void PageWriter::add(ImageView image, Metadata metadata, bool may_lose) {
       return encode_png(image, metadata, file_);
     case Format::webp:
       return encode_webp(image, metadata, file_);
-    case Format::tiff:
-      if (!tiff_) {
-        const double page_bytes =
-            1.0 * image.width * image.height * layout.pixel_bytes() / (metadata.bilevel ? 8 : 1);
-        tiff_ = std::make_unique<TiffWriter>(file_, page_bytes * page_count_, page_count_);
-      }
-      return tiff_->add(image, metadata);
+    case Format::tiff: {
+      TiffWriter& tiff = tiff_for(1.0 * image.width * image.height * layout.pixel_bytes() /
+                                  (metadata.bilevel ? 8 : 1));
+      return tiff.add(encode_tiff(image, metadata, tiff.dialect()), metadata, std::move(tags));
+    }
     default:
       return encode_pnm(image, metadata, file_);
   }
 }
 
+void PageWriter::add(const TiffSamples& samples, Metadata metadata, Directory tags) {
+  const Image& plane = samples.planes.front();
+  const Storage& storage = samples.storage;
+  fit_descriptions(metadata, plane, format_, options_.strip);
+  TiffWriter& tiff =
+      tiff_for(1.0 * plane.width() * plane.height() * storage.samples * storage.bits / 8);
+  const bool is_lossy = metadata.jpeg && storage.bits == 8;
+  tiff.add(encode_tiff(samples,
+                       is_lossy ? std::optional(coding_for(metadata.jpeg, options_)) : std::nullopt,
+                       tiff.dialect()),
+           metadata, std::move(tags));
+}
+
+bool PageWriter::copy(const TiffPage& page) {
+  constexpr double growth = 3;  // Of a page that is turned.
+  return tiff_for(growth * static_cast<double>(page.source.size) / page_count_, page.source.dialect)
+      .copy(page, options_.strip);
+}
+
+void PageWriter::copy_jpeg(std::FILE* jpeg, const Picture& decoded) {
+  Spool bytes;
+  options_.strip ? strip_jpeg(jpeg, bytes) : copy_bytes(jpeg, bytes);
+  Metadata metadata = decoded.metadata;
+  fit_descriptions(metadata, decoded.image, format_, options_.strip);
+  if (pdf_) {
+    pdf_->add_jpeg(bytes, decoded.image, metadata);
+  }
+}
+
+void PageWriter::finish() {
+  if (pdf_) {
+    pdf_->finish();
+  }
+}
+
 Bytes encode_picture(const ImageView& image, Format format, const Metadata& metadata,
                      const WriteOptions& options) {
-  return detail::guarded([&] {
-    Spool file(SIZE_MAX);
-    PageWriter(format, options, 1, file).add(image, metadata);
-    Bytes bytes(file.size());
-    file.read(0, bytes.data(), bytes.size());
-    return bytes;
-  });
+  return detail::guarded([&] { return bytes_in(spool_picture(image, format, metadata, options)); });
 }
 
 Spool spool_picture(const ImageView& image, Format format, const Metadata& metadata,
                     const WriteOptions& options) {
   Spool file;
-  detail::guarded([&] { PageWriter(format, options, 1, file).add(image, metadata); });
+  detail::guarded([&] {
+    PageWriter writer(format, options, file);
+    writer.add(image, metadata);
+    writer.finish();
+  });
   return file;
 }
 

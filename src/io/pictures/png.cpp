@@ -10,6 +10,7 @@
 #include "io/files/text.hpp"
 #include "io/metadata/png_text.hpp"
 #include "io/pictures/codecs.hpp"
+#include "io/pictures/palette.hpp"
 #include "io/pictures/samples.hpp"
 
 namespace tilt::io {
@@ -17,13 +18,14 @@ namespace {
 
 constexpr double metres_per_inch = centimetres_per_inch / 100;
 
-// Chunks that libpng is to hand over as they are: those of colour, then ImageMagick's orientation.
-constexpr char raw_chunks[] = "gAMA\0cHRM\0sRGB\0cICP\0mDCV\0cLLI\0orNT";
+// Chunks that libpng is to hand over as they are: those of colour, then the count of an
+// animation's frames, and ImageMagick's orientation.
+constexpr char raw_chunks[] = "gAMA\0cHRM\0sRGB\0cICP\0mDCV\0cLLI\0acTL\0orNT";
 constexpr int name_bytes = 5;
 
 bool is_color_chunk(std::string_view name) {
-  for (const char* known = raw_chunks; known < std::end(raw_chunks) - name_bytes;
-       known += name_bytes) {
+  for (const char* known = raw_chunks;
+       known < std::end(raw_chunks) - std::ptrdiff_t{2} * name_bytes; known += name_bytes) {
     if (name == known) {
       return true;
     }
@@ -126,6 +128,53 @@ std::optional<Bit> bilevel_meaning(png_structp png, png_infop info) {
   return sum(1) > 0 ? Bit::one_is_white : Bit::one_is_black;
 }
 
+/// Its own, or the few greys of two or four bits.
+Palette palette_of(png_structp png, png_infop info) {
+  Palette palette;
+  const int bits = png_get_bit_depth(png, info);
+  png_colorp colors = nullptr;
+  int count = 0;
+  png_bytep alphas = nullptr;
+  int alpha_count = 0;
+  const bool has_alpha = png_get_tRNS(png, info, &alphas, &alpha_count, nullptr) != 0;
+  if (png_get_color_type(png, info) == PNG_COLOR_TYPE_PALETTE) {
+    png_get_PLTE(png, info, &colors, &count);
+  }
+  for (int k = 0; k < count; ++k) {
+    palette.push_back({colors[k].red, colors[k].green, colors[k].blue,
+                       k < alpha_count ? alphas[k] : std::uint8_t{255}});
+  }
+  for (int k = 0; count == 0 && bits < 8 && !has_alpha && k < 1 << bits; ++k) {
+    const auto grey = static_cast<std::uint8_t>(255 * k / ((1 << bits) - 1));
+    palette.push_back({grey, grey, grey, 255});
+  }
+  return palette;
+}
+
+void set_palette(png_structp png, png_infop info, const Palette& palette) {
+  std::array<png_color, 256> colors{};
+  std::array<png_byte, 256> alphas{};
+  int alpha_count = 0;
+  for (int k = 0; k < static_cast<int>(palette.size()); ++k) {
+    colors.at(k) = {palette[k][0], palette[k][1], palette[k][2]};
+    alphas.at(k) = palette[k][3];
+    alpha_count = palette[k][3] < 255 ? k + 1 : alpha_count;
+  }
+  png_set_PLTE(png, info, colors.data(), static_cast<int>(palette.size()));
+  if (alpha_count > 0) {
+    png_set_tRNS(png, info, alphas.data(), alpha_count, nullptr);
+  }
+}
+
+/// Not compressed. Few programs read the kind that can hold UTF-8, so it is for text that needs it.
+PngChunk chunk_for(const Text& text) {
+  const bool is_ascii = std::all_of(text.text.begin(), text.text.end(),
+                                    [](unsigned char byte) { return byte < 0x80; });
+  const bool is_plain = is_ascii && text.keyword != xmp_keyword;
+  const std::string data = text.keyword + std::string(is_plain ? 1 : 5, '\0') + text.text;
+  return {is_plain ? "tEXt" : "iTXt", {data.begin(), data.end()}};
+}
+
 void read_metadata(png_structp png, png_infop info, Decoded& decoded) {
   Metadata& metadata = decoded.picture.metadata;
   metadata.dpi = density_per_metre(png_get_x_pixels_per_meter(png, info),
@@ -150,12 +199,17 @@ void read_metadata(png_structp png, png_infop info, Decoded& decoded) {
       metadata.png_color.push_back(std::move(chunk));
     } else if (chunk.name == "orNT" && chunk.data.size() == 1) {
       text.orientation = chunk.data[0];
+    } else if (chunk.name == "acTL" && chunk.data.size() == 8) {
+      decoded.picture.page_count = static_cast<int>(
+          std::clamp<std::uint64_t>(number_at(chunk.data.data(), 4, true), 1, INT_MAX));
     }
   }
   decoded.exif = png_get_eXIf_1(png, info, &size, &bytes) != 0
                      ? parse_exif(bytes, size)
                      : parse_exif(text.exif.data(), text.exif.size());
   metadata.xmp = std::move(text.xmp);
+  metadata.iptc = std::move(text.iptc);
+  metadata.texts = std::move(text.others);
   if (decoded.exif.orientation() == 0) {
     decoded.orientation = text.orientation;
   }
@@ -187,6 +241,7 @@ Decoded decode_png(std::FILE* file, const ReadOptions& options) {
   check_file_can_hold(file, size, png_get_channels(png, info) * png_get_bit_depth(png, info),
                       ratio::deflate, "PNG");
   const std::optional<Bit> bilevel = bilevel_meaning(png, info);
+  Palette palette = bilevel ? Palette() : palette_of(png, info);
   int passes = 1;
   reader.run([&] {
     if (!bilevel) {
@@ -217,16 +272,31 @@ Decoded decode_png(std::FILE* file, const ReadOptions& options) {
     unpack_bits(bits.data(), size.width, *bilevel, image.row(y));
   }
   decoded.picture.metadata.bilevel = bilevel.has_value();
+  decoded.picture.metadata.palette = std::move(palette);
   read_metadata(png, info, decoded);
+  check_page(options.page, decoded.picture.page_count);
+  if (options.page > 1) {
+    fail("only the first frame of an animated PNG can be read");
+  }
   return decoded;
 }
 
 void encode_png(const ImageView& image, const Metadata& metadata, Spool& file) {
   const PixelLayout layout = layout_of(image.format);
-  const int color_type = (layout.has_color() ? PNG_COLOR_MASK_COLOR : 0) |
-                         (layout.has_alpha() ? PNG_COLOR_MASK_ALPHA : 0);
-  const std::string xmp =
-      std::string(xmp_keyword) + std::string(5, '\0') + metadata.xmp;  // Not compressed.
+  const Palette& palette = metadata.palette;
+  const Image indices = palette.empty() ? Image() : indices_in(palette, image);
+  const int color_type = !palette.empty() && layout.has_color()
+                             ? PNG_COLOR_TYPE_PALETTE
+                             : (layout.has_color() ? PNG_COLOR_MASK_COLOR : 0) |
+                                   (layout.has_alpha() ? PNG_COLOR_MASK_ALPHA : 0);
+  int depth = metadata.bilevel ? 1 : 8 * layout.sample_bytes;
+  while (!palette.empty() && depth > 1 && palette.size() <= 1U << depth / 2) {
+    depth /= 2;
+  }
+  std::vector<PngChunk> texts;
+  for (const Text& text : png_texts_for(metadata)) {
+    texts.push_back(chunk_for(text));
+  }
   Bytes bits(metadata.bilevel ? image.width / 8 + 1 : 0);
   Sink sink(file);
   Png writer(Png::Mode::write);
@@ -235,10 +305,12 @@ void encode_png(const ImageView& image, const Metadata& metadata, Spool& file) {
   writer.run([&] {
     png_set_write_fn(png, &sink, append_bytes, [](png_structp) {});
     // At the default level, writing a photograph takes far longer than rectifying it.
-    png_set_compression_level(png, metadata.bilevel ? 6 : 3);
-    png_set_IHDR(png, info, image.width, image.height,
-                 metadata.bilevel ? 1 : 8 * layout.sample_bytes, color_type, PNG_INTERLACE_NONE,
+    png_set_compression_level(png, metadata.bilevel || !palette.empty() ? 6 : 3);
+    png_set_IHDR(png, info, image.width, image.height, depth, color_type, PNG_INTERLACE_NONE,
                  PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+    if (color_type == PNG_COLOR_TYPE_PALETTE) {
+      set_palette(png, info, palette);
+    }
     if (metadata.dpi) {
       png_set_pHYs(png, info, std::lround(metadata.dpi->x / metres_per_inch),
                    std::lround(metadata.dpi->y / metres_per_inch), PNG_RESOLUTION_METER);
@@ -248,17 +320,21 @@ void encode_png(const ImageView& image, const Metadata& metadata, Spool& file) {
       png_set_iCCP(png, info, "ICC profile", PNG_COMPRESSION_TYPE_BASE, profile.data(),
                    profile.size());
     }
-    png_write_info(png, info);
+    png_write_info_before_PLTE(png, info);
     for (const auto& [name, data] : metadata.png_color) {
       if (is_color_chunk(name)) {
         write_chunk(png, name.c_str(), as_text(data));
       }
     }
+    png_write_info(png, info);
     if (!metadata.exif.empty()) {
       write_chunk(png, "eXIf", as_text(metadata.exif));
     }
-    if (!metadata.xmp.empty()) {
-      write_chunk(png, "iTXt", xmp);
+    for (const auto& [name, data] : texts) {
+      write_chunk(png, name.c_str(), as_text(data));
+    }
+    if (!palette.empty()) {
+      png_set_packing(png);
     }
     if (little_endian) {
       png_set_swap(png);
@@ -267,7 +343,9 @@ void encode_png(const ImageView& image, const Metadata& metadata, Spool& file) {
       if (metadata.bilevel) {
         pack_bits(image.row(y), image.width, Bit::one_is_white, bits.data());
       }
-      png_write_row(png, metadata.bilevel ? bits.data() : image.row(y));
+      png_write_row(png, metadata.bilevel  ? bits.data()
+                         : indices.empty() ? image.row(y)
+                                           : indices.row(y));
     }
     png_write_end(png, nullptr);
   });

@@ -1,5 +1,4 @@
-// Netpbm's PBM, PGM and PPM, in text or in binary. A binary file may hold one picture after
-// another.
+// Netpbm's PBM, PGM and PPM, in text or in binary. A file may hold one picture after another.
 
 #include <algorithm>
 #include <string>
@@ -84,24 +83,13 @@ Header read_header(std::FILE* file) {
   return header;
 }
 
-/// A picture whose header is damaged counts too, so that it is not lost in silence.
-int count_pictures(std::FILE* file, int wanted, std::int64_t& start) {
-  const auto size = static_cast<double>(size_of(file));
-  int count = 0;
-  while (count < INT_MAX && finds_picture(file)) {
-    start = ++count == wanted ? position_in(file) : start;
-    try {
-      const Header header = read_header(file);
-      const double bytes = static_cast<double>(header.row_bytes()) * header.height;
-      if (header.is_text || bytes > size ||
-          !seek(file, static_cast<std::int64_t>(bytes), SEEK_CUR)) {
-        break;
-      }
-    } catch (const Error&) {
-      break;
-    }
+/// No sample of a text is a P, though a comment may hold one.
+void skip_text(std::FILE* file) {
+  int letter = ' ';
+  while (letter != 'P' && letter != EOF) {
+    letter = next_letter(file);
   }
-  return count;
+  std::ungetc(letter, file);
 }
 
 template <class Sample>
@@ -136,13 +124,34 @@ void read_pixels(std::FILE* file, const Header& header, Image& image) {
 
 }  // namespace
 
+// A picture whose header is damaged counts too, so that it is not lost in silence.
+std::vector<std::uint64_t> index_pnm(std::FILE* file) {
+  const auto size = static_cast<double>(size_of(file));
+  std::vector<std::uint64_t> starts;
+  seek(file, 0);
+  while (starts.size() < INT_MAX && finds_picture(file)) {
+    starts.push_back(position_in(file) - 1);
+    try {
+      const Header header = read_header(file);
+      const double bytes = static_cast<double>(header.row_bytes()) * header.height;
+      if (header.is_text) {
+        skip_text(file);
+      } else if (bytes > size || !seek(file, static_cast<std::int64_t>(bytes), SEEK_CUR)) {
+        break;
+      }
+    } catch (const Error&) {
+      break;
+    }
+  }
+  return starts;
+}
+
 Decoded decode_pnm(std::FILE* file, const ReadOptions& options) {
   Decoded decoded;
   Picture& picture = decoded.picture;
-  std::int64_t start = 0;
-  picture.page_count = count_pictures(file, options.page, start);
-  check_page(options.page, picture.page_count);
-  seek(file, start);
+  if (!finds_picture(file)) {
+    ends_too_soon();
+  }
   const Header header = read_header(file);
   const Size size = checked_size(header.width, header.height, options.limits);
   check_file_can_hold(file, size,

@@ -39,7 +39,7 @@ TiffFile::TiffFile(std::FILE* file) {
   open("rm", {file, read_file, transfer_nothing, seek_file, size_of_file});
 }
 
-TiffFile::TiffFile(Spool& file, bool big_tiff) : output_(Output{Sink(file)}) {
+TiffFile::TiffFile(Spool& file, TiffDialect dialect) : output_(Output{Sink(file)}) {
   const auto read = [](thandle_t handle, void* data, tmsize_t count) -> tmsize_t {
     Output& out = *static_cast<Output*>(handle);
     const std::uint64_t from = out.position;
@@ -60,7 +60,9 @@ TiffFile::TiffFile(Spool& file, bool big_tiff) : output_(Output{Sink(file)}) {
   const auto size = [](thandle_t handle) -> toff_t {
     return static_cast<Output*>(handle)->sink.spool().size();
   };
-  open(big_tiff ? "wl8" : "wl", {&*output_, read, write, move, size});
+  const std::string mode =
+      std::string(dialect.big_endian ? "wb" : "wl") + (dialect.big_tiff ? "8" : "");
+  open(mode.c_str(), {&*output_, read, write, move, size});
 }
 
 TiffFile::~TiffFile() {

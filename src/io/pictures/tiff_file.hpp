@@ -14,8 +14,8 @@ class TiffFile final : private TiffListener {
  public:
   /// Reads `file`.
   explicit TiffFile(std::FILE* file);
-  /// Writes into `file`, little-endian.
-  TiffFile(Spool& file, bool big_tiff);
+  /// Writes into `file`.
+  TiffFile(Spool& file, TiffDialect dialect);
   TiffFile(const TiffFile&) = delete;
   TiffFile& operator=(const TiffFile&) = delete;
   ~TiffFile();

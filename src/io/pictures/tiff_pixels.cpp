@@ -201,4 +201,23 @@ Image read_tiff_pixels(TiffFile& tiff, std::FILE* file, const Limits& limits) {
                                       : read_by_bands(tiff, storage, size, block);
 }
 
+std::vector<Image> read_tiff_samples(TiffFile& tiff, const Limits& limits) {
+  const Size size = checked_size(tiff.field<std::uint32_t>(TIFFTAG_IMAGEWIDTH),
+                                 tiff.field<std::uint32_t>(TIFFTAG_IMAGELENGTH), limits);
+  const Storage storage = storage_of(tiff);
+  Band band(tiff, storage, size, block_size(tiff, size, limits));
+  std::vector<Image> planes(storage.samples, Image(size.width, size.height, PixelFormat::gray32f));
+  std::vector<float> stored(planes.size() * size.width);
+  for (int y = 0; y < size.height; ++y) {
+    if (y % band.height() == 0) {
+      band.read(y);
+    }
+    band.unpack_row(y % band.height(), stored);
+    for (std::size_t k = 0; k < stored.size(); ++k) {
+      planes[k % planes.size()].row<float>(y)[k / planes.size()] = stored[k];
+    }
+  }
+  return planes;
+}
+
 }  // namespace tilt::io

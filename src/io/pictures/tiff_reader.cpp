@@ -1,7 +1,12 @@
 #include "io/pictures/tiff_reader.hpp"
 
 #include <algorithm>
+#include <charconv>
+#include <unordered_set>
 
+#include "io/files/text.hpp"
+#include "io/metadata/iptc.hpp"
+#include "io/pictures/orientation.hpp"
 #include "io/pictures/tiff_pixels.hpp"
 
 namespace tilt::io {
@@ -27,31 +32,94 @@ void read_blob(const TiffFile& tiff, std::uint32_t tag, Container& blob) {
   }
 }
 
+/// Where the chain breaks, the page that it points to counts, and reading that fails.
+std::vector<std::uint64_t> index_tiff(std::FILE* file) {
+  const TiffSource source(file);
+  const TiffDialect dialect = source.dialect;
+  std::vector<std::uint64_t> pages;
+  std::unordered_set<std::uint64_t> seen;
+  for (std::uint64_t at = source.first_directory(); at != 0 && seen.insert(at).second;) {
+    const Directory kind =
+        read_directory(source, at, [](std::uint16_t id) { return id == TIFFTAG_SUBFILETYPE; });
+    const auto flags =
+        static_cast<std::uint64_t>(std::min(number_in(kind, TIFFTAG_SUBFILETYPE), 1e9));
+    if ((flags & (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK)) == 0) {
+      pages.push_back(at);
+    }
+    const std::uint64_t tags = source.number_at(at, dialect.head());
+    at = tags == 0 ? 0
+                   : source.number_at(at + dialect.head() + tags * dialect.entry(), dialect.word());
+  }
+  return pages.empty() ? std::vector{source.first_directory()} : pages;
+}
+
+/// The count that ImageJ's description states, or else 1.
+int images_in_stack(const TiffFile& tiff) {
+  constexpr std::string_view key = "\nimages=";
+  const std::string_view text = tiff.field<const char*>(TIFFTAG_IMAGEDESCRIPTION, "");
+  int count = 1;
+  if (const std::size_t at = text.find(key);
+      starts_with(text, "ImageJ=") && at != std::string_view::npos) {
+    std::from_chars(text.data() + at + key.size(), text.data() + text.size(), count);
+  }
+  return std::max(count, 1);
+}
+
 }  // namespace
 
-TiffReader::TiffReader(std::FILE* file) : file_(file), tiff_(file) {
+TiffReader::TiffReader(std::FILE* file)
+    : file_(file), directories_(index_of(file, index_tiff)), tiff_((seek(file, 0), file)) {
   if (is_camera_raw(tiff_)) {
     fail("the file is camera raw, such as DNG or NEF; convert it to JPEG, PNG, TIFF or WebP");
   }
-  // Where the chain of pages breaks, the page that it points to counts, and reading it fails.
+  page_count_ = static_cast<int>(directories_->size());
+  if (page_count_ == 1 && TIFFIsTiled(tiff_.get()) == 0 &&
+      tiff_.field<std::uint16_t>(TIFFTAG_COMPRESSION, COMPRESSION_NONE) == COMPRESSION_NONE) {
+    page_count_ = images_in_stack(tiff_);
+    stack_step_ = page_count_ == 1 ? 0
+                                   : TIFFScanlineSize64(tiff_.get()) *
+                                         tiff_.field<std::uint32_t>(TIFFTAG_IMAGELENGTH);
+    page_count_ = stack_step_ == 0 ? 1 : page_count_;
+  }
+}
+
+void TiffReader::go_to(int page) {
+  check_page(page, page_count_);
+  TIFF* tiff = tiff_.get();
   tiff_.forget_complaints();
-  const auto whole_pages = static_cast<int>(TIFFNumberOfDirectories(tiff_.get()));
-  const bool is_broken = tiff_.has_complained();
-  const bool points_on = is_broken && whole_pages > 0 &&
-                         TIFFSetDirectory(tiff_.get(), whole_pages - 1) != 0 &&
-                         TIFFLastDirectory(tiff_.get()) == 0;
-  page_count_ = std::max(1, whole_pages + (points_on ? 1 : 0));
+  tiff_.check(TIFFSetSubDirectory(tiff, (*directories_)[stack_step_ > 0 ? 0 : page - 1]) != 0);
+  auto* strips = stack_step_ > 0 ? tiff_.field<std::uint64_t*>(TIFFTAG_STRIPOFFSETS) : nullptr;
+  for (std::uint32_t k = 0; strips != nullptr && k < TIFFNumberOfStrips(tiff); ++k) {
+    strips[k] += stack_step_ * (page - 1);
+  }
+}
+
+TiffPage TiffReader::stored(int page) const {
+  Directory tags = read_directory(source_, (*directories_)[stack_step_ > 0 ? 0 : page - 1]);
+  if (const auto strips = tags.find(TIFFTAG_STRIPOFFSETS);
+      stack_step_ > 0 && strips != tags.end()) {
+    std::vector<std::uint64_t> offsets = strips->second.numbers();
+    for (std::uint64_t& offset : offsets) {
+      offset += stack_step_ * (page - 1);
+    }
+    strips->second = Tag::wholes(Tag::long8, offsets);
+  }
+  return {source_, std::move(tags)};
+}
+
+TiffSamples TiffReader::samples(const Limits& limits) {
+  TiffSamples samples{storage(), read_tiff_samples(tiff_, limits)};
+  for (Image& plane : samples.planes) {
+    Picture picture{std::move(plane), {}};
+    make_upright(picture, tiff_.field<std::uint16_t>(TIFFTAG_ORIENTATION));
+    plane = std::move(picture.image);
+  }
+  return samples;
 }
 
 Decoded TiffReader::read(const ReadOptions& options) {
-  check_page(options.page, page_count_);
-  TIFF* tiff = tiff_.get();
-  tiff_.forget_complaints();
-  const bool is_next = page_ > 0 && options.page == page_ + 1;
-  page_ = 0;
-  tiff_.check((is_next ? TIFFReadDirectory(tiff) : TIFFSetDirectory(tiff, options.page - 1)) != 0);
-  page_ = options.page;
-
+  go_to(options.page);
+  const std::uint64_t directory = TIFFCurrentDirOffset(tiff_.get());
   Decoded decoded;
   Picture& picture = decoded.picture;
   picture.page_count = page_count_;
@@ -69,10 +137,18 @@ Decoded TiffReader::read(const ReadOptions& options) {
       density_from(tiff_.field<float>(TIFFTAG_XRESOLUTION), tiff_.field<float>(TIFFTAG_YRESOLUTION),
                    tiff_.field<std::uint16_t>(TIFFTAG_RESOLUTIONUNIT, per_inch));
   decoded.orientation = tiff_.field<std::uint16_t>(TIFFTAG_ORIENTATION);
-  std::array<char, 4> header{};
-  read_at(file_, 0, header.data(), header.size());
-  decoded.exif = read_exif(file_, {header[0] == 'M', header[2] + header[3] == '+'},
-                           TIFFCurrentDirOffset(tiff));
+  decoded.exif = read_exif(source_, directory);
+  for (const auto& [id, tag] : read_directory(source_, directory, [](std::uint16_t one) {
+         return one == TIFFTAG_RICHTIFFIPTC || one == TIFFTAG_PHOTOSHOP;
+       })) {
+    Bytes bytes = tag.value;
+    // Programs call IPTC's bytes numbers, which they are not.
+    for (std::size_t at = 0;
+         source_.dialect.big_endian && tag.type == Tag::long_int && at < bytes.size(); at += 4) {
+      std::reverse(&bytes[at], &bytes[at] + 4);
+    }
+    metadata.iptc = metadata.iptc.empty() ? iptc_in(as_text(bytes)) : metadata.iptc;
+  }
   return decoded;
 }
 

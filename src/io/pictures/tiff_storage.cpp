@@ -1,5 +1,6 @@
 #include "io/pictures/tiff_storage.hpp"
 
+#include <algorithm>
 #include <cstring>
 #include <limits>
 #include <string>
@@ -120,6 +121,30 @@ float load_sample(const Storage& storage, const std::uint8_t* row, std::size_t i
       return static_cast<float>(load<double>(row, index));
     default:
       return load_packed(row, index, storage.bits);
+  }
+}
+
+void store_sample(const Storage& storage, float value, std::uint8_t* row, std::size_t index) {
+  const auto store = [&](auto sample) {
+    std::memcpy(row + index * sizeof sample, &sample, sizeof sample);
+  };
+  if (storage.is_float()) {
+    return storage.bits == 64 ? store(double{value}) : store(value);
+  }
+  const std::int64_t most = (std::int64_t{1} << (storage.bits - (storage.is_signed() ? 1 : 0))) - 1;
+  const std::int64_t whole =
+      std::clamp<std::int64_t>(std::llround(value), storage.is_signed() ? -most - 1 : 0, most);
+  switch (storage.bits) {
+    case 8:
+      return store(static_cast<std::uint8_t>(whole));
+    case 16:
+      return store(static_cast<std::uint16_t>(whole));
+    case 32:
+      return store(static_cast<std::uint32_t>(whole));
+    default:
+      for (std::size_t k = 0, bit = (index + 1) * storage.bits - 1; whole >> k != 0; ++k, --bit) {
+        row[bit / 8] |= (whole >> k & 1) << (7 - bit % 8);
+      }
   }
 }
 

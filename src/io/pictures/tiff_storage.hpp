@@ -73,6 +73,9 @@ Storage storage_of(const TiffFile& tiff);
 
 float load_sample(const Storage& storage, const std::uint8_t* row, std::size_t index);
 
+/// Rounds and clamps. The row must be zero there, and the samples not half floats.
+void store_sample(const Storage& storage, float value, std::uint8_t* row, std::size_t index);
+
 /// Turns a row of stored samples into grey or RGB, with straight alpha, for `store_row`.
 void interpret(const Storage& storage, const std::vector<float>& stored, std::vector<float>& row);
 

@@ -78,6 +78,7 @@ Decoded decode_webp(std::FILE* file, const ReadOptions& options) {
   }
 
   Decoded decoded;
+  decoded.picture.metadata.lossy = config.input.format == 1;
   Image& image = decoded.picture.image;
   image = Image(size.width, size.height, has_alpha ? PixelFormat::rgba8 : PixelFormat::rgb8);
   config.output.colorspace = has_alpha ? MODE_RGBA : MODE_RGB;
@@ -109,6 +110,10 @@ void encode_webp(const ImageView& image, const Metadata& metadata, Spool& file) 
   check_memory(WebPConfigInit(&config) != 0 && WebPConfigLosslessPreset(&config, 2) != 0 &&
                WebPPictureInit(&picture) != 0);
   config.exact = 1;
+  if (metadata.jpeg) {
+    check_memory(WebPConfigPreset(&config, WEBP_PRESET_DEFAULT,
+                                  static_cast<float>(metadata.jpeg->quality)) != 0);
+  }
   const auto picture_owner = releasing(picture, WebPPictureFree);
   WebPMemoryWriter writer;
   WebPMemoryWriterInit(&writer);

@@ -1,4 +1,4 @@
-#include "io/pictures/picture_file.hpp"
+#include "io/documents/picture_file.hpp"
 
 #include <utility>
 
@@ -7,7 +7,6 @@
 #include "io/pictures/formats.hpp"
 #include "io/pictures/orientation.hpp"
 #include "io/pictures/samples.hpp"
-#include "io/pictures/tiff_reader.hpp"
 
 namespace tilt::io {
 
@@ -18,9 +17,10 @@ PictureFile::PictureFile(InputFile file) : file_(std::move(file)) {
   if (!seekable) {
     take_from_pipe();
   }
+  tiff_ = format_ == Format::tiff ? std::make_unique<TiffReader>(rewound()) : nullptr;
+  pdf_ = format_ == Format::pdf ? open_pdf(rewound()) : nullptr;
+  pnm_pages_ = format_ == Format::pnm ? index_of(rewound(), index_pnm) : nullptr;
 }
-
-PictureFile::~PictureFile() = default;
 
 void PictureFile::take_from_pipe() {
   constexpr std::size_t most_in_memory = 1 << 20;
@@ -51,19 +51,25 @@ std::FILE* PictureFile::rewound() {
 Decoded PictureFile::decode(const ReadOptions& options) {
   switch (format_) {
     case Format::tiff:
-      if (!tiff_) {
-        tiff_ = std::make_unique<TiffReader>(rewound());
-      }
       return tiff_->read(options);
-    case Format::pnm:
-      return decode_pnm(rewound(), options);
+    case Format::pdf:
+      return {pdf_->read(options), {}};
+    case Format::png:
+      return decode_png(rewound(), options);
+    case Format::pnm: {
+      const auto count = static_cast<int>(pnm_pages_->size());
+      check_page(options.page, count);
+      seek(rewound(), static_cast<std::int64_t>((*pnm_pages_)[options.page - 1]));
+      Decoded decoded = decode_pnm(file_.get(), options);
+      decoded.picture.page_count = count;
+      return decoded;
+    }
     case Format::heic:
     case Format::avif:
       return decode_heif(rewound(), options, format_ == Format::heic ? "HEIC" : "AVIF");
     default:
       check_page(options.page, 1);
       const auto decoder = format_ == Format::jpeg   ? decode_jpeg
-                           : format_ == Format::png  ? decode_png
                            : format_ == Format::webp ? decode_webp
                            : format_ == Format::bmp  ? decode_bmp
                                                      : decode_jpeg2000;
@@ -71,9 +77,16 @@ Decoded PictureFile::decode(const ReadOptions& options) {
   }
 }
 
+void PictureFile::copy_pnm(int page, Spool& copy) {
+  const std::vector<std::uint64_t>& starts = *pnm_pages_;
+  const std::uint64_t end = page < static_cast<int>(starts.size()) ? starts[page] : UINT64_MAX;
+  copy_bytes(rewound(), copy, starts[page - 1], end - starts[page - 1]);
+}
+
 Picture PictureFile::read(const ReadOptions& options) {
   detail::require(options.page >= 1, "pages count from 1");
-  auto [picture, exif, orientation] = decode(options);
+  auto [picture, exif, orientation, is_plain_jpeg] = decode(options);
+  is_plain_jpeg_ = is_plain_jpeg;
   picture.format = format_;
   Metadata& metadata = picture.metadata;
   if (!metadata.dpi) {
@@ -86,7 +99,11 @@ Picture PictureFile::read(const ReadOptions& options) {
   make_upright(picture, orientation.value_or(exif.orientation()));
   exif.drop_geometry();
   metadata.exif = exif_block(exif);
+  const bool had_xmp = !trim(metadata.xmp).empty();
   metadata.xmp = xmp_without_geometry(metadata.xmp);
+  if (had_xmp && metadata.xmp.empty()) {
+    metadata.unread.emplace_back("XMP that is not well formed");
+  }
   return std::move(picture);
 }
 

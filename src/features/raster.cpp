@@ -1,4 +1,4 @@
-#include "paper/raster.hpp"
+#include "features/raster.hpp"
 
 #include <algorithm>
 

@@ -32,6 +32,11 @@ if(BLA_VENDOR)
   set_source_files_properties(cpu/system_svd.cpp PROPERTIES
     COMPILE_DEFINITIONS TILT_LINKED_LAPACK="${linked_lapack}")
 endif()
+# These checks of every pointer double the time to compile Eigen, and AddressSanitizer sees most of
+# what they would.
+if(TILT_SANITIZE MATCHES "address.*undefined")
+  tilt_gnu_options(tilt_objects -fno-sanitize=null,alignment,pointer-overflow,object-size,vptr)
+endif()
 # It is all Eigen's, seldom run, and slow to compile at -O3 or with a sanitizer.
 if(TILT_SANITIZE)
   set_source_files_properties(cpu/portable_svd.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)

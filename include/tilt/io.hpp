@@ -365,11 +365,18 @@ struct Mirror {
 /// Whether it is a folder, or a job list: a name that ends in .csv or .txt.
 TILT_API bool stands_for_many(const std::filesystem::path& input);
 
-/// `format` is each input's own if absent.
+struct MirrorOptions {
+  /// Each input's own if absent.
+  std::optional<Format> format{};
+  /// Whether an output may become several numbered files.
+  bool split = false;
+  JobListOptions list{};
+};
+
+/// An output folder within an input folder must be new, or one that this call has marked before.
 TILT_API Mirror plan_mirror(const std::vector<std::filesystem::path>& inputs,
                             const std::filesystem::path& output_folder,
-                            std::optional<Format> format = std::nullopt,
-                            const JobListOptions& options = {});
+                            const MirrorOptions& options = {});
 
 /// Whether `save_files` has written the job's output since its input last changed.
 TILT_API bool is_done(const Job& job);

@@ -67,9 +67,11 @@ nb::tuple tuple_of(const io::Job& job) {
 }
 
 nb::tuple plan(const std::vector<fs::path>& inputs, const fs::path& folder,
-               const nb::object& format) {
+               const nb::object& format, bool split) {
   const auto chosen = from_python<std::optional<io::Format>>(format, "format");
-  const io::Mirror mirror = Released().run([&] { return io::plan_mirror(inputs, folder, chosen); });
+  const io::Mirror mirror = Released().run([&] {
+    return io::plan_mirror(inputs, folder, {chosen, split});
+  });
   nb::list jobs;
   for (const io::Job& job : mirror.jobs) {
     jobs.append(tuple_of(job));
@@ -125,7 +127,7 @@ void bind_files(nb::module_& module) {
         return io::scanner_dpi({io::Density{x, y}, {}, focal_length});
       },
       nb::arg().none(), nb::arg().none());
-  module.def("plan_mirror", plan, nb::arg(), nb::arg(), nb::arg().none());
+  module.def("plan_mirror", plan, nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
   module.def("is_done", [](const fs::path& input, const fs::path& output) {
     return io::is_done({0, {}, input, {}, {}, {}, {}, output});
   });

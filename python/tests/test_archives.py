@@ -29,7 +29,7 @@ def test_a_tree_is_mirrored_past_a_bad_file_and_taken_up_again(command):
     names = ["bad.jpg", "box/p2.tif", "p2.bmp", "p2.png", "p10.png"]
     assert [line["image"] for line in done.lines] == [f"in/{name}" for name in names]
     assert "notes.xml" in done.err and done.lines[0]["status"] == "error"
-    assert files_in("in/out") == {"box/p2.tif", "p2.png", "p2.2.png", "p10.png"}
+    assert files_in("in/out") - {".tilt-outputs"} == {"box/p2.tif", "p2.png", "p2.2.png", "p10.png"}
     put("in/bad.jpg")
     os.remove("in/out/p10.png")
     again = command("deskew", "in", "--output-dir", "in/out", "--json")
@@ -44,7 +44,16 @@ def test_no_input_is_replaced(command):
     assert "never overwritten" in command("deskew", "in", "-o", "in", status=1).err
     with pytest.raises(ValueError, match="never overwritten"):
         tilt.deskew_file("in/a.png", "in/a.png", page=1)
+    put("in/box/a.png", 0)
+    assert "may be inputs" in command("deskew", "in", "-o", "in/box", "--overwrite", status=1).err
     assert Path("in/a.png").read_bytes() == before
+
+
+def test_the_pages_of_a_split_take_no_other_files_name(command):
+    put("in/a-1.png")
+    Image.fromarray(np.hstack([page(1), page(-2)])).save("in/a.png")
+    assert "a.2.png" in command("deskew", "in", "-o", "out", "--split").err
+    assert files_in("out") == {"a-1.png", "a.2-1.png", "a.2-2.png"}
 
 
 def test_a_list_may_be_plain_or_name_its_outputs(command):

@@ -74,7 +74,7 @@ def test_no_picture_of_a_file_is_passed_over(command):
         assert [line["rotation_degrees"] for line in done.lines] == pytest.approx(
             [0, 3, -2], abs=0.1
         )
-        assert tifffile.imread("out.tif", key=slice(None)).shape == pages.shape
+        assert Image.open("out.tif").n_frames == 3
     Image.fromarray(pages[1]).save(
         "in.png", save_all=True, append_images=[Image.fromarray(pages[2])]
     )
@@ -115,6 +115,13 @@ def test_what_cannot_be_carried_is_named(command):
     for verb in "deskew", "rectify":
         assert 'XMP, the text "Shelf"' in command(verb, "in.png", "-o", "out.jpg").err
     assert exiftool("-Artist", "out.jpg") == ["Zoë"]
+    Image.fromarray(page(3)).convert("CMYK").save("inks.jpg")
+    assert "CMYK" in command("deskew", "inks.jpg", "-o", "out.jpg").err
+    tifffile.imwrite("in.ome.tif", page(3), extratags=[(65000, "s", 0, "Box 7")])
+    assert (
+        "private TIFF tags, ImageJ's or OME's"
+        in command("deskew", "in.ome.tif", "-o", "out.png").err
+    )
 
 
 @pytest.mark.parametrize(

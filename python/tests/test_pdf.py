@@ -1,6 +1,7 @@
 """PDFs in and out. PDFium, which tilt does not use, reads what it writes."""
 
 import io
+import struct
 import subprocess
 import zlib
 from pathlib import Path
@@ -30,17 +31,29 @@ def saved(pixels, kind, **options):
 
 def picture(pixels, coding="jpeg"):
     grey, (height, width) = b"/ColorSpace/DeviceGray/BitsPerComponent 8", pixels.shape
-    if coding == "fax":
+    if coding in ("fax", "jbig2"):
         tiff = saved(pixels < 128, "tiff", compression="group4", strip_size=1 << 20)
         tags = Image.open(io.BytesIO(tiff)).tag_v2
         entries = b"/ImageMask true/Filter/CCITTFaxDecode/DecodeParms<</K -1/Columns %d>>" % width
         data = tiff[tags[273][0] :][: tags[279][0]]
+    if coding == "jbig2":  # A page's segment, and a generic region's, which may be in Group 4.
+        size = struct.pack(">4I", width, height, 0, 0)
+        data = (
+            struct.pack(">I3BI", 0, 48, 0, 1, 19)
+            + size
+            + bytes(3)
+            + struct.pack(">I3BI", 1, 38, 0, 1, 18 + len(data))
+            + size
+            + b"\0\1"
+            + data
+        )
+        entries = b"/ColorSpace/DeviceGray/BitsPerComponent 1/Filter/JBIG2Decode"
     elif coding == "indexed":
         entries = b"/ColorSpace[/Indexed/DeviceGray 1<00ff>]/BitsPerComponent 8/Filter/FlateDecode"
         data = zlib.compress((pixels > 128).tobytes())
     elif coding == "flate":
         entries, data = grey + b"/Filter/FlateDecode", zlib.compress(pixels.tobytes())
-    else:
+    elif coding != "fax":
         entries = grey + (b"/Filter/DCTDecode" if coding == "jpeg" else b"/Filter/JPXDecode")
         data = saved(pixels, coding)
     return stream(b"/Subtype/Image/Width %d/Height %d%s" % (width, height, entries), data)
@@ -79,12 +92,13 @@ def angles_in(name):
     return [tilt.find_skew(pixels).rotation_degrees for pixels in shown(name)]
 
 
-@pytest.mark.parametrize("coding", ["jpeg", "jpeg2000", "fax", "flate", "indexed"])
+@pytest.mark.parametrize("coding", ["jpeg", "jpeg2000", "fax", "jbig2", "flate", "indexed"])
 def test_a_page_is_levelled_by_its_matrix_and_its_picture_left_alone(command, coding):
     image = picture(page(3), coding)
     write_pdf("in.pdf", (image, SCAN, b""))
     (line,) = command("deskew", "in.pdf", "-o", "out.pdf", "--json").lines
     assert line["rotation_degrees"] == pytest.approx(3, abs=0.1)
+    assert (abs(np.atleast_3d(tilt.read_image("in.pdf"))[..., 0] - 1.0 * page(3)) < 99).mean() > 0.9
     assert image.split(b"stream\n", 1)[1][:-10] in Path("out.pdf").read_bytes()
     assert angles_in("out.pdf") == pytest.approx([0], abs=0.15)
     command("deskew", "out.pdf", "-o", "again.pdf")
@@ -112,6 +126,17 @@ def test_rotated_layered_and_unbalanced_pages_are_levelled_and_typeset_ones_left
     assert [skew.rotation_degrees for skew in skews[:3]] == pytest.approx([-2] * 3, abs=0.1)
     assert angles_in("out.pdf")[:3] == pytest.approx([0] * 3, abs=0.15)
     assert np.array_equal(shown("out.pdf")[3], shown("in.pdf")[3])
+
+
+def test_what_is_drawn_over_a_scan_is_part_of_it_but_a_figure_is_no_scan(command):
+    prose = b"BT /F 9 Tf 9 TL 20 340 Td" + b"(Typeset words)' " * 12 + b"ET "
+    write_pdf(
+        "in.pdf",
+        (picture(page(3)), SCAN + b" 90 150 100 40 re f", b""),
+        (picture(page(3)), prose + b"288 0 0 200 0 0 cm /I Do", b""),
+    )
+    assert tilt.read_image("in.pdf", 1)[245:280, 135:255].max() == 0
+    assert [skew.action for skew in tilt.deskew_file("in.pdf", "out.pdf")] == ["turned", "no_scan"]
 
 
 def test_text_annotations_and_bookmarks_move_with_the_page(command):
@@ -171,7 +196,7 @@ def test_pictures_go_into_one_pdf_at_their_true_size(command):
 
 
 def test_scan_replaces_the_photographs_of_a_pdf_and_nothing_else(command):
-    photograph = np.pad(page(0), 60, constant_values=60)[::, ::]
+    photograph = np.pad(page(0), 60, constant_values=60)
     write_pdf(
         "in.pdf", (picture(photograph), SCAN + WORD, b""), (picture(page(0)), b"0 0 9 9 re f", b"")
     )

@@ -116,7 +116,9 @@ def mirror(
     # A wrong option raises here, rather than failing every job.
     trial = {name: options[name] for name in options.keys() - WRITING - {"page", "keep_place"}}
     (Solver("cpu").scan if scans else Solver("cpu").find_skews)(np.zeros((8, 8), np.uint8), **trial)
-    jobs, passed_over = _core.plan_mirror(paths_in(inputs), output_dir, checked_format(format))
+    jobs, passed_over = _core.plan_mirror(
+        paths_in(inputs), output_dir, checked_format(format), bool(options.get("split"))
+    )
     if passed_over:
         warnings.warn(
             f"passing over {len(passed_over)} of the files, which are not named as pictures, "

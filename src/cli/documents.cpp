@@ -118,6 +118,10 @@ class Archive {
         make_folder(fs::absolute(job.output).parent_path());
       }
       work_(solver, document, account);
+      if (job.row == 0 && !job.output.empty() && job.output.stem() != job.path.stem()) {
+        account.notify(job.name + " became " + job.output.string() +
+                       ", since its own name is taken");
+      }
     } catch (const std::exception& error) {
       account.fail(job.name, account.next_page(page), cause_of(error));
     }
@@ -220,11 +224,12 @@ ExitStatus run_on(Documents documents, const Settings& settings, const Work& wor
   const fs::path& output = documents.output;
   const bool has_many = inputs.size() > 1 || io::stands_for_many(inputs.front());
   if (!output.empty() && output != "-" && !names_format(output) &&
-      (has_many || !output.has_filename() || fs::is_directory(output, ignored))) {
+      ((has_many && !output.has_extension()) || !output.has_filename() ||
+       fs::is_directory(output, ignored))) {
     documents.output_dir = std::exchange(documents.output, {});
   }
-  const io::Mirror mirror =
-      io::plan_mirror(inputs, documents.output_dir, settings.format, documents.list_options);
+  const io::Mirror mirror = io::plan_mirror(
+      inputs, documents.output_dir, {settings.format, documents.split, documents.list_options});
   if (!mirror.passed_over.empty()) {
     notify("passing over " + std::to_string(mirror.passed_over.size()) +
            " of the files, which are not named as pictures, such as " +

@@ -256,7 +256,7 @@ std::string to_summary(const Report& report, const Skew& skew) {
   const std::string page =
       page_name(report) + ": " +
       (skew.quarter_turns != 0
-           ? "set upright by " + std::to_string(90 * skew.quarter_turns) + " degrees; "
+           ? "turned by " + std::to_string(90 * skew.quarter_turns) + " degrees; "
            : "");
   const std::string left = skew.changed ? "" : ", so left untouched";
   switch (skew.action) {

@@ -28,6 +28,16 @@ fs::path numbered(fs::path path, std::size_t number) {
                                path.extension().string());
 }
 
+/// The name that `numbered` would have made this one of.
+std::optional<fs::path> unnumbered(fs::path path) {
+  const std::string stem = path.stem().string();
+  const std::size_t dash = stem.find_last_not_of("0123456789");
+  if (dash == std::string::npos || stem[dash] != '-' || dash + 1 == stem.size()) {
+    return std::nullopt;
+  }
+  return path.replace_filename(stem.substr(0, dash) + path.extension().string());
+}
+
 /// Each run of digits is padded to one length.
 std::string natural_key(const std::string& name) {
   constexpr std::size_t longest = 20;
@@ -43,21 +53,47 @@ std::string natural_key(const std::string& name) {
 
 fs::path resolved(const fs::path& path) {
   std::error_code error;
-  const fs::path real = fs::weakly_canonical(fs::absolute(path), error);
-  return error ? path : real;
+  const fs::path real = fs::weakly_canonical(fs::absolute(path, error), error);
+  return error || path.empty() ? path : real;
+}
+
+/// Marks the folder as one of outputs. If it held originals, they would be replaced.
+void claim_for_outputs(const fs::path& folder) {
+  const fs::path mark = folder / ".tilt-outputs";
+  if (std::error_code error; !fs::exists(mark, error)) {
+    if (fs::exists(folder, error) && !fs::is_empty(folder, error)) {
+      throw Error(
+          ErrorCode::invalid_argument,
+          folder.string() + " lies among the inputs, and holds files that may be inputs too");
+    }
+    fs::create_directories(folder, error);
+    write_file(mark, {});
+  }
+}
+
+bool lies_within(const fs::path& inner, const fs::path& outer) {
+  const fs::path way =
+      resolved(inner / "x").parent_path().lexically_relative(resolved(outer / "x").parent_path());
+  return !way.empty() && way != "." && *way.begin() != "..";
 }
 
 class Planner {
  public:
-  Planner(fs::path folder, std::optional<Format> format)
-      : folder_(std::move(folder)), format_(format) {}
+  Planner(fs::path folder, MirrorOptions options)
+      : folder_(std::move(folder)), options_(std::move(options)) {
+    options_.list.outputs = true;
+  }
 
   /// `place` is the output's folder within ours.
   void add_file(Job job, const fs::path& place) {
     if (!job.output.empty()) {
       job.output = folder_ / job.output;
+      if (!named_.insert(resolved(job.output)).second && job.error.empty()) {
+        job.error = "row " + std::to_string(job.row) + ": an earlier row has the same output";
+      }
     } else if (!folder_.empty()) {
-      job.output = (folder_ / place / output_name_for(job.path, format_)).lexically_normal();
+      job.output =
+          (folder_ / place / output_name_for(job.path, options_.format)).lexically_normal();
     }
     mirror_.jobs.push_back(std::move(job));
   }
@@ -91,9 +127,8 @@ class Planner {
     open_.erase(resolved(folder));
   }
 
-  void add_list(const fs::path& list, JobListOptions options) {
-    options.outputs = true;
-    for (JobReader reader(list, options); auto job = reader.next();) {
+  void add_list(const fs::path& list) {
+    for (JobReader reader(list, options_.list); auto job = reader.next();) {
       if (job->window && job->error.empty()) {
         job->error = "row " + std::to_string(job->row) + ": whole pages take no window";
       }
@@ -107,25 +142,32 @@ class Planner {
 
   Mirror finish() && {
     std::set<fs::path> inputs;
+    std::set<fs::path> taken;
     for (const Job& job : mirror_.jobs) {
       inputs.insert(resolved(job.path));
+      for (const fs::path& path : {job.path, job.output}) {
+        const auto stem = options_.split ? unnumbered(resolved(path)) : std::nullopt;
+        taken.insert(stem.value_or(fs::path()));
+      }
     }
-    std::set<fs::path> taken;
     // A file whose name stays has the first claim to it.
-    for (const bool keeps_name : {true, false}) {
-      for (Job& job : mirror_.jobs) {
-        if (job.output.empty() || !job.error.empty() ||
-            keeps_name != (job.output.filename() == job.path.filename())) {
-          continue;
-        }
-        const fs::path wanted = job.output;
-        for (int k = 2; !taken.insert(resolved(job.output)).second; ++k) {
-          job.output =
-              fs::path(wanted).replace_extension(std::to_string(k) + wanted.extension().string());
-        }
-        if (inputs.count(resolved(job.output)) > 0) {
-          job.error = job.output.string() + " is an input, which is never overwritten";
-        }
+    std::vector<Job*> claimants;
+    for (Job& job : mirror_.jobs) {
+      if (!job.output.empty() && job.error.empty()) {
+        claimants.push_back(&job);
+      }
+    }
+    std::stable_partition(claimants.begin(), claimants.end(), [](const Job* job) {
+      return job->output.filename() == job->path.filename();
+    });
+    for (Job* job : claimants) {
+      const fs::path wanted = job->output;
+      for (int k = 2; !taken.insert(resolved(job->output)).second; ++k) {
+        job->output =
+            fs::path(wanted).replace_extension(std::to_string(k) + wanted.extension().string());
+      }
+      if (inputs.count(resolved(job->output)) > 0) {
+        job->error = job->output.string() + " is an input, which is never overwritten";
       }
     }
     return std::move(mirror_);
@@ -133,9 +175,10 @@ class Planner {
 
  private:
   fs::path folder_;
-  std::optional<Format> format_;
+  MirrorOptions options_;
   // Folders that are not entered: the output's, and those that a link leads back to.
   std::set<fs::path> open_{folder_.empty() ? folder_ : resolved(folder_ / "x").parent_path()};
+  std::set<fs::path> named_;  // By lists.
   Mirror mirror_;
 };
 
@@ -163,14 +206,17 @@ bool stands_for_many(const fs::path& input) {
 }
 
 Mirror plan_mirror(const std::vector<fs::path>& inputs, const fs::path& output_folder,
-                   std::optional<Format> format, const JobListOptions& options) {
-  Planner planner(output_folder, format);
+                   const MirrorOptions& options) {
+  Planner planner(output_folder, options);
   for (const fs::path& input : inputs) {
     if (std::error_code ignored; fs::is_directory(input, ignored)) {
+      if (!output_folder.empty() && lies_within(output_folder, input)) {
+        claim_for_outputs(output_folder);
+      }
       planner.add_folder(input,
                          inputs.size() > 1 ? resolved(input / "x").parent_path().filename() : "");
     } else if (stands_for_many(input)) {
-      planner.add_list(input, options);
+      planner.add_list(input);
     } else {
       planner.add_file({0, input.string(), input, {}, {}, {}, {}}, "");
     }

@@ -41,6 +41,12 @@ TiffSamples as_indices(const Storage& storage, const Image& image) {
   return {storage, {plane}};
 }
 
+Metadata without_unread(Metadata metadata, const char* name) {
+  std::vector<std::string>& names = metadata.unread;
+  names.erase(std::remove(names.begin(), names.end(), name), names.end());
+  return metadata;
+}
+
 class PictureBinder final : public Binder {
  public:
   PictureBinder(const Binding& binding, int page_count, bool is_one_input, Bound& bound)
@@ -64,7 +70,7 @@ class PictureBinder final : public Binder {
       std::swap(metadata.dpi->x, metadata.dpi->y);
     }
     if (page.file.tiff() != nullptr && format() == Format::tiff) {
-      warp_tiff(page, skew.frame, metadata);
+      warp_tiff(page, skew.frame, without_unread(metadata, unread_tags));
     } else {
       add(page.file, warped(picture, skew.frame), metadata,
           format() == picture.format ? Kind::own : Kind::plainest);
@@ -111,7 +117,11 @@ class PictureBinder final : public Binder {
   /// `picture` is empty if the page is not at hand.
   void copy(PictureFile& input, int page, const Picture& picture) {
     if (input.tiff() != nullptr && format() == Format::tiff) {
-      if (writer(input).copy(input.tiff()->stored(page))) {
+      if (const TiffPage stored = input.tiff()->stored(page); writer(input).copy(stored)) {
+        Metadata metadata;
+        metadata.unread = unread_in(stored.tags);
+        bound_.notify(left_out(without_unread(without_unread(metadata, unread_tags), unread_inks),
+                               format(), binding_.write));
         return;
       }
       bound_.notify(
@@ -167,6 +177,7 @@ class PictureBinder final : public Binder {
       samples.planes[k] =
           warp_on_threads(samples.planes[k], frame, binding_.limits, binding_.threads);
     }
+    bound_.notify(left_out(without_unread(metadata, unread_inks), format(), binding_.write));
     writer(page.file).add(samples, metadata, tags_to_keep(tags, true, strip));
   }
 

@@ -14,6 +14,9 @@ constexpr std::string_view blanks = " \t\r\n\f\0"sv;
 constexpr std::string_view token_ends = " \t\r\n\f\0()<>[]{}/%"sv;
 constexpr std::size_t most_kept = 10000;  // Of uses and of saved states. No scan has more.
 
+constexpr std::array paints{"f"sv, "F"sv,  "f*"sv, "S"sv,  "s"sv,
+                            "B"sv, "B*"sv, "b"sv,  "b*"sv, "sh"sv};
+
 bool is_blank(char letter) { return blanks.find(letter) != std::string_view::npos; }
 
 /// With each #xx as the byte that it stands for.
@@ -106,7 +109,9 @@ class Interpreter {
     } else if (operation == "Tr") {
       state_.hides_text = number(5) == 3 || number(5) == 7;
     } else if (operation == "Tj" || operation == "TJ" || operation == "'" || operation == "\"") {
-      (state_.hides_text ? content_.hidden_text : content_.visible_text) += string_bytes_;
+      (state_.hides_text ? content_.hidden_text : content_.visible.text) += string_bytes_;
+    } else if (std::find(paints.begin(), paints.end(), operation) != paints.end()) {
+      ++content_.visible.paths;
     } else if (operation == "Do") {
       use(unescaped(name_));
     } else if (operation == "ID") {
@@ -117,7 +122,7 @@ class Interpreter {
 
   void use(std::string name) {
     if (content_.uses.size() < most_kept) {
-      content_.uses.push_back({std::move(name), state_.matrix, content_.visible_text});
+      content_.uses.push_back({std::move(name), state_.matrix, content_.visible});
     }
   }
 

@@ -16,16 +16,21 @@ inline Transform matrix_from(const double* m) {
   return {{{m[0], m[2], m[4]}, {m[1], m[3], m[5]}, {0, 0, 1}}};
 }
 
+/// What shows on a page beside its pictures.
+struct Marks {
+  std::size_t text = 0;  ///< In bytes of strings.
+  std::size_t paths = 0;
+};
+
 struct Content {
   struct Use {
     std::string name;  ///< Of an XObject, with its slash; empty for an inline picture.
     Transform matrix;
-    std::size_t visible_before = 0;
+    Marks before;
   };
 
   std::vector<Use> uses;
-  /// In bytes of strings.
-  std::size_t visible_text = 0;
+  Marks visible;
   std::size_t hidden_text = 0;
   /// How many more states it restores than it has saved, and how many it leaves saved.
   int spare_restores = 0;

@@ -25,6 +25,10 @@ struct Decoded {
   bool is_plain_jpeg = false;
 };
 
+/// Among `Metadata::unread`. A TIFF that stays one keeps these two.
+inline constexpr const char* unread_inks = "CMYK, which became RGB";
+inline constexpr const char* unread_tags = "private TIFF tags";
+
 /// The size that a header states, unless it is empty or beyond the limits.
 inline Size checked_size(std::uint32_t width, std::uint32_t height, const Limits& limits) {
   if (width == 0 || height == 0) {

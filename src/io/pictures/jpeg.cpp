@@ -68,6 +68,12 @@ void read_descriptions(const jpeg_decompress_struct& codec, Metadata& metadata) 
   if (!find_description(codec, "http://ns.adobe.com/xmp/extension/").empty()) {
     metadata.unread.emplace_back("extended XMP");
   }
+  if (!find_description(codec, "MPF\0"sv, icc_marker).empty()) {
+    metadata.unread.emplace_back("the further pictures after the first, such as previews");
+  }
+  if (codec.num_components == 4) {
+    metadata.unread.emplace_back(unread_inks);
+  }
   for (jpeg_saved_marker_ptr marker = codec.marker_list; marker != nullptr; marker = marker->next) {
     if (marker->marker == JPEG_COM) {
       const std::string_view text(reinterpret_cast<const char*>(marker->data), marker->data_length);

@@ -67,6 +67,35 @@ int images_in_stack(const TiffFile& tiff) {
 
 }  // namespace
 
+std::vector<std::string> unread_in(const Directory& tags) {
+  constexpr std::uint16_t first_private = 32768;
+  constexpr std::uint16_t known[] = {TIFFTAG_COPYRIGHT,
+                                     TIFFTAG_RICHTIFFIPTC,
+                                     TIFFTAG_PHOTOSHOP,
+                                     TIFFTAG_EXIFIFD,
+                                     TIFFTAG_ICCPROFILE,
+                                     TIFFTAG_GPSIFD,
+                                     0x9C9B,
+                                     0x9C9C,
+                                     0x9C9D,
+                                     0x9C9E,
+                                     0x9C9F};  // Windows's title and so on.
+  std::vector<std::string> names;
+  if (std::any_of(tags.lower_bound(first_private), tags.end(), [&](const auto& tag) {
+        return std::find(std::begin(known), std::end(known), tag.first) == std::end(known);
+      })) {
+    names.emplace_back(unread_tags);
+  }
+  if (number_in(tags, TIFFTAG_PHOTOMETRIC) == PHOTOMETRIC_SEPARATED) {
+    names.emplace_back(unread_inks);
+  }
+  if (const auto text = tags.find(TIFFTAG_IMAGEDESCRIPTION);
+      text != tags.end() && describes_layout(text->second) && text->second.value.front() != '{') {
+    names.emplace_back("ImageJ's or OME's description");
+  }
+  return names;
+}
+
 TiffReader::TiffReader(std::FILE* file)
     : file_(file), directories_(index_of(file, index_tiff)), tiff_((seek(file, 0), file)) {
   if (is_camera_raw(tiff_)) {
@@ -149,6 +178,7 @@ Decoded TiffReader::read(const ReadOptions& options) {
     }
     metadata.iptc = metadata.iptc.empty() ? iptc_in(as_text(bytes)) : metadata.iptc;
   }
+  metadata.unread = unread_in(stored(options.page).tags);
   return decoded;
 }
 

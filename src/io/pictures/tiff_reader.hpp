@@ -17,6 +17,9 @@ struct TiffSamples {
   std::vector<Image> planes;  ///< gray32f, and upright.
 };
 
+/// For `Metadata::unread`.
+std::vector<std::string> unread_in(const Directory& tags);
+
 /// Stays open, so that reading each page in turn does not walk the file again for each. Thumbnails
 /// and masks are no pages.
 class TiffReader {

@@ -16,9 +16,9 @@ constexpr std::pair<std::uint16_t, std::uint16_t> data_tags[] = {
 constexpr std::uint16_t branch_tags[] = {TIFFTAG_SUBIFD, TIFFTAG_EXIFIFD, TIFFTAG_GPSIFD,
                                          interoperability_tag};
 /// How the pixels are stored, and how large they are.
-constexpr std::uint16_t storage_tags[] = {
-    254, 255, 256, 257, 258, 259, 266, 273, 274, 277, 278, 279, 280, 281, 282, 283, 284,
-    292, 293, 296, 297, 317, 322, 323, 324, 325, 339, 340, 341, 347, 529, 530, 531, 532};
+constexpr std::uint16_t storage_tags[] = {254, 255, 256, 257, 258, 259, 266, 273, 274, 277, 278,
+                                          279, 280, 281, 282, 283, 284, 292, 293, 296, 317, 322,
+                                          323, 324, 325, 339, 340, 341, 347, 529, 530, 531, 532};
 /// The colour space, its palette, inks and profile, and the extra samples.
 constexpr std::uint16_t meaning_tags[] = {262, 320, 332, 333, 334, 336, 338, 34675};
 /// GeoTIFF's, Photoshop's layers, and ImageJ's regions.
@@ -118,7 +118,6 @@ void TiffWriter::move_branches(const TiffSource& source, Directory& tags, int de
 
 void TiffWriter::append(const TiffSource& source, Directory tags) {
   move_data(source, tags);
-  tags.erase(TIFFTAG_PAGENUMBER);
   if (page_count_ != 1 && std::max(page_count_, written_) <= UINT16_MAX) {
     tags[TIFFTAG_SUBFILETYPE] = Tag::whole(Tag::long_int, FILETYPE_PAGE);
     tags[TIFFTAG_PAGENUMBER] = Tag::wholes(

@@ -76,8 +76,9 @@ std::optional<Picture> from_samples(const Object& image, Size size, int channels
   return picture;
 }
 
-/// None for a kind that is left to Poppler.
-std::optional<Picture> decode(const Object& image, const Limits& limits) {
+/// None for a kind that must be drawn.
+std::optional<Picture> decode(const Object& image, std::FILE* file, const ReadOptions& options) {
+  const Limits& limits = options.limits;
   const std::string filter = sole(image["/Filter"]).name();
   const Object parameters = sole(image["/DecodeParms"]);
   const std::vector<double> range = image["/Decode"].numbers();
@@ -98,6 +99,9 @@ std::optional<Picture> decode(const Object& image, const Limits& limits) {
       !parameters["/EncodedByteAlign"].is_true()) {
     return from_group_4(image.raw(), size, is_inverse != parameters["/BlackIs1"].is_true(),
                         {1, limits});
+  }
+  if (filter == "/JBIG2Decode" && !is_inverse && !image["/ImageMask"].is_true()) {
+    return extracted_by_poppler(file, options);
   }
   return channels == 0 ? std::nullopt : from_samples(image, size, channels, is_inverse);
 }
@@ -164,8 +168,9 @@ Picture picture_of(const Object& page, std::FILE* file, const ReadOptions& optio
   const Size size = checked_size(side(inches.x), side(inches.y), options.limits);
   std::optional<Picture> picture;
   try {
-    if (survey.is_scan() && survey.images.size() == 1) {
-      picture = decode(survey.images.front().stream, options.limits);
+    if (survey.is_scan() && survey.images.size() == 1 &&
+        survey.on_top.text + survey.on_top.paths == 0) {
+      picture = decode(survey.images.front().stream, file, options);
     }
   } catch (const Error& error) {
     // A PDF's pictures need not be whole files, and Poppler knows their ways.

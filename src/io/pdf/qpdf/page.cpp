@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "base/geometry.hpp"
 #include "io/files/text.hpp"
@@ -12,7 +11,7 @@ namespace {
 
 using detail::scale_and_shift;
 
-constexpr double large_from = 0.5;  // Of the page.
+constexpr double covering = 0.9;  // Of the page.
 const Transform upside_down = scale_and_shift({1, -1}, {0, 1});
 
 class Surveyor {
@@ -20,22 +19,27 @@ class Surveyor {
   /// `matrix` leads to the page's unit square.
   void read(const Bytes& stream, const Object& resources, const Transform& matrix, int depth) {
     const Content content = read_content(as_text(stream));
-    std::size_t counted = 0;
+    Marks counted;
+    const auto count_up_to = [&](Marks marks) {
+      survey.on_top.text += marks.text - counted.text;
+      survey.on_top.paths += marks.paths - counted.paths;
+      counted = marks;
+    };
     for (const Content::Use& use : content.uses) {
-      survey.text_on_top += use.visible_before - std::exchange(counted, use.visible_before);
+      count_up_to(use.before);
       const Object object = resources["/XObject"][use.name];
       const Transform place = compose(matrix, use.matrix);
       if (use.name.empty() || (object.is_stream() && object["/Subtype"].name() == "/Image")) {
         survey.images.push_back({object, compose(place, upside_down)});
-        survey.text_on_top = survey.images.back().share() > large_from ? 0 : survey.text_on_top;
+        survey.on_top = survey.images.back().share() > covering ? Marks{} : survey.on_top;
       } else if (object.is_stream() && depth > 0 && --forms_left_ > 0) {
         read(object.decoded().value_or(Bytes{}),
              object["/Resources"].is_null() ? resources : object["/Resources"],
              compose(place, matrix_of(object)), depth - 1);
       }
     }
-    survey.text_on_top += content.visible_text - counted;
-    survey.text += content.visible_text + content.hidden_text;
+    count_up_to(content.visible);
+    survey.text += content.visible.text + content.hidden_text;
   }
 
   Survey survey;
@@ -101,7 +105,10 @@ bool Survey::is_scan() const {
   for (const PlacedImage& image : images) {
     share += image.share();
   }
-  return text_on_top <= a_stamp && share > (text_on_top == 0 ? least_share : large_from);
+  constexpr std::size_t some_redactions = 200;
+  const bool is_bare = on_top.text == 0 && on_top.paths <= 1;  // One may be the white ground.
+  return on_top.text <= a_stamp && on_top.paths <= some_redactions &&
+         share > (is_bare ? least_share : 0.5);
 }
 
 Survey survey_of(const Object& page) {

@@ -32,9 +32,8 @@ struct PlacedImage {
 
 struct Survey {
   std::vector<PlacedImage> images;
-  /// In bytes: all, and what shows over the last picture that is large.
-  std::size_t text = 0;
-  std::size_t text_on_top = 0;
+  std::size_t text = 0;  ///< Hidden or not.
+  Marks on_top;          ///< Of the last picture that covers the page.
 
   bool is_scan() const;
 };

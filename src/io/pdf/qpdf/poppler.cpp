@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdlib>
 
 #include "io/files/text.hpp"
 #include "io/pdf/qpdf/objects.hpp"
@@ -18,8 +19,28 @@ extern char** environ;
 namespace tilt::io::pdf {
 namespace {
 
-/// With these as its standard input, output and error. Returns whether it could be started.
-bool run(std::vector<std::string> words, const std::array<std::FILE*, 3>& streams) {
+class TemporaryFolder {
+ public:
+  TemporaryFolder() {
+    if (mkdtemp(name_.data()) == nullptr) {
+      fail_to("use a temporary folder (TMPDIR names where)");
+    }
+  }
+  TemporaryFolder(const TemporaryFolder&) = delete;
+  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
+  ~TemporaryFolder() {
+    std::error_code ignored;
+    std::filesystem::remove_all(name_, ignored);
+  }
+
+  std::string operator/(const std::string& file) const { return name_ + '/' + file; }
+
+ private:
+  std::string name_ = std::filesystem::temp_directory_path() / "tilt-XXXXXX";
+};
+
+/// With these as its standard input, output and error.
+void run(std::vector<std::string> words, const std::array<std::FILE*, 3>& streams) {
   std::vector<char*> arguments(words.size() + 1);
   std::transform(words.begin(), words.end(), arguments.begin(),
                  [](std::string& word) { return word.data(); });
@@ -34,23 +55,24 @@ bool run(std::vector<std::string> words, const std::array<std::FILE*, 3>& stream
   posix_spawn_file_actions_destroy(&actions);
   while (failure == 0 && waitpid(child, nullptr, 0) < 0 && errno == EINTR) {
   }
-  return failure == 0;
+  if (failure != 0) {
+    fail("this kind of PDF page needs Poppler's " + words.front() + ", which is not installed");
+  }
 }
 
 }  // namespace
 
 Picture drawn_by_poppler(std::FILE* file, const ReadOptions& options, double dpi, bool is_grey) {
   const std::string page = std::to_string(options.page);
-  std::vector<std::string> words{"pdftoppm",      "-f",       page,       "-l", page, "-r",
-                                 pdf_number(dpi), "-cropbox", "/dev/fd/0"};
+  std::vector<std::string> words{
+      "pdftoppm",          "-f",       page, "-l", page, "-r", pdf_number(dpi), "-cropbox",
+      "-hide-annotations", "/dev/fd/0"};
   if (is_grey) {
     words.insert(words.begin() + 1, "-gray");
   }
   const InputFile drawn = temporary_file();
   const InputFile complaints = temporary_file();
-  if (!run(std::move(words), {file, drawn.get(), complaints.get()})) {
-    fail("this kind of PDF page needs the program pdftoppm, of Poppler, which is not installed");
-  }
+  run(std::move(words), {file, drawn.get(), complaints.get()});
   if (size_of(drawn.get()) == 0) {
     Bytes text;
     seek(complaints.get(), 0);
@@ -59,6 +81,15 @@ Picture drawn_by_poppler(std::FILE* file, const ReadOptions& options, double dpi
   }
   seek(drawn.get(), 0);
   return decode_pnm(drawn.get(), {1, options.limits}).picture;
+}
+
+Picture extracted_by_poppler(std::FILE* file, const ReadOptions& options) {
+  const std::string page = std::to_string(options.page);
+  const TemporaryFolder folder;
+  const InputFile unread = temporary_file();
+  run({"pdfimages", "-f", page, "-l", page, "/dev/fd/0", folder / "scan"},
+      {file, unread.get(), unread.get()});
+  return decode_pnm(open_input(folder / "scan-000.pbm").get(), {1, options.limits}).picture;
 }
 
 }  // namespace tilt::io::pdf

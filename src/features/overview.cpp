@@ -50,35 +50,45 @@ ReducedImage in_units_of(float contrast, ReducedImage reduction) {
   return reduction;
 }
 
-/// The lines of a tint or a screen, a few samples apart, beat with the grid of samples, and their
-/// edge points then line up at any angle. So wherever the points are denser than print or foliage
-/// makes them, this blurs the picture and traces it again.
-void descreen(Overview& overview) {
+/// Whether a run of samples repeats within about four of them. For a wave, the energy of the second
+/// differences over that of the first is 2 − 2·cos ω, which blurred print and noise keep below 2.
+template <class Run>
+bool is_finely_ruled(const Run& run) {
+  constexpr float least_ratio = 1.9F;
+  constexpr float faintest = 0.008F;
+  float first = 0;
+  float second = 0;
+  for (Eigen::Index k = 1; k + 1 < run.size(); ++k) {
+    first += (run(k + 1) - run(k)) * (run(k + 1) - run(k));
+    second += (run(k + 1) - 2 * run(k) + run(k - 1)) * (run(k + 1) - 2 * run(k) + run(k - 1));
+  }
+  return second > least_ratio * first &&
+         first > faintest * faintest * static_cast<float>(run.size());
+}
+
+/// The lines of a tint or a screen beat with the grid of samples, and their edge points would line
+/// up at any angle. So this blurs the blocks that show them.
+void descreen(HostPatch& patch) {
   constexpr int block = 32;
-  constexpr float most_edge_share = 0.36F;
-  constexpr float least_screened = 0.03F;  // Of the picture.
-  const auto [width, height] = overview.fine.patch.size;
-  if (static_cast<float>(overview.edges.points.size()) <
-      least_screened * most_edge_share * static_cast<float>(width * height)) {
+  constexpr float least_screened = 0.05F;  // Of the picture.
+  Eigen::Map<Raster> levels(patch.values.data(), patch.size.width, patch.size.height);
+  const Raster ruled = Raster::NullaryExpr(
+      levels.rows() / block, levels.cols() / block, [&](Eigen::Index x, Eigen::Index y) {
+        const auto part = levels.block<block, block>(x * block, y * block);
+        return is_finely_ruled(part.row(block / 2)) || is_finely_ruled(part.col(block / 2)) ? 1.0F
+                                                                                            : 0.0F;
+      });
+  if (ruled.mean() < least_screened) {
     return;
   }
-  Raster counts = Raster::Zero(width / block + 1, height / block + 1);
-  constexpr std::size_t stride = 4;
-  for (std::size_t k = 0; k < overview.edges.points.size(); k += stride) {
-    const EdgePoint& point = overview.edges.points[k];
-    counts(static_cast<int>(point.x) / block, static_cast<int>(point.y) / block) += stride;
-  }
-  const Raster dense = (counts > most_edge_share * block * block).cast<float>();
-  if (dense.mean() < least_screened) {
-    return;
-  }
-  const Raster screened = dilated(dense, 1);
-  Eigen::Map<Raster> levels(overview.fine.patch.values.data(), width, height);
+  const Raster screened = dilated(ruled, 1);
   const Raster soft = smoothed(levels, 3);  // Leaves an eighth of a period of four samples.
-  levels = Raster::NullaryExpr(width, height, [&](Eigen::Index x, Eigen::Index y) {
-    return screened(x / block, y / block) > 0 ? soft(x, y) : levels(x, y);
+  levels = Raster::NullaryExpr(levels.rows(), levels.cols(), [&](Eigen::Index x, Eigen::Index y) {
+    return screened(std::min(x / block, ruled.rows() - 1), std::min(y / block, ruled.cols() - 1)) >
+                   0
+               ? soft(x, y)
+               : levels(x, y);
   });
-  overview.edges = trace_edges(overview.fine.patch);
 }
 
 }  // namespace
@@ -98,10 +108,10 @@ std::optional<Overview> make_overview(Pyramid& pyramid, const Source& source, co
     return std::nullopt;
   }
   Overview overview{region, in_units_of(contrast, std::move(fine)), {}, {}};
+  descreen(overview.fine.patch);
   // The outline of a sheet may be faint, and is sought in the coarsest image.
   overview.edges =
       trace_edges(overview.fine.patch, has_coarser ? FaintEdges::unless_busy : FaintEdges::always);
-  descreen(overview);
   if (wanted == Reductions::fine) {
     return overview;
   }

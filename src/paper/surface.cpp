@@ -71,6 +71,17 @@ std::vector<Point> sharpened(const std::vector<Point>& traced, int axis, const R
   return points;
 }
 
+/// Then it is paper, however badly the mesh may follow it.
+bool is_full_of_print(const std::vector<Measurement>& signs) {
+  const auto exceeds = [&](Feature feature, double least) {
+    return std::any_of(signs.begin(), signs.end(), [&](const Measurement& one) {
+      return one.feature == feature && one.value > least;
+    });
+  };
+  return exceeds(Feature::print, 1.5) && exceeds(Feature::print_share, 0.25) &&
+         exceeds(Feature::blank, 0.3);
+}
+
 /// The picture's print and rules, and the pages in it.
 class PaperFinder {
  public:
@@ -285,6 +296,7 @@ class PaperFinder {
       for (int i = 0; i < 4; ++i) {
         print.goes_on = print.goes_on || is_contradicted(outline, i);
       }
+      print.doubt = is_full_of_print(signs) ? Doubt::poor_fit : Doubt::no_structure;
       readings.push_back(std::move(print));
     }
   }

@@ -143,7 +143,8 @@ void square_up(const Call& call, CylinderWarp& warp, const Window& window) {
 
 /// The cylinder that follows a mesh best.
 Result as_cylinder(const Call& call, Result page) {
-  constexpr double fits_within = 0.01;  // Of the diagonal. A crumpled sheet strays further.
+  constexpr double fits_within =
+      0.005;  // Of the diagonal, on average. A crumpled sheet strays further.
   const Size size{page.window.width, page.window.height};
   const auto map_of = [&](const Curve& curve) {
     return [projection = CurveProjection(curve), to_patch = invert(to_square(size))](Point place) {
@@ -157,12 +158,13 @@ Result as_cylinder(const Call& call, Result page) {
     CylinderWarp warp = flat_cylinder(call, page.window, {}, axis);
     warp.pass_through(on_mesh);
     const auto on_cylinder = map_of(warp.curve(size));
-    double most = 0;
-    for (const Point node : mesh_nodes(size, 9)) {
+    const std::vector<Point> nodes = mesh_nodes(size, 9);
+    double mean = 0;
+    for (const Point node : nodes) {
       const Point place = map_point(to_square(size), node);
-      most = std::max(length_of(on_cylinder(place) - on_mesh(place)), most);
+      mean += length_of(on_cylinder(place) - on_mesh(place)) / static_cast<double>(nodes.size());
     }
-    return std::pair(warp, most / length_of(page.corners[2] - page.corners[0]));
+    return std::pair(warp, mean / length_of(page.corners[2] - page.corners[0]));
   };
   const std::array attempts{attempt(0), attempt(1)};
   auto [warp, misfit] = attempts[attempts[1].second < attempts[0].second ? 1 : 0];

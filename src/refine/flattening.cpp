@@ -63,7 +63,7 @@ Result flatten(const Call& call, const Hypothesis& page, const std::optional<Win
   result.status = Status::converged;
   result.confidence = page.prior == Prior::given ? 1 : page.features.probability();
   result.reliable = result.confidence >= reliable_from;
-  result.doubt = result.reliable ? Doubt::none : Doubt::unclear_outline;
+  result.doubt = result.reliable ? Doubt::none : page.doubt;
   result.outline = subject == Subject::sheet ? std::optional(result.corners) : std::nullopt;
   result.focal_length = options.focal_length;
   result.principal_point = options.principal_point;

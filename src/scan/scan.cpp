@@ -108,6 +108,9 @@ class Finisher {
     if (options_.colour != Colour::original) {
       page.image = clean_up(page.image, options_.colour, options_.solve.threads);
     }
+    if (!result_.reliable) {
+      page.doubts.emplace_back("the shape of the page is uncertain, so it may not be flat");
+    }
     if (!result_.outline) {
       page.doubts.emplace_back(
           "not all of the page's outline is clear, so more of the picture is kept");
@@ -142,7 +145,7 @@ std::vector<ScannedPage> scan_with(Solver& solver, const ImageView& image,
   std::vector<Result> items =
       solver.find_planes(image, options.split ? detail::most_items : 1, solve);
   std::vector<ScannedPage> pages;
-  if (!items.front().reliable) {
+  if (!items.front().reliable && items.front().doubt != Doubt::poor_fit) {
     ScannedPage& page = pages.emplace_back();
     page.image = clean_up(image, Colour::original);
     page.frame.size = {image.width, image.height};

@@ -58,7 +58,7 @@ std::optional<Quad> hint_from(const std::optional<Hypothesis>& sheet) {
 }
 
 /// Tracing takes twice as long as all else, so it is spared a scan, and a picture with no hint of a
-/// sheet. Print on plain paper makes a weak hint count.
+/// sheet. Print on plain paper that is not flat makes a weak hint count.
 bool is_worth_tracing(const Hypothesis& sheet, const TileVotes& voting,
                       bool is_full_of_flat_print) {
   constexpr double weak_hint = 0.008;
@@ -69,10 +69,9 @@ bool is_worth_tracing(const Hypothesis& sheet, const TileVotes& voting,
     weight += vote.weight;
     clarity += vote.clarity;
   }
-  const bool is_scan = (is_rectangle(sheet) && sheet.features.is_sure()) ||
-                       (is_full_of_flat_print && sheet.is_doubted());
-  return !is_scan &&
-         sheet.features.probability() > (weight > plain_paper * clarity ? weak_hint : worth_a_look);
+  const bool is_bent_print = !is_full_of_flat_print && weight > plain_paper * clarity;
+  return !(is_rectangle(sheet) && sheet.features.is_sure()) &&
+         sheet.features.probability() > (is_bent_print ? weak_hint : worth_a_look);
 }
 
 bool have_same_corners(const Quad& a, const Quad& b, double share_of_diagonal) {

@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "backend/mesh.hpp"
+#include "features/overview.hpp"
 #include "features/statistics.hpp"
 #include "paper/page_extent.hpp"
 
@@ -71,15 +72,33 @@ std::vector<Point> sharpened(const std::vector<Point>& traced, int axis, const R
   return points;
 }
 
+bool exceeds(const std::vector<Measurement>& signs, Feature feature, double least) {
+  return std::any_of(signs.begin(), signs.end(), [&](const Measurement& one) {
+    return one.feature == feature && one.value > least;
+  });
+}
+
+bool has_bare_paper(const std::vector<Measurement>& signs) {
+  return exceeds(signs, Feature::blank, 0.3);
+}
+
 /// Then it is paper, however badly the mesh may follow it.
 bool is_full_of_print(const std::vector<Measurement>& signs) {
-  const auto exceeds = [&](Feature feature, double least) {
-    return std::any_of(signs.begin(), signs.end(), [&](const Measurement& one) {
-      return one.feature == feature && one.value > least;
-    });
-  };
-  return exceeds(Feature::print, 1.5) && exceeds(Feature::print_share, 0.25) &&
-         exceeds(Feature::blank, 0.3);
+  return exceeds(signs, Feature::print, 1.5) && exceeds(signs, Feature::print_share, 0.25) &&
+         has_bare_paper(signs);
+}
+
+/// Whether an outline is the picture's own border, such as a mount or a letterbox.
+bool is_frame_of(const Window& region, const Quad& corners) {
+  const Point origin{1.0 * region.x, 1.0 * region.y};
+  int on_frame = 0;
+  for (int i = 0; i < 4; ++i) {
+    on_frame += is_on_frame(corners[i] - origin, corners[(i + 1) % 4] - origin,
+                            {region.width, region.height})
+                    ? 1
+                    : 0;
+  }
+  return on_frame > 2;
 }
 
 /// The picture's print and rules, and the pages in it.
@@ -279,7 +298,8 @@ class PaperFinder {
              kept[0][0] * kept[1][1] < most_growth;
     };
     SideFlags safe = trusted;
-    if (closes(trusted)) {
+    if (closes(trusted) &&
+        (has_bare_paper(signs) || !is_frame_of(request_.region(), evidence.corners))) {
       readings.push_back(hypothesis_of(Subject::sheet, evidence.corners, mesh,
                                        extent_of(mesh, trusted, picture),
                                        {Regression::traced_sheet, signs}));

@@ -79,6 +79,20 @@ TEST(Paper, OfAPileTheTopSheetIsTaken) {
   }
 }
 
+TEST(Paper, APicturesOwnMountIsNoSheet) {
+  const Image wall =
+      scenes::photograph(scenes::bricks(14), scenes::camera(20, 10, 3, 520), view).image;
+  const Texture mounted = scenes::framed(
+      [&](double x, double y) {
+        return wall.row(static_cast<int>(y) +
+                        view.height / 2)[static_cast<int>(x) + view.width / 2];
+      },
+      {view.width - 20, view.height - 20}, scenes::plain(10));
+  const Result result = rectify(scenes::photograph(mounted, identity_transform, view).image);
+  EXPECT_TRUE(result.reliable);
+  EXPECT_FALSE(result.outline);
+}
+
 TEST(Paper, ACylinderFollowsTheOutlineOfAPageWithLittlePrint) {
   const Texture sparse = scenes::framed(
       scenes::framed(scenes::print(14), {260, 56}, scenes::plain(235)), a4_page, scenes::plain(70));

@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(tilt VERSION 0.2.0 LANGUAGES C CXX
+project(tilt VERSION 0.3.0 LANGUAGES C CXX
         DESCRIPTION "Straightens regular textures in photographs")
 
 # As part of another project, only the libraries that need nothing extra are built.

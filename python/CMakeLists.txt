@@ -5,7 +5,7 @@ find_package(nanobind CONFIG REQUIRED)
 
 nanobind_add_module(tilt_python NB_SUPPRESS_WARNINGS
   binding/arrays.cpp binding/documents.cpp binding/files.cpp binding/keywords.cpp
-  binding/matrices.cpp binding/module.cpp binding/stacks.cpp)
+  binding/lenses.cpp binding/matrices.cpp binding/module.cpp binding/stacks.cpp)
 tilt_configure(tilt_python)
 target_link_libraries(tilt_python PRIVATE tilt::io tilt_devices)
 set(package ${PROJECT_BINARY_DIR}/python/tilt)

@@ -14,13 +14,13 @@ declare -A layer=(
   [io/metadata]=16
   [io/files]=15
   [scan]=16
-  [merge]=15
+  [merge]=15 [repair]=15
   [api]=14
   [track]=13
   [pipeline]=12
   [detect]=11 [refine]=11
   [paper]=10 [detect/sheet]=10 [detect/text]=10 [detect/facade]=10 [detect/texture]=10
-  [hypothesis]=9 [align]=9
+  [hypothesis]=9 [align]=9 [lens]=9
   [features]=8 [render]=8
   [rectify]=6 [standalone]=6
   [solver]=5

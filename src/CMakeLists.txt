@@ -1,8 +1,8 @@
 include(${PROJECT_SOURCE_DIR}/cmake/CoreDependencies.cmake)
 
 # The core's objects stand apart so that tests and benchmarks can reach what libtilt hides.
-set(core_folders align api base cpu detect features hypothesis merge paper pipeline rectify refine render
-                 scan solver standalone track)
+set(core_folders align api base cpu detect features hypothesis lens merge paper pipeline rectify refine
+                 render repair scan solver standalone track)
 list(TRANSFORM core_folders APPEND /*.cpp)
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS ${core_folders})
 # The products keep vectors in arrays, which needs a fixed width. The others are never chosen.

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <vector>
 
 #include "tilt/geometry.hpp"
+#include "tilt/lens.hpp"
 
 namespace tilt {
 
@@ -26,6 +28,8 @@ struct Curve {
   /// of a quadratic B-spline, on an even grid over [−1, 1]² with s fastest. Beyond it they stay.
   std::vector<Point> shifts{};
   Size shift_grid{};
+  /// A calibrated lens, which takes the undistorted image to the image in place of `distortion`.
+  std::optional<Lens> lens{};
 };
 
 }  // namespace tilt

@@ -25,6 +25,18 @@ struct Window {
   int height = 0;
 };
 
+/// A box as a detector gives it: it may have fractions, and overhang the image.
+struct BoundingBox {
+  double x = 0;
+  double y = 0;
+  double width = 0;
+  double height = 0;
+};
+
+/// The pixels of the image that a box touches. Throws `Error` if it is not finite, is empty, or
+/// lies mostly outside.
+TILT_API Window window_for(const BoundingBox& box, Size image_size);
+
 /// A homography, indexed [row][column], that acts on (x, y, 1)ᵀ.
 using Transform = std::array<std::array<double, 3>, 3>;
 

@@ -325,6 +325,8 @@ struct JobListOptions {
   std::string encoding;
   /// Read the column `output`, rather than ignore it.
   bool outputs = false;
+  /// Take fractions in a window's cells, and give the pixels that the box touches.
+  bool boxes = false;
 };
 
 /// Reads a CSV job list as spreadsheets save it, in constant memory and without reading ahead. A

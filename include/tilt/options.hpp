@@ -7,6 +7,8 @@
 
 #include "tilt/export.hpp"
 #include "tilt/geometry.hpp"
+#include "tilt/image.hpp"
+#include "tilt/lens.hpp"
 
 namespace tilt {
 
@@ -126,6 +128,19 @@ struct Options {
   /// The sheet's corners in the image, clockwise from its top left, in place of the search for
   /// them. It needs the model `homography`, `surface` or `automatic`, and no window.
   std::optional<std::array<Point, 4>> outline{};
+
+  /// The picture is solved with this lens's distortion taken out, and its focal length and
+  /// principal point replace the options'. Windows and results stay in the picture's own pixels, so
+  /// every result has a `curve`.
+  std::optional<Lens> lens{};
+
+  /// Of the image's size, in host memory, and borrowed like it. Only pixels that are not zero there
+  /// count.
+  std::optional<ImageView> mask{};
+
+  /// Says that `focal_length` is only what the camera recorded. A crop or a digital zoom lengthens
+  /// it, so a longer one that the picture clearly shows is then taken instead.
+  bool focal_length_is_nominal = false;
 };
 
 /// Whether these options solve in float rather than double.

@@ -39,6 +39,9 @@ struct Frame {
   Fill fill{};
   /// If there is one, it is the map, and `transform` only comes near it.
   std::optional<Curve> curve{};
+  /// How much of the correction it makes: `FrameOptions::strength`, or less where a crop with no
+  /// empty pixel would have been a sliver or a smear.
+  double strength = 1;
 };
 
 /// As for a `Result`: from a point of the output to the image, and back.
@@ -51,6 +54,7 @@ enum class Crop {
   valid,    ///< A rectangle with no empty pixel, which keeps as much of the subject as one can.
   outline,  ///< The sheet alone. With no outline, the whole picture.
   same,     ///< The image's size.
+  aspect,   ///< As `valid`, with the image's proportions.
 };
 
 struct FrameOptions {
@@ -64,16 +68,27 @@ struct FrameOptions {
   Fill fill{};
   /// For `full_frame`: only set the verticals upright, as a shift lens would.
   bool verticals = false;
-  /// For `full_frame`: how much of the correction to make, from 0 to 1.
+  /// For `full_frame`: how much of the perspective to correct, from 0 to 1. From 0.2 on, the
+  /// camera's roll is taken out whole.
   double strength = 1;
+  /// For `patch_frame`: hold all of the window at its true proportions, and this much around it.
+  /// Below 1 it is a share of the shorter side, and from 1 on a number of pixels.
+  std::optional<double> margin{};
+  /// Stretch the output to this size. A side of 0 follows from the true proportions.
+  std::optional<Size> size{};
 };
 
-/// The rectified patch, at the window's size.
+/// The rectified patch, at the window's size unless the options give a `margin` or a `size`.
 TILT_API Frame patch_frame(const Result& result, const FrameOptions& options = {});
 
 /// The photograph corrected, at the plane's true or assumed aspect ratio. The middle of the subject
 /// keeps its resolution, unless the frame would then be too large.
 TILT_API Frame full_frame(const Result& result, Size image_size, const FrameOptions& options = {});
+
+/// The picture with only the lens's distortion taken out. `full_frame` gives this too, for an
+/// unreliable result that was solved with a lens. With `Crop::same`, it is `cv::undistort`'s.
+TILT_API Frame undistorted_frame(const Lens& lens, Size image_size,
+                                 const FrameOptions& options = {});
 
 /// Resamples by a cubic filter, without aliasing, in the image's own format, on all cores.
 TILT_API Image warp(const ImageView& image, const Frame& frame, const Limits& limits = {});

@@ -13,7 +13,13 @@
 
 namespace tilt {
 
-enum class Status { converged, iteration_limit, no_texture, cancelled };
+enum class Status {
+  converged,
+  iteration_limit,
+  no_texture,
+  cancelled,
+  error,  ///< Only from `rectify_boxes`; see `Result::message`.
+};
 
 /// Why a result is not reliable.
 enum class Doubt {
@@ -23,6 +29,7 @@ enum class Doubt {
   poor_fit,         ///< The texture has directions, but the transform does not follow them.
   unfinished,       ///< Cancelled.
   unclear_outline,  ///< Four sides were found, but they may not be those of a sheet.
+  unknown_lens,     ///< For `Model::lens`: no lines are long enough to show the distortion.
 };
 
 struct Result {
@@ -91,7 +98,7 @@ struct Result {
   /// negative for a barrel, and 0 where none shows.
   std::optional<double> distortion;
   /// For `lens` with a `focal_length`: what `cv::undistort` takes. The second is k₁, k₂, p₁, p₂,
-  /// k₃.
+  /// k₃. Five cannot follow a strong barrel out to the corners, but those of `lens` can.
   std::optional<Transform> camera_matrix;
   std::optional<std::array<double, 5>> distortion_coefficients;
   /// For `homography`: the model to try, where the texture's lines clearly bend.
@@ -99,6 +106,16 @@ struct Result {
 
   /// What the transform was found from.
   Subject subject = Subject::texture;
+
+  /// For a reliable plane in perspective: its unit normal, towards the camera, whose x runs to the
+  /// right, y down and z ahead. It rests on `focal_length`, or else on the assumed one.
+  std::optional<std::array<double, 3>> normal{};
+  /// After how many pixels a reliable patch repeats along x and along y; 0 where no repeat shows.
+  std::array<double, 2> period{};
+  /// `Options::lens`; or for `Model::lens` with a `focal_length`, the one that was found.
+  std::optional<Lens> lens{};
+  /// What is wrong with the box, if `status` is `error`.
+  std::string message{};
 };
 
 /// From a point of the patch to the image and back, for every model. Both are NaN for a point that

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "tilt/align.hpp"
+#include "tilt/calibrate.hpp"
 #include "tilt/device.hpp"
 #include "tilt/export.hpp"
 #include "tilt/image.hpp"
@@ -40,6 +41,11 @@ class TILT_API Solver {
   std::vector<Result> rectify_all(const ImageView& image, const std::vector<Window>& windows,
                                   const Options& options = {});
 
+  /// `rectify_all` for the `window_for` each of a detector's boxes. One that gives no window fails
+  /// alone, with `Status::error`.
+  std::vector<Result> rectify_boxes(const ImageView& image, const std::vector<BoundingBox>& boxes,
+                                    const Options& options = {});
+
   /// Finds the subject and rectifies it: a sheet, lines of print, a wall, or any regular texture.
   Result rectify(const ImageView& image, const Options& options = {});
 
@@ -55,6 +61,14 @@ class TILT_API Solver {
   /// The same for pictures that are read one at a time.
   Alignment align_from(int count, const PictureSource& source,
                        const std::optional<Window>& window = {}, const AlignOptions& options = {});
+
+  /// Fits one lens to pictures of anything with straight lines at right angles, such as tiles or a
+  /// façade. Pictures of another size than most, and those that disagree, are left out.
+  Calibration calibrate(const std::vector<ImageView>& images, const CalibrateOptions& options = {});
+
+  /// The same for pictures that are read one at a time.
+  Calibration calibrate_from(int count, const PictureSource& source,
+                             const CalibrateOptions& options = {});
 
   /// Solves the inner problem. `adm` and `ladmap` always start cold, and ignore `warm_start`.
   InnerResult<float> solve(const InnerProblem<float>& problem, const InnerOptions& options = {},
@@ -83,11 +97,16 @@ TILT_API Result rectify(const ImageView& image, const Options& options = {});
 TILT_API std::vector<Result> find_planes(const ImageView& image, int max_planes,
                                          const Options& options = {});
 
-/// As a template, it gives way to a program's own function of this name.
+/// As templates, these give way to a program's own functions of their names.
 template <class = void>
 Alignment align(const std::vector<ImageView>& images, const std::optional<Window>& window = {},
                 const AlignOptions& options = {}) {
   return Solver().align(images, window, options);
+}
+
+template <class = void>
+Calibration calibrate(const std::vector<ImageView>& images, const CalibrateOptions& options = {}) {
+  return Solver().calibrate(images, options);
 }
 
 }  // namespace tilt

@@ -23,12 +23,13 @@ struct Tracked {
   Tracking tracking = Tracking::lost;
 };
 
-/// Follows a plane through the frames of a video. Its window moves with the texture, and each solve
-/// goes on from the last. Use one for each video, from one thread at a time.
+/// Follows a plane through the frames of a video. Its patch keeps its size and its place on the
+/// plane, so a result's window may overhang the frame. Use one for each video, from one thread at a
+/// time.
 class TILT_API Tracker {
  public:
   /// `window` holds the plane in the first frame; without one it is found. The model must be
-  /// planar.
+  /// planar. A mask is copied, and serves for every frame.
   explicit Tracker(const std::optional<Window>& window = std::nullopt, Options options = {},
                    Device device = Device::cpu());
   Tracker(Tracker&& other) noexcept;

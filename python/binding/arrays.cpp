@@ -1,5 +1,7 @@
 #include "arrays.hpp"
 
+#include "interpreter_lock.hpp"
+
 namespace tilt::python {
 namespace {
 
@@ -53,6 +55,16 @@ nb::object to_array(Image& image, nb::handle owner) {
                                          static_cast<std::size_t>(layout.channels)};
   return nb::cast(nb::ndarray<nb::numpy>(image.row(0), layout.channels > 1 ? 3 : 2, shape.data(),
                                          owner, nullptr, type_of(layout.sample_bytes)));
+}
+
+PictureSource source_of(const nb::callable& read, Pixels& held) {
+  return [&](int index) {
+    const Locked lock;
+    held = {};  // Before the next is decoded.
+    const nb::object picture = read(index);
+    held = nb::cast<Pixels>(picture[0]);
+    return view_of(held, nb::cast<bool>(picture[1]));
+  };
 }
 
 nb::object to_array(Image image) {

@@ -15,6 +15,10 @@ Memory memory_of(const nb::ndarray<nb::ro>& array);
 /// Borrows an array, on the host or on a GPU. Raises unless its type and layout suit.
 ImageView view_of(const Pixels& pixels, bool bgr);
 
+/// Calls `read` with the interpreter's lock, for pixels and whether blue comes first. `held` keeps
+/// the last picture alive.
+PictureSource source_of(const nb::callable& read, Pixels& held);
+
 /// A NumPy array that takes the image over; None for an empty one.
 nb::object to_array(Image image);
 /// A NumPy array that shows pixels which `owner` keeps alive.

@@ -33,8 +33,8 @@ Choices<Enum> up_to(Enum last) {
 
 inline auto choices_of(Model /*any*/) { return up_to(Model::automatic); }
 inline auto choices_of(Method /*any*/) { return up_to(Method::ladmap_vws_svdws); }
-inline auto choices_of(Status /*any*/) { return up_to(Status::cancelled); }
-inline auto choices_of(Doubt /*any*/) { return up_to(Doubt::unclear_outline); }
+inline auto choices_of(Status /*any*/) { return up_to(Status::error); }
+inline auto choices_of(Doubt /*any*/) { return up_to(Doubt::unknown_lens); }
 inline auto choices_of(Subject /*any*/) { return up_to(Subject::facade); }
 inline auto choices_of(Colour /*any*/) { return up_to(Colour::bilevel); }
 inline auto choices_of(Levelling /*any*/) { return up_to(Levelling::no_scan); }
@@ -54,7 +54,8 @@ inline Choices<Crop> choices_of(Crop /*any*/) {
   return {{"none", Crop::none},
           {"valid", Crop::valid},
           {"outline", Crop::outline},
-          {"same", Crop::same}};
+          {"same", Crop::same},
+          {"aspect", Crop::aspect}};
 }
 
 /// "NAME must be EXPECTED, not VALUE".
@@ -69,6 +70,9 @@ inline auto parts_of(Point& point) { return std::array{&point.x, &point.y}; }
 inline auto parts_of(Size& size) { return std::array{&size.width, &size.height}; }
 inline auto parts_of(Window& window) {
   return std::array{&window.x, &window.y, &window.width, &window.height};
+}
+inline auto parts_of(BoundingBox& box) {
+  return std::array{&box.x, &box.y, &box.width, &box.height};
 }
 template <class T, std::size_t Count>
 auto parts_of(std::array<T, Count>& values) {
@@ -160,8 +164,10 @@ void from_python(nb::handle value, const std::string& name, T& target) {
     }
   } else if constexpr (is_record<T>) {
     for_each_field(target, [&](const char* field_name, auto& field) {
-      // A curve of release 0.2 has no shifts.
-      if (std::string_view(field_name).rfind("shift", 0) != 0 ||
+      // What release 0.2 pickled lacks the later fields, and they keep their defaults.
+      constexpr std::array<std::string_view, 7> later{"shifts", "shift_grid", "lens",    "normal",
+                                                      "period", "message",    "strength"};
+      if (std::find(later.begin(), later.end(), field_name) == later.end() ||
           PyMapping_HasKeyString(value.ptr(), field_name) != 0) {
         from_python(nb::object(value[field_name]), field_name, field);
       }

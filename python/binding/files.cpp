@@ -112,6 +112,9 @@ void bind_files(nb::module_& module) {
         const std::optional<io::Job> job = reader.next();
         return job ? nb::object(tuple_of(*job)) : nb::none();
       });
+  module.def("write_file", [](const fs::path& path, const nb::bytes& content) {
+    io::write_file(path, bytes_of(content));
+  });
   module.def("write_new_file", [](const fs::path& path, const nb::bytes& content) {
     const io::Bytes bytes = bytes_of(content);
     return Released().run([&] { return io::write_new_file(path, bytes); });

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "arrays.hpp"
 #include "interpreter_lock.hpp"
 
 namespace tilt::python {
@@ -90,6 +91,11 @@ Options Keywords::options() {
   take("focal_length", options.focal_length);
   take("principal_point", options.principal_point);
   take("outline", options.outline);
+  take("lens", options.lens);
+  if (const nb::object mask = value_of("mask"); !mask.is_none()) {
+    options.mask = view_of(nb::cast<Pixels>(mask), false);
+  }
+  take("focal_length_is_nominal", options.focal_length_is_nominal);
   take("keep_parts", options.keep_parts);
   take("inner_tolerance", options.inner_tolerance);
   options.limits = limits();
@@ -143,6 +149,8 @@ FrameOptions Keywords::frame_options() {
   FrameOptions options = stack_frame_options();
   take("verticals", options.verticals);
   take("strength", options.strength);
+  take("margin", options.margin);
+  take("size", options.size);
   take("max_growth", options.max_growth);
   return options;
 }

@@ -2,6 +2,7 @@
 
 #include "documents.hpp"
 #include "files.hpp"
+#include "lenses.hpp"
 #include "loader/devices.hpp"
 #include "matrices.hpp"
 #include "released.hpp"
@@ -32,15 +33,15 @@ nb::list rectify_with(Solver& solver, const Pixels& pixels, bool bgr, const nb::
   keywords.finish();
   const ImageView image = view_of(pixels, bgr);
   const int most = from_python<int>(planes, "max_planes");
-  std::vector<Window> chosen;
+  std::vector<BoundingBox> chosen;
   for (const nb::handle window : windows.is_none() ? nb::list() : nb::list(windows)) {
-    chosen.push_back(from_python<Window>(window, "a window (x, y, width, height)"));
+    chosen.push_back(from_python<BoundingBox>(window, "a window (x, y, width, height)"));
   }
   Released released;
   options.should_stop = [&] { return released.should_stop(); };
   std::vector<Result> found = released.run([&, finds = windows.is_none()] {
     return finds ? solver.find_planes(image, most, options)
-                 : solver.rectify_all(image, chosen, options);
+                 : solver.rectify_boxes(image, chosen, options);
   });
   nb::list results;
   for (Result& result : found) {
@@ -63,6 +64,18 @@ nb::object frame_of(const nb::dict& fields, const nb::object& size, const nb::di
   const auto result = from_python<Result>(fields, "result");
   return to_python(size.is_none() ? patch_frame(result, options)
                                   : full_frame(result, from_python<Size>(size, "size"), options));
+}
+
+nb::object repair_array(const Pixels& pixels, bool bgr, const nb::dict& fields,
+                        const nb::object& mask, const nb::dict& given) {
+  Keywords keywords(given);
+  const FrameOptions options = keywords.frame_options();
+  keywords.finish();
+  const auto result = from_python<Result>(fields, "result");
+  const ImageView image = view_of(pixels, bgr);
+  const auto shown =
+      mask.is_none() ? std::nullopt : std::optional(view_of(nb::cast<Pixels>(mask), false));
+  return to_array(Released().run([&] { return repair(image, result, shown, options); }));
 }
 
 nb::object warp_array(const Pixels& pixels, bool bgr, bool bilevel, const nb::dict& frame,
@@ -149,6 +162,7 @@ void bind_solving(nb::module_& module) {
                      .def(nb::init<Device>())
                      .def("rectify", rectify_with, nb::arg(), nb::arg(), any(), any(), nb::arg())
                      .def("solve", solve_matrices, nb::arg(), any(), nb::arg())
+                     .def("calibrate", calibrate_pictures)
                      .def("align", align_stack, nb::arg(), nb::arg(), any(), nb::arg()));
   nb::class_<Following>(module, "Tracker")
       .def(nb::init<nb::object, Device, nb::dict>(), any(), nb::arg(), nb::arg())
@@ -157,6 +171,8 @@ void bind_solving(nb::module_& module) {
   module.def("map_points", map_points);
   module.def("frame", frame_of, nb::arg(), any(), nb::arg());
   module.def("clean_up", clean_array);
+  module.def("undistorted_frame", frame_without_lens);
+  module.def("repair", repair_array, nb::arg(), nb::arg(), nb::arg(), any(), nb::arg());
   module.def("warp", warp_array);
   module.def("warp_on_gpu", warp_in_place);
   module.def("draw_overlay", [](const Pixels& pixels, bool bgr, const nb::list& fields) {

@@ -41,6 +41,10 @@ void for_each_field(Result& record, const Visit& visit) {
   TILT_FIELD(distortion_coefficients);
   TILT_FIELD(suggested_model);
   TILT_FIELD(subject);
+  TILT_FIELD(normal);
+  TILT_FIELD(period);
+  TILT_FIELD(lens);
+  TILT_FIELD(message);
 }
 
 template <class Visit>
@@ -52,6 +56,31 @@ void for_each_field(Curve& record, const Visit& visit) {
   TILT_FIELD(centre);
   TILT_FIELD(shifts);
   TILT_FIELD(shift_grid);
+  TILT_FIELD(lens);
+}
+
+template <class Visit>
+void for_each_field(Lens& record, const Visit& visit) {
+  TILT_FIELD(camera_matrix);
+  TILT_FIELD(distortion_coefficients);
+  TILT_FIELD(image_size);
+  TILT_FIELD(knows_focal_length);
+}
+
+template <class Visit>
+void for_each_field(Calibration& record, const Visit& visit) {
+  TILT_FIELD(lens);
+  TILT_FIELD(reliable);
+  TILT_FIELD(doubts);
+  TILT_FIELD(focal_length);
+  TILT_FIELD(focal_length_error);
+  TILT_FIELD(principal_point);
+  TILT_FIELD(principal_point_error);
+  TILT_FIELD(distortion);
+  TILT_FIELD(distortion_error);
+  TILT_FIELD(residual);
+  TILT_FIELD(used);
+  TILT_FIELD(reasons);
 }
 
 template <class Visit>
@@ -68,6 +97,7 @@ void for_each_field(Frame& record, const Visit& visit) {
   TILT_FIELD(transform);
   TILT_FIELD(size);
   TILT_FIELD(curve);
+  TILT_FIELD(strength);
 }
 
 template <class Visit>
@@ -103,6 +133,10 @@ namespace python {
 
 template <>
 inline constexpr bool is_record<Result> = true;
+template <>
+inline constexpr bool is_record<Lens> = true;
+template <>
+inline constexpr bool is_record<Calibration> = true;
 template <>
 inline constexpr bool is_record<Curve> = true;
 template <>

@@ -21,6 +21,10 @@ inline nb::object fields_of(Result result) {
   if (!has_mesh) {
     fields["mesh"] = nb::none();
   }
+  if (const nb::object lens = fields["lens"]; !lens.is_none()) {
+    fields["camera_matrix"] = lens["camera_matrix"];
+    fields["distortion_coefficients"] = lens["distortion_coefficients"];
+  }
   fields["low_rank"] = low_rank;
   fields["sparse"] = sparse;
   return fields;

@@ -71,13 +71,7 @@ nb::object align_stack(Solver& solver, int count, const nb::callable& read,
     return !released.should_stop() && (!own || own(share));
   };
   Pixels held;
-  const auto source = [&](int index) {
-    const Locked lock;
-    held = {};  // Before the next is decoded.
-    const nb::object picture = read(index);
-    held = nb::cast<Pixels>(picture[0]);
-    return view_of(held, nb::cast<bool>(picture[1]));
-  };
+  const PictureSource source = source_of(read, held);
   return to_python(released.run([&] { return solver.align_from(count, source, chosen, options); }));
 }
 

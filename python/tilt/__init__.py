@@ -20,11 +20,13 @@ from tilt._errors import (
 )
 from tilt._images import read_image, write_image
 from tilt._jobs import Job, read_jobs
-from tilt._pictures import clean_up, draw_overlay, frame_for, warp
+from tilt._lenses import Calibration, Lens, read_lens
+from tilt._pictures import clean_up, draw_overlay, frame_for, repair, undistort, warp
 from tilt._results import Alignment, Frame, InnerResult, Progress, Result, ScannedPage, Skew
 from tilt._solver import (
     Solver,
     align,
+    calibrate,
     deskew,
     deskew_file,
     find_planes,
@@ -42,6 +44,7 @@ from tilt._tracker import Tracked, Tracker
 
 __all__ = [
     "Alignment",
+    "Calibration",
     "DeviceFailureError",
     "DeviceUnavailableError",
     "Error",
@@ -50,6 +53,7 @@ __all__ = [
     "InnerResult",
     "InvalidArgumentError",
     "Job",
+    "Lens",
     "LimitExceededError",
     "NumericalError",
     "OutOfMemoryError",
@@ -62,6 +66,7 @@ __all__ = [
     "Tracker",
     "__version__",
     "align",
+    "calibrate",
     "clean_up",
     "deskew",
     "deskew_file",
@@ -73,13 +78,16 @@ __all__ = [
     "merge",
     "read_image",
     "read_jobs",
+    "read_lens",
     "rectify",
     "rectify_all",
+    "repair",
     "robust_pca",
     "scan",
     "scan_file",
     "solve",
     "stack_parts",
+    "undistort",
     "warp",
     "write_image",
 ]

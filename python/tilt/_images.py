@@ -134,6 +134,18 @@ def with_mask(pixels: Pixels, hidden: Array) -> Pixels:
     return Pixels(data, pixels.size, pixels.bgr, pixels.given_type, masked_shape=hidden.shape[2:])
 
 
+def mask_of(mask: Image) -> Array | None:
+    """From any picture, or from a matrix of any type."""
+    if mask is None:
+        return None
+    if gpu_of(mask) is not None:
+        raise TypeError("a mask must be in host memory")
+    if isinstance(mask, np.ndarray) and mask.ndim == 2:
+        mask = mask != 0
+    data: Array = pixels_of(mask).data
+    return data
+
+
 def stack_of(images: Iterable[Image]) -> Sequence[Image]:
     """A sequence stays as it is, so that one which reads its pictures on demand still does."""
     if isinstance(images, str | bytes | os.PathLike) or not isinstance(images, Iterable):

@@ -115,7 +115,9 @@ class Recipe:
         page = 1 if job.page is None else job.page
         picture = _core.Picture(self.here / job.path, page, self.solving.get("max_pixels"))
         pixels = picture.pixels()
-        options: dict[str, Any] = {"focal_length": picture.focal_length, **self.solving}
+        options: dict[str, Any] = {**self.solving}
+        if "focal_length" not in options:
+            options |= {"focal_length": picture.focal_length, "focal_length_is_nominal": True}
         if job.model:
             options["model"] = job.model
         result = solver.rectify(pixels, job.window, **options)

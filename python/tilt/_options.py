@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Generic, Literal, TypedDict, TypeVar
 
 from numpy.typing import ArrayLike
 
+from tilt._lenses import AnyLens
 from tilt._results import Progress
 
 if TYPE_CHECKING:
@@ -48,6 +49,9 @@ class Options(Reading, total=False):
     focal_length: float | None
     principal_point: tuple[float, float] | None
     outline: ArrayLike | None
+    lens: AnyLens | None
+    mask: object
+    focal_length_is_nominal: bool
     keep_parts: bool
     inner_tolerance: float
     on_iteration: Callable[[Progress], bool | None] | None
@@ -99,8 +103,13 @@ class AlignOptions(TypedDict, total=False):
     on_progress: Callable[[float], bool | None] | None
 
 
+class CalibrateOptions(TypedDict, total=False):
+    threads: int
+    max_pixels: int
+
+
 class CropOptions(Shared, total=False):
-    crop: Literal["none", "valid", "outline", "same"] | None
+    crop: Literal["none", "valid", "outline", "same", "aspect"] | None
     force: bool
     fill: str
 
@@ -113,6 +122,7 @@ class FrameOptions(CropOptions, total=False):
     verticals: bool
     strength: float
     max_growth: float
+    margin: float | None
 
 
 class DeskewOptions(Shared, total=False):

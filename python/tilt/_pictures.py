@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable
 from typing import Any, TypeVar, overload
 
 import numpy as np
 
 from tilt import _core
-from tilt._images import Image, Pixels, pixels_of
+from tilt._images import Image, Pixels, mask_of, pixels_of
+from tilt._lenses import AnyLens, lens_of
 from tilt._options import Colour, FrameOptions, Unpack
 from tilt._results import Array, Frame, Result
 
@@ -18,16 +20,36 @@ Out = TypeVar("Out")
 def fields_of(result: Result) -> dict[str, Any]:
     if not isinstance(result, Result):
         raise TypeError(f"expected a tilt.Result, not {type(result).__name__}")
-    return vars(result) | {"subject": result.subject or "texture"}
+    unused = {"lens": None, "distortion_coefficients": None}  # Pictures go by `curve`.
+    return vars(result) | unused | {"subject": result.subject or "texture"}
 
 
-def frame_for(result: Result, size: tuple[int, int], **options: Unpack[FrameOptions]) -> Frame:
-    """The size and transform that `warp` uses, for an image of this (width, height)."""
-    given: dict[str, Any] = {**options}
-    given.pop("threads", None)
-    is_whole = given.get("crop") or given.get("verticals") or given.get("strength") is not None
+def frame_for(
+    result: Result,
+    size: tuple[int, int],
+    *,
+    output_size: tuple[int, int] | None = None,
+    **options: Unpack[FrameOptions],
+) -> Frame:
+    """The size and transform that `warp` uses, for an image of this (width, height).
+
+    `output_size` is what `warp` takes as `size`.
+    """
+    given = for_core(options, output_size)
+    strength = given.get("strength")
+    is_whole = given.get("crop") or given.get("verticals") or strength is not None
     fields = _core.frame(fields_of(result), size if is_whole else None, given)
+    if is_whole and fields["strength"] < (1 if strength is None else strength):
+        warnings.warn(
+            "the full correction would leave a sliver or a smear, so "
+            f"{fields['strength']:.0%} of it is made",
+            stacklevel=2,
+        )
     return Frame(**fields, fill=given.get("fill"))
+
+
+def for_core(options: FrameOptions, size: tuple[int, int] | None) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name != "threads"} | {"size": size}
 
 
 @overload
@@ -63,14 +85,19 @@ def warp(
 ) -> object:
     """The rectified patch, in the image's own type; or with a `crop`, the whole image corrected.
 
-    `crop` is "none", "valid" (no empty pixels), "outline" (the sheet alone) or "same" (size).
-    `fill` is "auto", "white", "black", "transparent" or "#rrggbb". An unreliable result warps
-    nothing, unless `force` is set. An image on a GPU needs `out`, an array there with the size that
-    `frame_for` gives. With `size`, the output is stretched to that (width, height).
+    `crop` is "none", "valid" (no empty pixels), "aspect" (that, in the image's proportions),
+    "outline" (the sheet alone) or "same" (size). `fill` is "auto", "white", "black", "transparent"
+    or "#rrggbb". An unreliable result warps nothing, unless `force` is set. An image on a GPU needs
+    `out`, an array there with the size that `frame_for` gives.
+
+    With a `margin`, the patch holds all of its window at its true proportions. With `size`, the
+    output is stretched to that (width, height), where a side of 0 keeps the true proportions.
     """
     pixels = pixels_of(image, bgr, options.get("max_pixels"), page)
-    frame = result if isinstance(result, Frame) else frame_for(result, pixels.size, **options)
-    frame = frame if size is None else resized(frame, size)
+    if isinstance(result, Frame):
+        frame = result if size is None else resized(result, size)
+    else:
+        frame = frame_for(result, pixels.size, output_size=size, **options)
     painting = {"fill": frame.fill, **options}
     if pixels.gpu is None and out is None:
         return paint(pixels, frame, painting)
@@ -79,6 +106,36 @@ def warp(
         raise TypeError("an image on a GPU needs `out` on that GPU, and no other image takes `out`")
     _core.warp_on_gpu(pixels.data, pixels.bgr, vars(frame), target.data, painting)
     return out
+
+
+def undistort(
+    image: Image, lens: AnyLens, *, bgr: bool = False, **options: Unpack[FrameOptions]
+) -> Array:
+    """The image with only the lens's distortion taken out. By default it keeps its size."""
+    pixels = pixels_of(image, bgr, options.get("max_pixels"))
+    given = for_core(options, None) | {"crop": options.get("crop") or "same"}
+    frame = Frame(**_core.undistorted_frame(vars(lens_of(lens)), pixels.size, given))
+    return paint(pixels, frame, {**options})
+
+
+def repair(
+    image: Image,
+    result: Result,
+    mask: Image = None,
+    *,
+    bgr: bool = False,
+    size: tuple[int, int] | None = None,
+    **options: Unpack[FrameOptions],
+) -> Array:
+    """The patch, filled in from its pattern wherever `mask`, of the image's size, is zero.
+
+    With no mask, whatever breaks the pattern is filled in. All else is as `warp` gives it.
+    """
+    pixels = pixels_of(image, bgr, options.get("max_pixels"))
+    given = for_core(options, size)
+    return pixels.like_given(
+        _core.repair(pixels.data, pixels.bgr, fields_of(result), mask_of(mask), given)
+    )
 
 
 def paint(pixels: Pixels, frame: Frame, options: dict[str, Any]) -> Array:
@@ -98,7 +155,7 @@ def resized(frame: Frame, size: tuple[int, int]) -> Frame:
     across, down = np.divide(frame.size, size)
     stretch = np.array([[across, 0, (across - 1) / 2], [0, down, (down - 1) / 2], [0, 0, 1]])
     curve = frame.curve and frame.curve | {"to_surface": frame.curve["to_surface"] @ stretch}
-    return Frame(frame.transform @ stretch, size, curve, frame.fill)
+    return Frame(frame.transform @ stretch, size, curve, frame.fill, frame.strength)
 
 
 def draw_overlay(image: Image, results: Result | Iterable[Result], *, bgr: bool = False) -> Array:

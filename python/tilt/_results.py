@@ -4,36 +4,14 @@ from dataclasses import dataclass, fields
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from tilt import _core
+from tilt._lenses import Lens
+from tilt._records import Array as Array
+from tilt._records import Record, plain
 
-Array: TypeAlias = NDArray[Any]
 Window: TypeAlias = tuple[int, int, int, int]  # x, y, width, height
-
-
-def plain(value: object) -> object:
-    if isinstance(value, Record):
-        return value.to_dict()
-    if isinstance(value, np.ndarray):
-        return value.tolist()
-    if isinstance(value, dict):
-        return {name: plain(item) for name, item in value.items()}
-    return [plain(item) for item in value] if isinstance(value, tuple) else value
-
-
-class Record:
-    """Makes arrays of the fields that are declared so."""
-
-    def __post_init__(self) -> None:
-        for name, kind in type(self).__annotations__.items():
-            value = getattr(self, name)
-            if kind in (Array, Array | None) and isinstance(value, tuple | list):
-                object.__setattr__(self, name, np.array(value))
-
-    def to_dict(self) -> dict[str, Any]:
-        """Plain lists and numbers, ready for JSON."""
-        return {name: plain(value) for name, value in vars(self).items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +22,7 @@ class Frame(Record):
     size: tuple[int, int]
     curve: dict[str, Any] | None = None
     fill: str | None = None
+    strength: float = 1.0  # Less than was asked for, where a crop would have been a sliver.
 
     def to_image(self, points: ArrayLike) -> Array:
         """Where points (..., 2) of the output lie in the image, for every model."""
@@ -103,6 +82,15 @@ class Result(Record):
     low_rank: Array | None = None
     sparse: Array | None = None
     subject: str | None = None  # None in a result that release 0.2 pickled
+    normal: Array | None = None
+    period: tuple[float, float] = (0.0, 0.0)
+    lens: Lens | None = None
+    message: str = ""  # What is wrong with the box, if `status` is "error".
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if isinstance(self.lens, dict):
+            object.__setattr__(self, "lens", Lens(**self.lens))
 
     @property
     def size(self) -> tuple[int, int]:
@@ -133,6 +121,8 @@ class Result(Record):
         return {name: plain(getattr(self, name)) for name in names}
 
     def __repr__(self) -> str:
+        if self.status == "error":
+            return f"<tilt.Result of an error: {self.message}>"
         verdict = "reliable" if self.reliable else f"not reliable ({self.doubt})"
         return (
             f"<tilt.Result {verdict}, confidence {self.confidence:.2f}: {self.model} of window "

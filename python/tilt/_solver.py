@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import os
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,11 +13,13 @@ from numpy.typing import ArrayLike
 
 from tilt import _core
 from tilt._dlpack import gpu_of
-from tilt._errors import Error
-from tilt._images import Image, Path, Pixels, pixels_of, stack_of
+from tilt._errors import Error, InvalidArgumentError
+from tilt._images import Image, Path, Pixels, mask_of, pixels_of, stack_of
+from tilt._lenses import Calibration, Lens, lens_of
 from tilt._matrices import Problem, problem_from, result_from
 from tilt._options import (
     AlignOptions,
+    CalibrateOptions,
     DeskewFileOptions,
     DeskewOptions,
     InnerOptions,
@@ -50,10 +52,23 @@ def device_for(name: str, holding: int | None = None) -> _core.Device:
 def solver_options(options: Options, focal_length: float | None = None) -> dict[str, Any]:
     given: dict[str, Any] = {name: value for name, value in options.items() if name != "page"}
     if given.get("focal_length") is None:
-        given["focal_length"] = focal_length
+        given |= {"focal_length": focal_length, "focal_length_is_nominal": True}
+    if given.get("lens") is not None:
+        given["lens"] = vars(lens_of(given["lens"]))
+    given["mask"] = mask_of(given.get("mask"))
     if callable(watch := given.get("on_iteration")):
         given["on_iteration"] = lambda fields: watch(Progress(**fields))
     return given
+
+
+def reader_of(
+    stack: Sequence[Image], bgr: bool, max_pixels: int | None
+) -> Callable[[int], tuple[object, bool]]:
+    def read(index: int) -> tuple[object, bool]:
+        pixels = pixels_of(stack[index], bgr, max_pixels)
+        return pixels.data, pixels.bgr
+
+    return read
 
 
 def scanned_page(image: Image, page: Image, bgr: bool, options: DeskewOptions) -> Pixels:
@@ -91,7 +106,7 @@ class Solver:
     def rectify(
         self,
         image: Image,
-        window: Sequence[int] | None = None,
+        window: Sequence[float] | None = None,
         *,
         bgr: bool = False,
         **options: Unpack[Options],
@@ -101,17 +116,24 @@ class Solver:
         The image is an array of uint8, uint16, float32, float64 or bool, in grey or RGB (or BGR,
         with `bgr`); a Pillow image; a file, by its path or its bytes; or a CUDA array.
         """
-        return self._rectify(image, None if window is None else [window], 1, bgr, options)[0]
+        result = self._rectify(image, None if window is None else [window], 1, bgr, options)[0]
+        if result.status == "error":
+            raise InvalidArgumentError(result.message)
+        return result
 
     def rectify_all(
         self,
         image: Image,
-        windows: Iterable[Sequence[int]],
+        windows: Iterable[Sequence[float]],
         *,
         bgr: bool = False,
         **options: Unpack[Options],
     ) -> list[Result]:
-        """What `rectify` gives for each window, over all cores or in lock step on a GPU."""
+        """What `rectify` gives for each window, over all cores or in lock step on a GPU.
+
+        They may be a detector's boxes, with fractions and overhangs. One that is empty, tiny or
+        mostly outside gets the `status` "error" and a `message`, and the others go on.
+        """
         return self._rectify(image, list(windows), 1, bgr, options)
 
     def find_planes(
@@ -133,14 +155,20 @@ class Solver:
         They may differ in size and type. Paths are read one at a time.
         """
         stack = stack_of(images)
-        gpu = gpu_of(stack[0]) if stack else None
-        solver = self._solver if gpu is None else self._for_gpu(gpu)
+        read = reader_of(stack, bgr, options.get("max_pixels"))
+        return Alignment(**self._for_stack(stack).align(len(stack), read, window, {**options}))
 
-        def read(index: int) -> tuple[object, bool]:
-            pixels = pixels_of(stack[index], bgr, options.get("max_pixels"))
-            return pixels.data, pixels.bgr
+    def calibrate(
+        self, images: Iterable[Image], *, bgr: bool = False, **options: Unpack[CalibrateOptions]
+    ) -> Calibration:
+        """Fits one lens to pictures of anything with straight lines at right angles.
 
-        return Alignment(**solver.align(len(stack), read, window, {**options}))
+        Paths are read one at a time. Pass the result as `lens` to other calls.
+        """
+        stack = stack_of(images)
+        read = reader_of(stack, bgr, options.get("max_pixels"))
+        fields = self._for_stack(stack).calibrate(len(stack), read, {**options})
+        return Calibration(**fields | {"lens": Lens(**fields["lens"])})
 
     def scan(
         self, image: Image, *, bgr: bool = False, **options: Unpack[ScanOptions]
@@ -293,6 +321,10 @@ class Solver:
             Result(**one) for one in solver.rectify(pixels.data, pixels.bgr, windows, planes, given)
         ]
 
+    def _for_stack(self, stack: Sequence[Image]) -> _core.Solver:
+        gpu = gpu_of(stack[0]) if stack else None
+        return self._solver if gpu is None else self._for_gpu(gpu)
+
     def _for_gpu(self, index: int) -> _core.Solver:
         if index not in self._on_gpu:
             self._on_gpu[index] = _core.Solver(device_for(self.device, index))
@@ -301,7 +333,7 @@ class Solver:
 
 def rectify(
     image: Image,
-    window: Sequence[int] | None = None,
+    window: Sequence[float] | None = None,
     *,
     bgr: bool = False,
     device: str = "auto",
@@ -316,7 +348,7 @@ def rectify(
 
 def rectify_all(
     image: Image,
-    windows: Iterable[Sequence[int]],
+    windows: Iterable[Sequence[float]],
     *,
     bgr: bool = False,
     device: str = "auto",
@@ -348,6 +380,17 @@ def align(
 ) -> Alignment:
     """Aligns two or more pictures of one scene to each other. See `Solver.align`."""
     return Solver(device).align(images, window, bgr=bgr, **options)
+
+
+def calibrate(
+    images: Iterable[Image],
+    *,
+    bgr: bool = False,
+    device: str = "auto",
+    **options: Unpack[CalibrateOptions],
+) -> Calibration:
+    """Fits one lens to several pictures of any regular texture. See `Solver.calibrate`."""
+    return Solver(device).calibrate(images, bgr=bgr, **options)
 
 
 def scan(

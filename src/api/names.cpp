@@ -33,7 +33,8 @@ const char* to_string(Subject subject) {
 }
 
 const char* to_string(Status status) {
-  return name_of(status, std::array{"converged", "iteration_limit", "no_texture", "cancelled"},
+  return name_of(status,
+                 std::array{"converged", "iteration_limit", "no_texture", "cancelled", "error"},
                  "unknown status");
 }
 
@@ -52,7 +53,7 @@ const char* to_string(Tracking tracking) {
 const char* to_string(Doubt doubt) {
   return name_of(doubt,
                  std::array{"none", "no_structure", "one_direction", "poor_fit", "unfinished",
-                            "unclear_outline"},
+                            "unclear_outline", "unknown_lens"},
                  "unknown doubt");
 }
 

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "api/solver_state.hpp"
+#include "api/staged_image.hpp"
 #include "standalone/problem_checks.hpp"
 #include "standalone/standalone.hpp"
 
@@ -91,7 +92,10 @@ Result Solver::rectify(const ImageView& image, const Window& window, const Optio
   const Work work = work_of(image, detail::solved_size_for(window, options), options);
   return state().run(work, options.threads, [&](WorkspacePool& pool, const std::string& name) {
     Workspace& workspace = pool.first();
-    Result result = workspace.pipeline.best(workspace.request(image, options, window));
+    const detail::StagedImage staged(*workspace.context, image, options);
+    Result result = workspace.pipeline.best(
+        workspace.request(staged.view(), staged.options(), staged.staged(window)));
+    staged.restore(result, window);
     sign(result, name, started);
     return result;
   });
@@ -114,12 +118,45 @@ std::vector<Result> Solver::rectify_all(const ImageView& image, const std::vecto
   Work work = work_of(image, {side, side}, options);
   work.windows = static_cast<int>(windows.size());
   return state().run(work, options.threads, [&](WorkspacePool& pool, const std::string& name) {
-    std::vector<Result> results = pool.rectify_all(image, windows, options);
-    for (Result& result : results) {
-      result.device = name;
+    const detail::StagedImage staged(*pool.first().context, image, options);
+    std::vector<Window> counterparts(windows.size());
+    std::transform(windows.begin(), windows.end(), counterparts.begin(),
+                   [&](const Window& window) { return staged.staged(window); });
+    std::vector<Result> results = pool.rectify_all(staged.view(), counterparts, staged.options());
+    for (std::size_t i = 0; i < results.size(); ++i) {
+      staged.restore(results[i], windows[i]);
+      results[i].device = name;
     }
     return results;
   });
+}
+
+std::vector<Result> Solver::rectify_boxes(const ImageView& image,
+                                          const std::vector<BoundingBox>& boxes,
+                                          const Options& options) {
+  check_call(image, options);
+  std::vector<Result> results(boxes.size());
+  std::vector<Window> windows;
+  for (std::size_t i = 0; i < boxes.size(); ++i) {
+    try {
+      const Window window = window_for(boxes[i], {image.width, image.height});
+      detail::check_window(window, image);
+      windows.push_back(window);
+    } catch (const Error& error) {
+      results[i].status = Status::error;
+      results[i].message = error.what();
+      results[i].model = options.model;
+      results[i].method = options.method;
+    }
+  }
+  std::vector<Result> solved = rectify_all(image, windows, options);
+  auto next = solved.begin();
+  for (Result& result : results) {
+    if (result.status != Status::error) {
+      result = std::move(*next++);
+    }
+  }
+  return results;
 }
 
 Result Solver::rectify(const ImageView& image, const Options& options) {
@@ -139,10 +176,12 @@ std::vector<Result> Solver::find_planes(const ImageView& image, int max_planes,
   const Work work = work_of(image, likely_size(image, options), options);
   return state().run(work, options.threads, [&](WorkspacePool& pool, const std::string& name) {
     Workspace& workspace = pool.first();
-    detail::Request request = workspace.request(image, options);
+    const detail::StagedImage staged(*workspace.context, image, options);
+    detail::Request request = workspace.request(staged.view(), staged.options());
     request.planes = max_planes;
     std::vector<Result> results = workspace.pipeline.run(request);
     for (Result& result : results) {
+      staged.restore(result);
       sign(result, name, started);
     }
     return results;
@@ -151,6 +190,7 @@ std::vector<Result> Solver::find_planes(const ImageView& image, int max_planes,
 
 Result Solver::level(const ImageView& page, const Options& options) {
   check_call(page, options);
+  detail::require(!options.lens && !options.mask, "a scan is levelled without a lens or a mask");
   const Work work = work_of(page, likely_size(page, options), options);
   return state().run(work, options.threads, [&](WorkspacePool& pool, const std::string& /*name*/) {
     Workspace& workspace = pool.first();

@@ -51,7 +51,7 @@ std::vector<Result> WorkspacePool::in_lock_step(const ImageView& image,
   std::vector<Window> reaches;
   int at_once = count;
   for (const Window& window : windows) {
-    reaches.push_back(reach_of(window, {0, 0, image.width, image.height}));
+    reaches.push_back(region_for(window, image, options));
     at_once = std::min(at_once, windows_in_lock_step(solved_size_for(window, options)));
   }
   const std::vector<Source> sources = import_regions(first_.context->imaging(), image, reaches);

@@ -54,6 +54,52 @@ class Projection {
   T t_[3][3];
 };
 
+/// From the undistorted image to the image, by OpenCV's rational model.
+class LensMap {
+ public:
+  LensMap() = default;
+  explicit LensMap(const Lens& lens)
+      : focal_{lens.camera_matrix[0][0], lens.camera_matrix[1][1]},
+        centre_{lens.camera_matrix[0][2], lens.camera_matrix[1][2]} {
+    for (std::size_t i = 0; i < lens.distortion_coefficients.size() && i < 8; ++i) {
+      k_[i] = lens.distortion_coefficients[i];
+    }
+    constexpr int steps = 400;
+    double last = 0;
+    for (int step = 1; step < steps; ++step) {
+      const double radius = 1.0 * step / (steps - step);
+      const double seen = radius * radial(radius * radius);
+      if (!(seen > last)) {
+        break;
+      }
+      last = seen;
+      reach2_ = radius * radius;
+    }
+  }
+
+  TILT_HOST_DEVICE bool exists() const { return focal_.x > 0; }
+
+  TILT_HOST_DEVICE Place<double> at(const Place<double>& ideal) const {
+    const double x = (ideal.x - centre_.x) / focal_.x;
+    const double y = (ideal.y - centre_.y) / focal_.y;
+    const double r2 = x * x + y * y;
+    const double scale = radial(r2) + 2 * (k_[2] * y + k_[3] * x);
+    return {centre_.x + focal_.x * (scale * x + k_[3] * r2),
+            centre_.y + focal_.y * (scale * y + k_[2] * r2), r2 < reach2_ ? ideal.nearness : -1};
+  }
+
+ private:
+  TILT_HOST_DEVICE double radial(double r2) const {
+    return (1 + r2 * (k_[0] + r2 * (k_[1] + r2 * k_[4]))) /
+           (1 + r2 * (k_[5] + r2 * (k_[6] + r2 * k_[7])));
+  }
+
+  Point focal_;
+  Point centre_;
+  double k_[8] = {};
+  double reach2_ = 0;  // Beyond this radius the polynomials fold back into the picture.
+};
+
 class CurveMap {
  public:
   /// `shifts` are the curve's, in the memory of the processor that will use this.
@@ -63,7 +109,8 @@ class CurveMap {
         distortion_(curve.distortion),
         centre_(curve.centre),
         shifts_(curve.shifts.empty() ? nullptr : shifts),
-        grid_(curve.shift_grid) {
+        grid_(curve.shift_grid),
+        lens_(curve.lens ? LensMap(*curve.lens) : LensMap()) {
     for (int k = 0; k < terms; ++k) {
       for (int i = 0; i < 3; ++i) {
         bend_[i][k] = curve.bend[k][i];
@@ -95,7 +142,9 @@ class CurveMap {
     const double x = row(0, on.x, on.y) * nearness - centre_.x;
     const double y = row(1, on.x, on.y) * nearness - centre_.y;
     const double scale = 2 / (1 + sqrt(1 - 4 * distortion_ * (x * x + y * y)));
-    return {centre_.x + scale * x, centre_.y + scale * y, on.nearness > 0 ? nearness : -1};
+    const Place<double> seen{centre_.x + scale * x, centre_.y + scale * y,
+                             on.nearness > 0 ? nearness : -1};
+    return lens_.exists() ? lens_.at(seen) : seen;
   }
 
  private:
@@ -143,6 +192,7 @@ class CurveMap {
   Point centre_;
   const Point* shifts_;
   Size grid_;
+  LensMap lens_;
 };
 
 /// Throws unless the shifts fill their grid.

@@ -29,6 +29,14 @@ void check_host_view(const ImageView& image) {
   require(image.memory == Memory::host, "the image is in device memory, but the CPU must read it");
 }
 
+void check_mask(const ImageView& mask) {
+  try {
+    check_host_view(mask);
+  } catch (const Error& error) {
+    throw Error(error.code(), std::string("the mask: ") + error.what());
+  }
+}
+
 void check_pixel_limit(Size size, const Limits& limits) {
   if (std::int64_t{size.width} * size.height > limits.max_pixels) {
     throw Error(ErrorCode::limit_exceeded, "an image of " + describe(size) +

@@ -24,6 +24,8 @@ void check_view(const ImageView& image);
 void check_host_view(const ImageView& image);
 void check_pixel_limit(Size size, const Limits& limits);
 void check_solved_limit(Size size, const Limits& limits);
+void check_mask(const ImageView& mask);
+void check_lens(const Lens& lens);
 void check_window(const Window& window, const ImageView& image);
 
 }  // namespace tilt::detail

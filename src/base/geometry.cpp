@@ -2,6 +2,8 @@
 
 #include <Eigen/Core>
 #include <Eigen/LU>
+#include <iomanip>
+#include <sstream>
 
 #include "base/checks.hpp"
 #include "base/guarded.hpp"
@@ -26,6 +28,34 @@ Point map_point(const Transform& transform, Point point) {
     return transform[i][0] * point.x + transform[i][1] * point.y + transform[i][2];
   };
   return {row(0) / row(2), row(1) / row(2)};
+}
+
+Window window_for(const BoundingBox& box, Size image_size) {
+  const detail::DefaultArithmetic arithmetic;
+  constexpr double least_inside = 0.5;  // With less, it may have been meant for another picture.
+  const auto [x, y, width, height] = box;
+  detail::require(std::isfinite(x + y + width + height), "a window must be finite");
+  const auto shown = [](double value) {
+    std::ostringstream text;
+    text.imbue(std::locale::classic());
+    text << std::setprecision(10) << value;
+    return text.str();
+  };
+  const std::string name =
+      "the window " + shown(width) + "x" + shown(height) + " at " + shown(x) + "," + shown(y);
+  detail::require(
+      width > 0 && height > 0,
+      name + " is too small: the least is " + detail::describe({min_window_side, min_window_side}));
+  const auto pixel = [](double place, int side) {
+    return static_cast<int>(std::clamp<double>(place, 0, std::max(0, side)));
+  };
+  const int left = pixel(std::floor(x), image_size.width);
+  const int top = pixel(std::floor(y), image_size.height);
+  const Window window{left, top, pixel(std::ceil(x + width), image_size.width) - left,
+                      pixel(std::ceil(y + height), image_size.height) - top};
+  detail::require(detail::area_of(window) > least_inside * width * height,
+                  name + " reaches outside the " + detail::describe(image_size) + " image");
+  return window;
 }
 
 Transform compose(const Transform& second, const Transform& first) {

@@ -58,6 +58,28 @@ inline Transform scale_and_shift(Point scale, Point offset) {
   return {{{scale.x, 0, offset.x}, {0, scale.y, offset.y}, {0, 0, 1}}};
 }
 
+/// From the pixels of a picture to those of the same picture at another size.
+inline Transform resizing(Size from, Size to) {
+  const Point scale{1.0 * to.width / from.width, 1.0 * to.height / from.height};
+  return scale_and_shift(scale, {(scale.x - 1) / 2, (scale.y - 1) / 2});
+}
+
+inline Size size_of(const Window& window) { return {window.width, window.height}; }
+
+inline Window window_about(Point centre, Size size) {
+  return {static_cast<int>(std::lround(centre.x - (size.width - 1) / 2.0)),
+          static_cast<int>(std::lround(centre.y - (size.height - 1) / 2.0)), size.width,
+          size.height};
+}
+
+/// Its sides are 0 if the two do not meet.
+inline Window intersection(const Window& a, const Window& b) {
+  const int left = std::max(a.x, b.x);
+  const int top = std::max(a.y, b.y);
+  return {left, top, std::max(0, std::min(a.x + a.width, b.x + b.width) - left),
+          std::max(0, std::min(a.y + a.height, b.y + b.height) - top)};
+}
+
 inline Window hull_of(const Window& a, const Window& b) {
   const int left = std::min(a.x, b.x);
   const int top = std::min(a.y, b.y);

@@ -34,6 +34,12 @@ void validate(const Options& options) {
     require(std::isfinite(options.principal_point->x) && std::isfinite(options.principal_point->y),
             "the principal point must be finite");
   }
+  if (options.lens) {
+    detail::check_lens(*options.lens);
+  }
+  if (options.mask) {
+    detail::check_mask(*options.mask);
+  }
   const bool is_for_paper = options.model == Model::surface || options.model == Model::automatic;
   require(!is_for_paper || (options.start == Start::search && !options.initial_transform),
           std::string("the model ") + to_string(options.model) +

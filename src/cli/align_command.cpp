@@ -24,6 +24,20 @@ constexpr int percent = 100;
 constexpr const char* low_rank_suffix = "-low-rank";
 constexpr const char* sparse_suffix = "-sparse";
 
+io::Picture read_undistorted(const fs::path& path, const Settings& settings) {
+  io::Picture picture = io::read_picture(path, settings.read);
+  if (const std::optional<Lens>& lens = settings.solve.lens) {
+    const Limits& limits = settings.solve.limits;
+    Image& image = picture.image;
+    naming(path.string(), [&] {
+      const Frame frame = undistorted_frame(*lens, {image.width(), image.height()},
+                                            {false, Crop::valid, 4, limits});
+      image = warp_on_threads(image, frame, limits, settings.solve.threads);
+    });
+  }
+  return picture;
+}
+
 /// Reads the pictures in order, each while the one before it is in use.
 class ReadAhead {
  public:
@@ -41,7 +55,7 @@ class ReadAhead {
     const Settings& settings = command_.settings;
     if (started_ < command_.pictures.size()) {
       coming_ = std::async(settings.solve.threads == 1 ? std::launch::deferred : std::launch::async,
-                           io::read_picture, command_.pictures[started_++], settings.read);
+                           read_undistorted, command_.pictures[started_++], std::cref(settings));
     }
   }
 

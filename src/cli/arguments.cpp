@@ -3,6 +3,7 @@
 #include <CLI/Formatter.hpp>
 #include <algorithm>
 
+#include "cli/lens_file.hpp"
 #include "cli/section.hpp"
 #include "loader/devices.hpp"
 
@@ -34,11 +35,57 @@ std::optional<Window> to_window(const std::string& text) {
   if (text == "all") {
     return std::nullopt;
   }
-  const std::vector<int> numbers = numbers_in(text, to_number<int>);
-  if (numbers.size() != 4) {
-    refuse("--window", text, "X,Y,W,H in whole pixels, or all");
+  const std::vector<double> box = numbers_in(text, detail::parse_decimal);
+  const auto is_huge = [](double number) { return !(std::abs(number) < 1e9); };
+  if (box.size() != 4 || std::any_of(box.begin(), box.end(), is_huge)) {
+    refuse("--window", text, "X,Y,W,H in pixels, or all");
   }
-  return Window{numbers[0], numbers[1], numbers[2], numbers[3]};
+  const auto first = [&](int axis) { return static_cast<int>(std::floor(box[axis])); };
+  const auto side = [&](int axis) {
+    return static_cast<int>(std::ceil(box[axis] + box[2 + axis])) - first(axis);
+  };
+  return Window{first(0), first(1), side(0), side(1)};
+}
+
+/// A side that is left out is 0.
+Size to_size(const std::string& text) {
+  const std::size_t mark = std::min(text.find('x'), text.size());
+  const auto side = [](const std::string& part) {
+    const int length = to_number<int>(part).value_or(0);
+    return part.empty() || length > 0 ? length : -1;
+  };
+  const Size size = mark < text.size()
+                        ? Size{side(text.substr(0, mark)), side(text.substr(mark + 1))}
+                        : Size{-1, -1};
+  if (text != "true" && (size.width < 0 || size.height < 0 || text == "x")) {
+    refuse("--size", text, "WxH in whole pixels, Wx, xH or true");
+  }
+  return text == "true" ? Size{} : size;
+}
+
+void add_lens(const Section& section, Settings& settings) {
+  section.value("--lens", "FILE", "Take this lens's distortion out; from `tilt calibrate`",
+                [&](const std::string& text) {
+                  settings.solve.lens = read_lens(settings.other_inputs.emplace_back(text));
+                });
+}
+
+void add_mask(const Section& section, Settings& settings) {
+  section.value("--mask", "FILE", "Only pixels that are not black there count",
+                [&](const std::string& text) {
+                  settings.mask = std::make_shared<const Image>(
+                      io::read_picture(settings.other_inputs.emplace_back(text)).image);
+                  settings.solve.mask = *settings.mask;
+                });
+}
+
+void add_pictures(CLI::App& app, std::vector<std::filesystem::path>& pictures) {
+  app.add_option("PICTURE", formats_read)
+      ->required()
+      ->expected(1, -1)
+      ->allow_extra_args()
+      ->type_name("")
+      ->each([&](const std::string& text) { pictures.emplace_back(text); });
 }
 
 CLI::Option* add_corners(const Section& section, Options& options) {
@@ -88,6 +135,7 @@ Section add_common_solver_options(CLI::App& app, Settings& settings, const Choic
                  by_name({Method::fast, Method::adm, Method::ladmap, Method::ladmap_vws,
                           Method::ladmap_vws_svdws}));
   add_machine_options(section, settings);
+  add_lens(section, settings);
   section.choice("--start", options.start,
                  {{"search", Start::search}, {"identity", Start::identity}});
   section.value("--resolution", "N", "auto, full, or the longest side solved, in samples",
@@ -132,16 +180,25 @@ void add_solver_options(CLI::App& app, Settings& settings) {
                  "For adm and ladmap; 1e-4 by default", "a number between 0 and 1",
                  [](double value) { return value > 0 && value < 1; });
   add_focal_length(section, options);
+  add_mask(section, settings);
 }
 
 void add_frame_options(CLI::App& app, FrameOptions& frame) {
+  const Section patch(app, "The patch");
+  patch.number("--margin", "SHARE", frame.margin,
+               "Hold all of the window, and this share of its shorter side more; from 1, pixels",
+               "a number from 0 up", [](double value) { return value >= 0; });
+  patch.value("--size", "WxH", "Or Wx, xH or true, which keep the true proportions",
+              [&](const std::string& text) { frame.size = to_size(text); });
+
   const Section section(app, "The full image");
   section
       .choice("--crop", frame.crop,
               {{"none", Crop::none},
                {"valid", Crop::valid},
                {"outline", Crop::outline},
-               {"same", Crop::same}})
+               {"same", Crop::same},
+               {"aspect", Crop::aspect}})
       ->needs("--full-image");
   section.flag("--verticals", frame.verticals, "Only set the verticals upright")
       ->needs("--full-image");
@@ -230,6 +287,8 @@ CLI::App* add_rectify(CLI::App& parent, RectifyCommand& command) {
   output.path("--overlay", "FILE", command.overlay, "The window in red, the result in green");
   output.path("--low-rank", "FILE", command.outputs.low_rank, "The patch's regular part");
   output.path("--sparse", "FILE", command.outputs.sparse, "What breaks the regularity");
+  output.path("--repair", "FILE", command.outputs.repaired,
+              "The patch, with what is masked or breaks the pattern filled in");
   output.path("--full-image", "FILE", command.outputs.full_image, "The whole picture, corrected");
   add_shared_options(app, command.settings);
   return &app;
@@ -292,6 +351,8 @@ CLI::App* add_batch(CLI::App& parent, BatchCommand& command) {
   const Section general(app, "Options");
   general.path("--resume", "FILE", command.resume,
                "Keep the results in FILE too, and skip the jobs already done there");
+  general.flag("--boxes", command.list_options.boxes,
+               "The windows are a detector's boxes, with fractions and overhangs");
   general.value("--encoding", "NAME", "Of the list, such as CP1251",
                 [&](const std::string& text) { command.list_options.encoding = text; });
 
@@ -320,6 +381,7 @@ CLI::App* add_scan(CLI::App& parent, ScanCommand& command) {
   general.choice("--model", solve.model, by_name({Model::automatic, Model::surface}));
   add_corners(general, solve)->excludes("--split");
   add_focal_length(general, solve);
+  add_lens(general, command.settings);
 
   const Section output(app, "Output");
   output.choice("--colour,--color", command.scan.colour,
@@ -344,12 +406,7 @@ CLI::App* add_scan(CLI::App& parent, ScanCommand& command) {
 CLI::App* add_align(CLI::App& parent, AlignCommand& command) {
   CLI::App& app = *parent.add_subcommand(
       "align", "Align pictures of one scene; print a JSON line for each picture");
-  app.add_option("PICTURE", formats_read)
-      ->required()
-      ->expected(1, -1)
-      ->allow_extra_args()
-      ->type_name("")
-      ->each([&](const std::string& text) { command.pictures.emplace_back(text); });
+  add_pictures(app, command.pictures);
   const Section general(app, "Options");
   general.value("--window", "X,Y,W,H", "The part that must match; all of it by default",
                 [&](const std::string& text) { command.window = to_window(text); });
@@ -374,6 +431,21 @@ CLI::App* add_align(CLI::App& parent, AlignCommand& command) {
   return &app;
 }
 
+CLI::App* add_calibrate(CLI::App& parent, CalibrateCommand& command) {
+  CLI::App& app =
+      *parent.add_subcommand("calibrate", "Fit one lens to pictures of tiles, bricks or buildings");
+  add_pictures(app, command.pictures);
+  const Section general(app, "Options");
+  general.path("-o,--output", "FILE", command.output, "For --lens; printed if absent");
+  general.flag("--json", command.json, "Print the lens even so, in place of a summary");
+  general.flag("--strict", command.strict, "Exit with 3 if the pictures do not fix every value");
+  add_machine_options(general, command.settings);
+  Settings& settings = command.settings;
+  general.count("--max-pixels", settings.solve.limits.max_pixels, "Refuse larger pictures");
+  app.final_callback([&] { settings.read.limits = settings.solve.limits; });
+  return &app;
+}
+
 }  // namespace
 
 Command parse_arguments(int argc, const char* const* argv) {
@@ -386,11 +458,13 @@ Command parse_arguments(int argc, const char* const* argv) {
   BatchCommand batch;
   AlignCommand align;
   ScanCommand scan;
+  CalibrateCommand calibrate;
   const CLI::App* rectify_app = add_rectify(app, rectify);
   const CLI::App* deskew_app = add_deskew(app, deskew);
   const CLI::App* batch_app = add_batch(app, batch);
   const CLI::App* scan_app = add_scan(app, scan);
   const CLI::App* align_app = add_align(app, align);
+  const CLI::App* calibrate_app = add_calibrate(app, calibrate);
   const CLI::App* devices_app = app.add_subcommand("devices", "List the CPU and the GPUs");
   try {
     app.parse(argc, argv);
@@ -422,10 +496,14 @@ Command parse_arguments(int argc, const char* const* argv) {
   if (align_app->parsed()) {
     return align;
   }
+  if (calibrate_app->parsed()) {
+    return calibrate;
+  }
   if (devices_app->parsed()) {
     return DevicesCommand{};
   }
-  throw UsageError("say what to do: scan, deskew, rectify, align, batch or devices (see --help)");
+  throw UsageError(
+      "say what to do: scan, deskew, rectify, align, calibrate, batch or devices (see --help)");
 }
 
 }  // namespace tilt::cli

@@ -49,6 +49,7 @@ const char* BatchJob::output_kind() const {
 Report BatchJob::begin(const Device& device) const {
   Report report =
       begin_report(job_.name, settings_.read.page, job_.window, settings_.solve, device);
+  report.box = command_->list_options.boxes ? job_.window : std::nullopt;
   report.takes_one_page = command_->deskew ? std::optional(settings_.page_chosen) : std::nullopt;
   return report;
 }
@@ -66,6 +67,7 @@ void BatchJob::write(const io::Picture& picture, Report& report) const {
       command_->full_image
           ? full_frame(report.result, {image.width(), image.height()}, settings_.frame)
           : patch_frame(report.result, settings_.frame);
+  report.strength = command_->full_image ? std::optional(frame.strength) : std::nullopt;
   const io::Format format = settings_.format.value_or(io::writable(picture.format));
   const Image warped =
       io::warp_picture(picture, frame, format, settings_.frame.limits, settings_.solve.threads);
@@ -113,6 +115,9 @@ void BatchJob::run(const std::vector<BatchJob>& jobs, Solver& solver, const Shar
         report.page_count = picture.get().page_count;
         const Options options = job.settings_.solve_for(picture.get());
         if (!together) {
+          for (Window& window : windows) {
+            window = job.command_->list_options.boxes ? cut_to(window, image) : window;
+          }
           together.emplace(solver, image, windows, options);
         }
         naming(job.job_.name, [&] {

@@ -3,6 +3,7 @@
 // What the command line asks for, checked and ready to run.
 
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -37,6 +38,9 @@ struct Settings {
   double max_angle = DeskewOptions().max_angle;
   /// Of the outputs that no name decides; each picture's own if absent.
   std::optional<io::Format> format;
+  /// What `solve.mask` shows, and the files that it and the lens came from.
+  std::shared_ptr<const Image> mask;
+  std::vector<std::filesystem::path> other_inputs;
 
   Settings() {
     frame.fill.kind = Fill::Kind::automatic;
@@ -58,8 +62,15 @@ struct Settings {
     Options options = solve;
     if (!options.focal_length) {
       options.focal_length = picture.metadata.focal_length;
+      options.focal_length_is_nominal = true;
     }
     return options;
+  }
+
+  std::vector<std::filesystem::path> inputs_with(
+      std::vector<std::filesystem::path> pictures) const {
+    pictures.insert(pictures.end(), other_inputs.begin(), other_inputs.end());
+    return pictures;
   }
 };
 
@@ -69,6 +80,7 @@ struct OutputPaths {
   std::filesystem::path full_image;
   std::filesystem::path low_rank;
   std::filesystem::path sparse;
+  std::filesystem::path repaired;
 };
 
 struct RectifyCommand {
@@ -134,6 +146,14 @@ struct ScanCommand {
   bool keep_place = false;
 };
 
+struct CalibrateCommand {
+  Settings settings;
+  std::vector<std::filesystem::path> pictures;
+  std::filesystem::path output;
+  bool json = false;
+  bool strict = false;
+};
+
 struct DevicesCommand {};
 
 /// For `--help` and `--version`.
@@ -142,7 +162,7 @@ struct PrintCommand {
 };
 
 using Command = std::variant<RectifyCommand, DeskewCommand, BatchCommand, AlignCommand, ScanCommand,
-                             DevicesCommand, PrintCommand>;
+                             CalibrateCommand, DevicesCommand, PrintCommand>;
 
 /// Throws `UsageError`.
 Command parse_arguments(int argc, const char* const* argv);
@@ -152,6 +172,7 @@ ExitStatus run(const DeskewCommand& command);
 ExitStatus run(const BatchCommand& command);
 ExitStatus run(const AlignCommand& command);
 ExitStatus run(const ScanCommand& command);
+ExitStatus run(const CalibrateCommand& command);
 ExitStatus run(const DevicesCommand& command);
 ExitStatus run(const PrintCommand& command);
 

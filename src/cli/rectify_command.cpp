@@ -23,7 +23,8 @@ std::size_t result_count(const RectifyCommand& command) {
 OutputPaths paths_for(const RectifyCommand& command, std::size_t index) {
   OutputPaths paths = command.outputs;
   if (result_count(command) > 1) {
-    for (fs::path* path : {&paths.patch, &paths.full_image, &paths.low_rank, &paths.sparse}) {
+    for (fs::path* path :
+         {&paths.patch, &paths.full_image, &paths.low_rank, &paths.sparse, &paths.repaired}) {
       *path = numbered(*path, index + 1);
     }
   }
@@ -34,7 +35,8 @@ std::vector<fs::path> every_output(const RectifyCommand& command) {
   std::vector<fs::path> outputs{command.overlay};
   for (std::size_t index = 0; index < result_count(command); ++index) {
     const OutputPaths paths = paths_for(command, index);
-    outputs.insert(outputs.end(), {paths.patch, paths.full_image, paths.low_rank, paths.sparse});
+    outputs.insert(outputs.end(),
+                   {paths.patch, paths.full_image, paths.low_rank, paths.sparse, paths.repaired});
   }
   return outputs;
 }
@@ -88,8 +90,16 @@ void write_pictures(Report& report, const OutputPaths& paths, const io::Picture&
     write_warped("patch", paths.patch, patch_frame(result, settings.frame));
   }
   if (!paths.full_image.empty()) {
-    write_warped("full_image", paths.full_image,
-                 full_frame(result, {image.width(), image.height()}, settings.frame));
+    FrameOptions unstretched = settings.frame;
+    unstretched.size =
+        paths.patch.empty() && paths.repaired.empty() ? unstretched.size : std::nullopt;
+    const Frame frame = full_frame(result, {image.width(), image.height()}, unstretched);
+    write_warped("full_image", paths.full_image, frame);
+    report.strength = frame.strength;
+  }
+  if (!paths.repaired.empty()) {
+    write("repaired", paths.repaired, repair(image, result, settings.solve.mask, settings.frame),
+          picture.metadata);
   }
   for (const std::string& notice : notices_for(report, settings.frame)) {
     notify(notice);
@@ -185,7 +195,8 @@ class Rectification {
     std::vector<Window> windows;
     windows.reserve(command_.windows.size());
     for (const std::optional<Window>& window : command_.windows) {
-      windows.push_back(window.value_or(Window{0, 0, image.width(), image.height()}));
+      windows.push_back(window ? cut_to(*window, image)
+                               : Window{0, 0, image.width(), image.height()});
     }
     Together together(solver, image, windows, options);
     for (std::size_t index = 0; index < windows.size(); ++index) {
@@ -223,7 +234,7 @@ class Rectification {
 }  // namespace
 
 ExitStatus run(const RectifyCommand& command) {
-  check_outputs(every_output(command), {path_of(command.image)});
+  check_outputs(every_output(command), command.settings.inputs_with({path_of(command.image)}));
   ExitStatus status = all_jobs_ran;
   for (const Report& report : Rectification(command).run()) {
     if (!report.error.empty()) {

@@ -2,23 +2,13 @@
 
 #include <cmath>
 #include <iomanip>
-#include <nlohmann/json.hpp>
 #include <sstream>
 #include <utility>
 
-#include "cli/console.hpp"
+#include "cli/json.hpp"
 
 namespace tilt::cli {
 namespace {
-
-using Json = nlohmann::ordered_json;
-
-/// Bytes that are not UTF-8 become U+FFFD, and numbers that are not finite become null.
-std::string dump(const Json& json) {
-  const std::string text = json.dump(-1, ' ', false, Json::error_handler_t::replace);
-  const bool is_safe = printable(text) == text;  // JSON itself lets some control characters stand.
-  return is_safe ? text : json.dump(-1, ' ', true, Json::error_handler_t::replace);
-}
 
 template <class Value>
 Json or_null(const std::optional<Value>& value) {
@@ -38,6 +28,9 @@ Json identity_of(const Report& report) {
   json["window"] = json_of(result.window);
   json["model"] = to_string(result.model);
   json["method"] = to_string(result.method);
+  if (report.box) {
+    json["box"] = json_of(*report.box);
+  }
   return json;
 }
 
@@ -50,10 +43,11 @@ void add_curve(Json& json, const Result& result) {
       points.push_back({point.x, point.y});
     }
   }
-  if (result.model == Model::lens) {
+  if (result.model == Model::lens || result.lens) {
     json["distortion"] = or_null(result.distortion);
-    json["camera_matrix"] = or_null(result.camera_matrix);
-    json["distortion_coefficients"] = or_null(result.distortion_coefficients);
+    json["camera_matrix"] = result.lens ? Json(result.lens->camera_matrix) : Json();
+    json["distortion_coefficients"] =
+        result.lens ? Json(result.lens->distortion_coefficients) : Json();
   }
 }
 
@@ -78,6 +72,8 @@ void add_answer(Json& json, const Result& result) {
   json["focal_length"] = or_null(result.focal_length);
   json["assumed_aspect_ratio"] = or_null(result.assumed_aspect_ratio);
   json["assumed_focal_length"] = or_null(result.assumed_focal_length);
+  json["normal"] = or_null(result.normal);
+  json["period"] = result.period;
   json["rank"] = result.rank;
   json["objective"] = result.objective;
   json["outer_iterations"] = result.outer_iterations;
@@ -128,6 +124,8 @@ const char* explain(Doubt doubt) {
       return "the result does not follow the texture";
     case Doubt::unclear_outline:
       return "the outline may not be that of a sheet";
+    case Doubt::unknown_lens:
+      return "no lines are long enough to show the distortion";
     default:
       return to_string(doubt);
   }
@@ -156,6 +154,9 @@ std::string to_json(const Report& report) {
   json["device"] = report.result.device;
   return finished(json, report, [&] {
     if (report.pages.empty()) {
+      if (report.strength) {
+        json["strength"] = *report.strength;
+      }
       return add_answer(json, report.result);
     }
     json["status"] = "done";
@@ -293,7 +294,11 @@ std::string to_summary(const Report& report) {
          << std::lround(result.assumed_focal_length.value_or(0))
          << " pixels; --focal-length gives the true one";
   }
-  if (result.distortion) {
+  if (result.period[0] > 0 || result.period[1] > 0) {
+    text << "\n  period    " << std::setprecision(1) << result.period[0] << " across and "
+         << result.period[1] << " down";
+  }
+  if (result.distortion && result.reliable) {
     text << "\n  lens      " << std::setprecision(3) << *result.distortion
          << (*result.distortion < 0   ? ", a barrel"
              : *result.distortion > 0 ? ", a pincushion"
@@ -342,10 +347,16 @@ std::vector<std::string> notices_for(const Report& report, const FrameOptions& o
   if ((has_whole || report.outputs.count("patch") > 0) && !result.reliable && !options.force) {
     std::ostringstream text;
     text << report.image << ": window " << result.window << " is not reliable ("
-         << explain(result.doubt) << "), so it was written unwarped; --force warps it";
+         << explain(result.doubt) << "), so it was written "
+         << (has_whole && result.curve && result.curve->lens ? "only undistorted" : "unwarped")
+         << "; --force warps it";
     notices.push_back(text.str());
   } else if (has_whole && options.crop == Crop::outline && !result.outline) {
     notices.push_back(report.image + ": no outline was found, so nothing was cropped");
+  } else if (report.strength.value_or(1) < options.strength) {
+    notices.push_back(report.image + ": the full correction would leave a sliver or a smear, so " +
+                      std::to_string(std::lround(100 * report.strength.value_or(1))) +
+                      "% of it was made");
   }
   return notices;
 }
@@ -366,7 +377,8 @@ Precedent judge_precedent(const std::string& line, const Report& job, const char
   }
   const Json identity = Json::parse(dump(identity_of(job)));
   for (const auto& field : identity.items()) {
-    if (!field.value().is_null() && field.value() != earlier[field.key()]) {
+    const bool was_cut = field.key() == "window" && job.box;
+    if (!was_cut && !field.value().is_null() && field.value() != earlier[field.key()]) {
       return Precedent::other_job;
     }
   }

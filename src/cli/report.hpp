@@ -20,8 +20,8 @@ struct Report {
   Result result;
   /// Empty unless the job failed.
   std::string error;
-  /// By kind: "patch", "full_image", "low_rank", "sparse", "overlay", "deskewed", "scanned",
-  /// "aligned" or "merged".
+  /// By kind: "patch", "full_image", "low_rank", "sparse", "repaired", "overlay", "deskewed",
+  /// "scanned", "aligned" or "merged".
   std::map<std::string, std::filesystem::path> outputs;
   /// For a job that deskews, in place of an answer: from `page` on.
   std::vector<Skew> pages;
@@ -29,6 +29,10 @@ struct Report {
   std::optional<bool> takes_one_page;
   /// What its output lacks.
   std::vector<std::string> notices;
+  /// The window as its job gave it, if it may have been cut to the picture.
+  std::optional<Window> box;
+  /// Of the correction in "full_image".
+  std::optional<double> strength;
 };
 
 /// The report of a job that has yet to run.

@@ -3,6 +3,7 @@
 #include <utility>
 #include <vector>
 
+#include "tilt/error.hpp"
 #include "tilt/solver.hpp"
 
 namespace tilt::cli {
@@ -34,5 +35,16 @@ class Together {
   Options options_;
   std::vector<Result> results_;
 };
+
+/// The part of a window that is in the image. One that lies mostly outside stays, to be refused
+/// when it is solved.
+inline Window cut_to(const Window& window, const ImageView& image) {
+  try {
+    return window_for({1.0 * window.x, 1.0 * window.y, 1.0 * window.width, 1.0 * window.height},
+                      {image.width, image.height});
+  } catch (const Error&) {
+    return window;
+  }
+}
 
 }  // namespace tilt::cli

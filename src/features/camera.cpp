@@ -26,14 +26,18 @@ constexpr double ratio_tolerance = 0.03;
 constexpr double focal_tolerance = 0.1;
 // Of the angle between real axes through the true lens: the pose's error, and the centring's.
 constexpr double squareness_error = 0.5 * degree;
+// A nominal focal length gives way to one so much longer, if it leaves the axes this far askew.
+constexpr double least_zoom = 1.2;
+constexpr double clearly_askew = 3 * squareness_error;
 
 /// The patch's transform, in coordinates about the principal point.
 class View {
  public:
-  View(const Pose& pose, const Window& window, Point principal)
-      : h_(compose(scale_and_shift({1, 1}, {-principal.x, -principal.y}),
-                   patch_transform(pose, window, {window.width, window.height}))),
+  View(const Transform& transform, const Window& window, Point principal)
+      : h_(compose(scale_and_shift({1, 1}, -1 * principal), transform)),
         window_ratio_(static_cast<double>(window.width) / window.height) {}
+  View(const Pose& pose, const Window& window, Point principal)
+      : View(patch_transform(pose, window, size_of(window)), window, principal) {}
 
   /// The one for which the axes, K⁻¹h₁ and K⁻¹h₂, are at right angles. NaN or infinite if none is.
   double focal_length() const {
@@ -62,7 +66,7 @@ class View {
 
 }  // namespace
 
-Lens lens_for(Size image_size, const Options& options) {
+LensPrior lens_for(Size image_size, const Options& options) {
   const double diagonal = std::hypot(image_size.width, image_size.height);
   return {options.focal_length.value_or(typical_lens * diagonal),
           options.focal_length ? known_lens_spread : lens_spread,
@@ -70,7 +74,7 @@ Lens lens_for(Size image_size, const Options& options) {
           options.focal_length || options.principal_point ? 0 : crop_shift * diagonal};
 }
 
-double out_of_square(const Pose& pose, const Window& window, const Lens& lens) {
+double out_of_square(const Pose& pose, const Window& window, const LensPrior& lens) {
   const double factor = std::exp(plausible_deviations * lens.spread);
   double least = 1;
   double most = -1;
@@ -85,7 +89,7 @@ double out_of_square(const Pose& pose, const Window& window, const Lens& lens) {
   return std::asin(std::clamp(std::max(least, -most), 0.0, 1.0));
 }
 
-Pose squared_up(const Pose& pose, const Window& window, const Lens& lens,
+Pose squared_up(const Pose& pose, const Window& window, const LensPrior& lens,
                 const std::array<double, 2>& uncertainty) {
   constexpr double nudge = 1e-5;
   const auto cosine = [&](const Pose& at, double zoom) {
@@ -156,6 +160,17 @@ LensGuess likeliest_lens(const std::function<double(double)>& squared_cosine, Si
   return best;
 }
 
+std::array<double, 3> normal_of(const Transform& transform, Point in_patch, double focal_length,
+                                Point principal_point) {
+  // The last row of the inverse is the plane's vanishing line.
+  const Transform camera = scale_and_shift({focal_length, focal_length}, principal_point);
+  const Transform back = compose(invert(transform), camera);
+  const auto [a, b, c] = back[2];
+  const Point seen = map_point(invert(back), in_patch);
+  const double length = std::copysign(std::hypot(a, b, c), -(a * seen.x + b * seen.y + c));
+  return {a / length + 0.0, b / length + 0.0, c / length};  // Not -0.
+}
+
 void recover_camera(const Pose& pose, Size image_size, const Options& options, Result& result) {
   result.focal_length = options.focal_length;
   result.principal_point = options.principal_point;
@@ -164,18 +179,70 @@ void recover_camera(const Pose& pose, Size image_size, const Options& options, R
   }
   const Point principal = lens_for(image_size, options).principal_point;
   const View view(pose, result.window, principal);
-  if (options.focal_length) {
-    result.aspect_ratio = view.aspect_ratio(*options.focal_length);
+  const double diagonal = std::hypot(image_size.width, image_size.height);
+  if (const auto& given = options.focal_length) {
+    if (options.focal_length_is_nominal && view.focal_length() > least_zoom * *given &&
+        std::abs(view.cosine(*given)) > clearly_askew) {
+      result.focal_length.reset();
+      measure_lens(pose, principal, diagonal, result);
+    }
+    if (!result.aspect_ratio) {
+      result.focal_length = given;
+      result.aspect_ratio = view.aspect_ratio(*given);
+    }
+  } else {
+    measure_lens(pose, principal, diagonal, result);
+  }
+  double focal = result.focal_length.value_or(view.focal_length());
+  if (!result.aspect_ratio) {
+    focal = likeliest_lens([&](double tried) { return squared(view.cosine(tried)); }, image_size)
+                .focal_length;
+    if (pose.taper[0] != 0 || pose.taper[1] != 0) {
+      result.assumed_focal_length = focal;
+      result.assumed_aspect_ratio = view.aspect_ratio(focal);
+    }
+  }
+  const Size size = size_of(result.window);
+  result.normal = normal_of(patch_transform(pose, result.window, size),
+                            centre_of({0, 0, size.width, size.height}), focal, principal);
+}
+
+void share_camera(Size image_size, const Options& options, std::vector<Result>& planes) {
+  if (options.model != Model::homography) {
     return;
   }
-  const double diagonal = std::hypot(image_size.width, image_size.height);
-  measure_lens(pose, principal, diagonal, result);
-  if (!result.aspect_ratio && (pose.taper[0] != 0 || pose.taper[1] != 0)) {
-    const double focal =
-        likeliest_lens([&](double tried) { return squared(view.cosine(tried)); }, image_size)
-            .focal_length;
-    result.assumed_focal_length = focal;
-    result.assumed_aspect_ratio = view.aspect_ratio(focal);
+  const Point principal = lens_for(image_size, options).principal_point;
+  const auto view_of = [&](const Result& plane) {
+    return View(plane.transform, plane.window, principal);
+  };
+  const auto normal = [&](const Result& plane, double focal) {
+    return normal_of(plane.transform, centre_of({0, 0, plane.window.width, plane.window.height}),
+                     focal, principal);
+  };
+  const auto squared_cosines = [&](double focal) {
+    double sum = 0;
+    for (const Result& plane : planes) {
+      sum += squared(view_of(plane).cosine(focal));
+    }
+    return sum;
+  };
+  const auto has_given = [&](const Result& plane) {
+    return plane.focal_length == options.focal_length;
+  };
+  if (options.focal_length && std::all_of(planes.begin(), planes.end(), has_given)) {
+    return;
+  }
+  const bool is_measured = std::any_of(planes.begin(), planes.end(),
+                                       [](const Result& plane) { return plane.focal_length; });
+  const double focal = likeliest_lens(squared_cosines, image_size).focal_length;
+  for (Result& plane : planes) {
+    const bool is_firm = is_measured || plane.aspect_ratio;
+    plane.focal_length = plane.assumed_focal_length = plane.aspect_ratio =
+        plane.assumed_aspect_ratio = std::nullopt;
+    (is_measured ? plane.focal_length : plane.assumed_focal_length) = focal;
+    (is_firm ? plane.aspect_ratio : plane.assumed_aspect_ratio) =
+        view_of(plane).aspect_ratio(focal);
+    plane.normal = normal(plane, focal);
   }
 }
 

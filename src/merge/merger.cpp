@@ -8,9 +8,9 @@
 #include "base/checks.hpp"
 #include "base/guarded.hpp"
 #include "cpu/workers.hpp"
-#include "merge/channels.hpp"
 #include "merge/photometry.hpp"
 #include "merge/shelf.hpp"
+#include "render/channels.hpp"
 #include "tilt/merge.hpp"
 
 namespace tilt {

@@ -31,7 +31,7 @@ double coordinate_of(Point point, int axis) { return axis == 0 ? point.x : point
 
 }  // namespace
 
-PaperMesh::PaperMesh(const Quad& corners, const Lens& lens)
+PaperMesh::PaperMesh(const Quad& corners, const LensPrior& lens)
     : lens_(lens), unit_(lens.focal_length), to_flat_(invert(square_to(corners))) {
   const Transform plane =
       compose(scale_and_shift({1 / unit_, 1 / unit_}, -1 / unit_ * lens.principal_point),

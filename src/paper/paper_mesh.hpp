@@ -26,7 +26,7 @@ struct PaperEvidence {
 class PaperMesh {
  public:
   /// Flat, and with these corners.
-  PaperMesh(const Quad& corners, const Lens& lens);
+  PaperMesh(const Quad& corners, const LensPrior& lens);
 
   /// Goes on with about so many cells. With one, the paper stays flat.
   void fit(const PaperEvidence& evidence, int cells, int steps);
@@ -75,7 +75,7 @@ class PaperMesh {
   void add_priors(EnvelopeSolver& solver) const;
   double cell_weight() const;
 
-  Lens lens_;
+  LensPrior lens_;
   double unit_;        // The lens's focal length.
   Transform to_flat_;  // From the image to a first guess of a place.
   Size grid_{2, 2};

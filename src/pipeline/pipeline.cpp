@@ -7,6 +7,7 @@
 #include "detect/facade/walls.hpp"
 #include "detect/text/bilevel_page.hpp"
 #include "detect/texture/plane_seeds.hpp"
+#include "features/camera.hpp"
 #include "features/statistics.hpp"
 #include "pipeline/selection.hpp"
 #include "refine/description.hpp"
@@ -54,12 +55,14 @@ Call Pipeline::begin(OuterLoop& loop, const ImageView& image, const Options& opt
                      const std::optional<Window>& window) {
   const Window whole{0, 0, image.width, image.height};
   return begin(loop,
-               import_region(context_.imaging(), image, window ? reach_of(*window, whole) : whole),
+               import_region(context_.imaging(), image,
+                             window ? region_for(*window, image, options) : whole),
                {image.width, image.height}, options);
 }
 
 Call Pipeline::begin(OuterLoop& loop, Source source, Size image_size, const Options& options) {
-  source.channel = most_informative_channel(pyramid_, source);
+  // A mask has become the alpha, which is no ink however thin it is.
+  source.channel = options.mask ? Channel::grey : most_informative_channel(pyramid_, source);
   return {loop, source, image_size, options};
 }
 
@@ -78,6 +81,9 @@ std::vector<Result> Pipeline::run(const Request& request, const Audit& audit) {
     results.erase(std::find_if(results.begin() + 1, results.end(),
                                [](const Result& result) { return !result.reliable; }),
                   results.end());
+  }
+  if (results.size() > 1) {
+    share_camera(request.call.image_size, options, results);
   }
   if (!results.front().reliable) {
     results.front().outline.reset();

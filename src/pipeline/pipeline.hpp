@@ -10,6 +10,12 @@
 
 namespace tilt::detail {
 
+/// The pixels that a call on this window reads. A lens is measured on the whole picture.
+inline Window region_for(const Window& window, const ImageView& image, const Options& options) {
+  const Window whole{0, 0, image.width, image.height};
+  return options.model == Model::lens ? whole : reach_of(window, whole);
+}
+
 class Pipeline {
  public:
   /// Sees a hypothesis and its answer. `is_reached` is false if an earlier answer was sure.

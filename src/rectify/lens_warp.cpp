@@ -58,10 +58,12 @@ Curve LensWarp::curve(Size samples, const Step& step) const {
   return lens;
 }
 
+bool LensWarp::allows_coefficient(double coefficient) {
+  return coefficient > strongest_barrel && coefficient < strongest_pincushion;
+}
+
 bool LensWarp::allows(const Step& step) const {
-  const double coefficient = coefficient_after(step);
-  return is_admissible(pose_after(step)) && coefficient > strongest_barrel &&
-         coefficient < strongest_pincushion;
+  return is_admissible(pose_after(step)) && allows_coefficient(coefficient_after(step));
 }
 
 void LensWarp::take(const Step& step) {

@@ -13,10 +13,18 @@ class LensWarp final : public CurvedWarp {
       : window_(window), pose_(pose), centre_(centre), radius_(radius) {}
 
   using Warp::curve;
-  int freedom() const override { return is_held_ ? 0 : static_cast<int>(directions_.size()) + 1; }
+  int freedom() const override {
+    return is_held_ ? 0 : static_cast<int>(directions_.size()) + (is_known_ ? 0 : 1);
+  }
   Curve curve(Size samples, const Step& step) const override;
 
   double coefficient() const { return coefficient_; }
+  /// One that `is_known` is no longer among the directions.
+  void set_coefficient(double coefficient, bool is_known) {
+    coefficient_ = coefficient;
+    is_known_ = is_known;
+  }
+  static bool allows_coefficient(double coefficient);
   /// As seen at the window's centre.
   const Pose& pose() const { return pose_; }
   void set_pose(const Pose& pose, Freedom directions) {
@@ -31,7 +39,7 @@ class LensWarp final : public CurvedWarp {
   bool allows(const Step& step) const override;
   Pose pose_after(const Step& step) const;
   double coefficient_after(const Step& step) const {
-    return coefficient_ + step[directions_.size()];
+    return coefficient_ + (is_known_ ? 0 : step[directions_.size()]);
   }
 
   Window window_;
@@ -39,6 +47,7 @@ class LensWarp final : public CurvedWarp {
   Point centre_;
   double radius_;
   double coefficient_ = 0;
+  bool is_known_ = false;
   bool is_held_ = false;
   Freedom directions_ = freedom_of(Model::homography);
 };

@@ -1,36 +1,11 @@
 #include "refine/calibration.hpp"
 
-#include <Eigen/Core>
-#include <Eigen/LU>
-
 #include "features/camera.hpp"
+#include "lens/opencv_form.hpp"
 
 namespace tilt::detail {
-namespace {
 
-/// OpenCV takes an undistorted radius r to r·(1 + k₁r² + k₂r⁴ + k₃r⁶), in focal lengths. This fits
-/// that to the division model, out to `reach` in the picture.
-std::array<double, 5> opencv_coefficients(double distortion, double focal_length, double reach) {
-  constexpr int radii = 32;
-  const auto undistorted = [&](double seen) { return seen / (1 + distortion * seen * seen); };
-  const double unit = undistorted(reach);
-  Eigen::Matrix3d normal = Eigen::Matrix3d::Zero();
-  Eigen::Vector3d sum = Eigen::Vector3d::Zero();
-  for (int i = 1; i <= radii; ++i) {
-    const double seen = reach * i / radii;
-    const double r = undistorted(seen) / unit;
-    const Eigen::Vector3d terms(std::pow(r, 3), std::pow(r, 5), std::pow(r, 7));
-    normal += terms * terms.transpose();
-    sum += (seen - undistorted(seen)) / unit * terms;
-  }
-  const Eigen::Vector3d k = normal.inverse() * sum;
-  const double scale = squared(focal_length / unit);
-  return {k[0] * scale, k[1] * scale * scale, 0, 0, k[2] * scale * scale * scale};
-}
-
-}  // namespace
-
-void calibrate(Size image_size, const Options& options, Result& result) {
+void recover_lens(Size image_size, const Options& options, Result& result) {
   const Curve& curve = *result.curve;
   const auto [width, height] = Size{result.window.width, result.window.height};
   const Point middle = map_point(curve.to_image, centre_of({0, 0, width, height}));
@@ -55,12 +30,16 @@ void calibrate(Size image_size, const Options& options, Result& result) {
   };
   result.aspect_ratio = stretched(plane.aspect_ratio);
   result.assumed_aspect_ratio = stretched(plane.assumed_aspect_ratio);
+  result.normal = plane.normal;
   result.focal_length = plane.focal_length;
   result.assumed_focal_length = plane.assumed_focal_length;
   if (const std::optional<double> focal = result.focal_length) {
     result.camera_matrix = scale_and_shift({*focal, *focal}, curve.centre);
-    result.distortion_coefficients = opencv_coefficients(
-        curve.distortion, *focal, std::hypot(image_size.width, image_size.height) / 2);
+    const Transform to_units = invert(to_pixels(image_size));
+    const DivisionLens lens{map_point(to_units, curve.centre),
+                            curve.distortion / squared(to_units[0][0]), 0, *focal * to_units[0][0]};
+    result.distortion_coefficients = five_coefficients(lens, image_size);
+    result.lens = opencv_form(lens, image_size);
   }
 }
 

@@ -5,9 +5,7 @@
 #include "base/checks.hpp"
 #include "features/statistics.hpp"
 #include "features/stems.hpp"
-#include "rectify/lens_warp.hpp"
 #include "rectify/surface_warp.hpp"
-#include "refine/calibration.hpp"
 #include "refine/description.hpp"
 #include "refine/edge_alignment.hpp"
 
@@ -18,7 +16,6 @@ namespace {
 constexpr double curve_side = 260;    // Five samples for each of a dense page's lines.
 constexpr double strokes_side = 750;  // Two for a stem.
 
-constexpr Effort settling{0.02, 12};  // From the edges' start, more steps are only a drift.
 constexpr Effort finishing{0.05, 8};  // A mesh starts nearer still.
 
 /// The edges that count narrow down as the bend gains freedom.
@@ -36,10 +33,6 @@ constexpr std::array<Stage, 7> stages{{{1, 45 * degree},
 constexpr int highest_power = 6;  // Follows a book's gutter.
 // Between two axes that straighten the patch alike, the one with more edges to go by is safer.
 constexpr double edges_in_choice = 0.1;
-
-// A lens that lowers the rank by less, or turns the patch's sides by less, shows no distortion.
-constexpr double least_gain = 1.01;
-constexpr double least_bow = 0.15 * degree;
 
 // If a plane's solve still turns the flattened patch this far, the model has not done its work.
 constexpr double leftover_turn = 2.5 * degree;
@@ -75,41 +68,10 @@ double turn_of(const Edgels& edgels, const Window& window) {
   return angle_of(sum) / 4;
 }
 
-/// How far the most bent side of a patch turns from its chord.
-double bow_of(const Warp& warp) {
-  const CurveProjection curve(warp.curve({1, 1}));
-  const auto at = [&](Point p) {
-    const Place<double> place = curve.at(p.x, p.y);
-    return Point{place.x, place.y};
-  };
-  double most = 0;
-  for (int side = 0; side < 4; ++side) {
-    const Point middle = 0.5 * unit_at(side * pi / 2);
-    const Point half{-middle.y, middle.x};
-    const Point first = at(middle) - at(middle - half);
-    const Point second = at(middle + half) - at(middle);
-    most = std::max(most, std::abs(std::atan2(cross(first, second), dot(first, second))));
-  }
-  return most;
-}
-
 /// The pixels that a curve is solved on. A leaning patch reaches beyond its window, perhaps to the
 /// edge of the board or sheet, and a lens would gain in rank by bowing its side along that.
 Source texture_of(const Call& call, const Window& window) {
   return call.options.model == Model::lens ? part_of(call.source, window) : call.source;
-}
-
-Pose planar_pose(const Result& plane) {
-  return pose_of(plane.transform, plane.window, Model::homography).value_or(Pose{});
-}
-
-double half_diagonal(const Call& call) {
-  return std::hypot(call.image_size.width, call.image_size.height) / 2;
-}
-
-LensWarp flat_lens(const Call& call, const Window& window, const Pose& pose) {
-  return {window, pose, lens_for(call.image_size, call.options).principal_point,
-          half_diagonal(call)};
 }
 
 CylinderWarp flat_cylinder(const Call& call, const Window& window, const Pose& pose, int axis) {
@@ -206,6 +168,8 @@ void CurvedRefiner::judge(const Call& call, const Warp& warp, Result& result) {
   result.confidence =
       is_flat ? verdict.confidence : std::min(verdict.confidence, reliable_from / 2);
   result.reliable = result.confidence >= reliable_from;
+  result.period = {verdict.period[0] * result.window.width / inside.width,
+                   verdict.period[1] * result.window.height / inside.height};
   result.doubt = verdict.reliable && !is_flat ? Doubt::poor_fit : verdict.doubt;
   result.status = verdict.status == Status::cancelled ? verdict.status : result.status;
 }
@@ -293,41 +257,6 @@ Result CurvedRefiner::unroll(const Call& call, const Window& window,
   return result;
 }
 
-Result CurvedRefiner::undistort(const Call& call, const Result& plane) {
-  const Window& window = plane.window;
-  const Level& level = look_at(call, window);
-  const LensWarp flat = flat_lens(call, window, planar_pose(plane));
-  Task task{window,
-            call.options,
-            {plane.outer_iterations, plane.inner_iterations, plane.full_factorisations}};
-  LensWarp warp = flat;
-  Fit fit{{}, plane.status, 0, 0, level.samples};
-  if (plane.status != Status::cancelled && plane.status != Status::no_texture) {
-    for (const double reach : {20 * degree, 12 * degree, 8 * degree}) {
-      align(reach, warp);
-    }
-    if (const bool holds_x = rank_holds(warp, 0); holds_x != rank_holds(warp, 1)) {
-      const int firm = holds_x ? 0 : 1;  // The other axis stays as the plane has it.
-      Pose pose = warp.pose();
-      pose.turn[1 - firm] = flat.pose().turn[1 - firm];
-      pose.taper[1 - firm] = flat.pose().taper[1 - firm];
-      warp.set_pose(pose, freedom_of_axis(Model::homography, firm, false));
-    }
-    fit = call.loop.descend(task, level, warp, 0, settling);
-    const LensWarp undistorted = flat_lens(call, window, warp.pose());
-    if (bow_of(warp) < least_bow ||
-        concentration(warp) <
-            least_gain * std::max(concentration(flat), concentration(undistorted))) {
-      warp = flat;
-      warp.hold_still();
-    }
-  }
-  Result result = conclude(call, task, fit, warp);
-  result.distortion = warp.coefficient();
-  calibrate(call.image_size, call.options, result);
-  return result;
-}
-
 Result CurvedRefiner::conclude(const Call& call, Task& task, Fit fit, Warp& warp) {
   const Options& options = call.options;
   const Window& window = task.window;
@@ -364,20 +293,11 @@ void CurvedRefiner::keep_parts(const Call& call, Task& task, const Warp& warp, R
   }
 }
 
-Result CurvedRefiner::unbent(const Call& call, Result plane) {
+Result CurvedRefiner::unbent(const Call& call, Result plane, const Warp& flat) {
   Task task{plane.window, call.options};
-  const auto describe = [&](const Warp& warp) {
-    describe_curve(warp.curve({plane.window.width, plane.window.height}), plane);
-    keep_parts(call, task, warp, plane);
-  };
   plane.model = call.options.model;
-  if (plane.model == Model::lens) {
-    describe(flat_lens(call, plane.window, planar_pose(plane)));
-    plane.distortion = 0;
-    calibrate(call.image_size, call.options, plane);
-  } else {
-    describe(flat_cylinder(call, plane.window, planar_pose(plane), 0));
-  }
+  describe_curve(flat.curve(size_of(plane.window)), plane);
+  keep_parts(call, task, flat, plane);
   return plane;
 }
 
@@ -415,10 +335,8 @@ Result CurvedRefiner::bend(const Call& call, const Result& plane) {
                       ? undistort(call, plane)
                       : unroll(call, plane.window,
                                plane.reliable ? std::optional(planar_pose(plane)) : std::nullopt);
-  // A plane is a case of either model, so one whose lines are straight stands if the curve fails.
-  if (!result.reliable && result.status != Status::cancelled && plane.reliable &&
-      !plane.suggested_model) {
-    return unbent(call, plane);
+  if (call.options.model != Model::lens && falls_back(result, plane)) {
+    return unbent(call, plane, flat_cylinder(call, plane.window, planar_pose(plane), 0));
   }
   result.subject = plane.subject;
   describe_outline(plane.reliable ? plane.outline : std::nullopt, result);

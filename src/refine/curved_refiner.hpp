@@ -3,10 +3,28 @@
 // The models that bend. Edges give each a start, and the low-rank solve refines it. The patch is
 // then judged as a plane would be, since if the model is right it now is one.
 
+#include "lens/calibrator.hpp"
 #include "rectify/cylinder_warp.hpp"
+#include "rectify/lens_warp.hpp"
 #include "refine/planar_refiner.hpp"
 
 namespace tilt::detail {
+
+inline constexpr Effort settling{0.02, 12};  // From the edges' start, more steps are only a drift.
+
+inline Pose planar_pose(const Result& plane) {
+  return pose_of(plane.transform, plane.window, Model::homography).value_or(Pose{});
+}
+
+inline double half_diagonal(const Call& call) {
+  return std::hypot(call.image_size.width, call.image_size.height) / 2;
+}
+
+/// A plane is a case of either model, so one whose lines are straight stands if the curve fails.
+inline bool falls_back(const Result& curved, const Result& plane) {
+  return !curved.reliable && curved.status != Status::cancelled && plane.reliable &&
+         !plane.suggested_model;
+}
 
 class CurvedRefiner {
  public:
@@ -26,9 +44,13 @@ class CurvedRefiner {
   Result finish(const Call& call, Result page);
 
  private:
+  // These three are in lens_refiner.cpp.
   Result undistort(const Call& call, const Result& plane);
+  Distortion distortion_of_picture(const Call& call);
+  Fit descend_through_lens(const Call& call, Task& task, LensWarp& warp);
+
   /// The plane as it is, in the terms of the curved model.
-  Result unbent(const Call& call, Result plane);
+  Result unbent(const Call& call, Result plane, const Warp& flat);
   /// Builds the pyramids. Returns the level that curves are solved on.
   const Level& look_at(const Call& call, const Window& window);
   std::array<double, 2> align(double reach, CurvedWarp& warp);

@@ -26,6 +26,16 @@ void describe_pose(const Pose& pose, Result& result) {
   result.rotation_degrees = pose.turn[0] / degree;
 }
 
+void describe_transform(const Transform& transform, Result& result) {
+  const auto at = [&](double across, double down) {
+    return map_point(transform,
+                     {across * (result.window.width - 1), down * (result.window.height - 1)});
+  };
+  result.transform = with_unit_corner(transform);
+  result.corners = {at(0, 0), at(1, 0), at(1, 1), at(0, 1)};
+  result.rotation_degrees = angle_of(at(0.501, 0.5) - at(0.499, 0.5)) / degree;
+}
+
 void describe_curve(const Curve& curve, Result& result) {
   const Size size{result.window.width, result.window.height};
   const auto at = [&, projection = CurveProjection(curve)](double across, double down) {
@@ -41,6 +51,28 @@ void describe_curve(const Curve& curve, Result& result) {
     for (int column = 0; column < mesh_side; ++column) {
       result.mesh[row].push_back(at(column / (mesh_side - 1.0), row / (mesh_side - 1.0)));
     }
+  }
+}
+
+void move_patch(const Window& window, const Transform& to_patch, Result& result) {
+  const Point steps{std::hypot(to_patch[0][0], to_patch[1][0]),
+                    std::hypot(to_patch[0][1], to_patch[1][1])};
+  const bool is_exchanged = std::abs(to_patch[0][0]) < std::abs(to_patch[1][0]);
+  for (std::optional<double>* ratio : {&result.aspect_ratio, &result.assumed_aspect_ratio}) {
+    if (*ratio) {
+      const double of_pixel = **ratio * result.window.height / result.window.width;
+      *ratio = (is_exchanged ? 1 / of_pixel : of_pixel) * steps.x * window.width /
+               (steps.y * window.height);
+    }
+  }
+  result.period = {result.period[is_exchanged ? 1 : 0] / steps.x,
+                   result.period[is_exchanged ? 0 : 1] / steps.y};
+  result.window = window;
+  if (std::optional<Curve> curve = result.curve) {
+    curve->to_surface = compose(curve->to_surface, to_patch);
+    describe_curve(*curve, result);
+  } else {
+    describe_transform(compose(result.transform, to_patch), result);
   }
 }
 

@@ -3,13 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "features/camera.hpp"
 #include "refine/description.hpp"
 
 namespace tilt::detail {
 namespace {
 
 /// About the page's middle and of its size, as far as that fits the image.
-Window window_for(const CurveProjection& page, Size image_size) {
+Window window_over(const CurveProjection& page, Size image_size) {
   const auto at = [&](double s, double t) {
     const Place<double> place = page.at(s, t);
     return Point{place.x, place.y};
@@ -31,9 +32,7 @@ Window window_for(const CurveProjection& page, Size image_size) {
 }
 
 void describe_plane(const Transform& transform, Result& result) {
-  Curve plane;
-  plane.to_image = transform;
-  describe_curve(plane, result);
+  describe_transform(transform, result);
   result.model = Model::homography;
   result.curve.reset();
   result.mesh.clear();
@@ -46,7 +45,7 @@ Result flatten(const Call& call, const Hypothesis& page, const std::optional<Win
   const Subject subject = page.subject;
   const Options& options = call.options;
   Result result;
-  result.window = window.value_or(window_for(CurveProjection(surface.curve), call.image_size));
+  result.window = window.value_or(window_over(CurveProjection(surface.curve), call.image_size));
   result.model = Model::surface;
   result.method = options.method;
   result.subject = subject;
@@ -70,6 +69,10 @@ Result flatten(const Call& call, const Hypothesis& page, const std::optional<Win
   (options.focal_length ? result.aspect_ratio : result.assumed_aspect_ratio) = surface.aspect_ratio;
   result.assumed_focal_length =
       options.focal_length ? std::nullopt : std::optional(surface.focal_length);
+  if (result.reliable && !result.curve) {
+    result.normal = normal_of(result.transform, 0.5 * last, surface.focal_length,
+                              lens_for(call.image_size, options).principal_point);
+  }
   return result;
 }
 

@@ -9,6 +9,7 @@
 #include "features/camera.hpp"
 #include "refine/bend.hpp"
 #include "refine/description.hpp"
+#include "refine/period.hpp"
 #include "refine/search.hpp"
 #include "refine/starts.hpp"
 #include "refine/weak_axis.hpp"
@@ -131,6 +132,9 @@ Answer answer_from(const Call& call, const Task& task, const Survey& survey, Pyr
   describe_work(task, fit, result);
   describe_pose(fit.pose, result);
   recover_camera(fit.pose, call.image_size, options, result);
+  if (result.reliable) {
+    result.period = periods_of(survey, fit.pose);
+  }
   if (options.model == Model::homography && !verdict.features.values.empty()) {
     result.suggested_model = model_for_bend(survey, fit.pose);
   }
@@ -236,7 +240,7 @@ Answer PlanarRefiner::search_with(const Call& call, Task& task, const std::optio
   if (fit.status == Status::cancelled || fit.status == Status::no_texture) {
     return answer_from(call, task, survey_, pyramid, fit, {});
   }
-  const Lens lens = lens_for(call.image_size, options);
+  const LensPrior lens = lens_for(call.image_size, options);
   if (knows_lens(options) && !as_given) {
     fit.pose =
         squared_up(fit.pose, window, lens, {evidence.axes[0].margin(), evidence.axes[1].margin()});

@@ -130,7 +130,8 @@ struct Findings {
   bool along_repeats = false;  // Of a lattice that has no edges to show.
 };
 
-Findings examine(Survey& survey, const WindowScores& evidence, const Pose& pose, const Lens& lens) {
+Findings examine(Survey& survey, const WindowScores& evidence, const Pose& pose,
+                 const LensPrior& lens) {
   const auto& [x, y] = evidence.axes;
   Findings found{
       std::max(x.sharpness, y.sharpness),
@@ -289,7 +290,7 @@ bool is_convincing(const Survey& survey, const WindowScores& evidence, const Pos
          rivalry(survey, evidence, pose) < no_rival;
 }
 
-Verdict judge(Survey& survey, const WindowScores& evidence, const Pose& pose, const Lens& lens,
+Verdict judge(Survey& survey, const WindowScores& evidence, const Pose& pose, const LensPrior& lens,
               std::optional<double> found_share) {
   const Findings found = examine(survey, evidence, pose, lens);
   return {features_of(found, survey.model(), found_share), likeliest_doubt(found, survey.model())};

@@ -61,7 +61,7 @@ struct Verdict {
 
 /// `found_share` is the share of the image in a window that was found rather than given. That is
 /// the best of many, the more the smaller it is, so it needs more evidence.
-Verdict judge(Survey& survey, const WindowScores& evidence, const Pose& pose, const Lens& lens,
+Verdict judge(Survey& survey, const WindowScores& evidence, const Pose& pose, const LensPrior& lens,
               std::optional<double> found_share);
 
 }  // namespace tilt::detail

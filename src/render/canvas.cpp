@@ -77,7 +77,7 @@ Box Canvas::around_subject() const {
 }
 
 // Every run of chords is tried, each with the breadth that they all have.
-Box Canvas::without_gaps() const {
+Box Canvas::without_gaps(bool keeps_proportions) const {
   constexpr int steps = 256;
   const Polygon allowed = clipped(picture_, around_subject());
   const Box bounds = bounding_box(allowed);
@@ -90,10 +90,19 @@ Box Canvas::without_gaps() const {
   Box best;
   double most = 0;
   for (int upper = 0; upper < steps; ++upper) {
-    Box box = chords[upper];
+    Box run = chords[upper];
     for (int lower = upper + 1; lower <= steps; ++lower) {
       const Box& next = chords[lower];
-      box = {std::max(box.left, next.left), box.top, std::min(box.right, next.right), next.top};
+      run = {std::max(run.left, next.left), run.top, std::min(run.right, next.right), next.top};
+      Box box = run;
+      if (keeps_proportions) {
+        const double width = (run.height() + 1) * (image_.width() + 1) / (image_.height() + 1) - 1;
+        if (!(width <= run.width())) {
+          break;
+        }
+        box.left = std::max(run.left, std::min(subject_.centre().x - width / 2, run.right - width));
+        box.right = box.left + width;
+      }
       const double kept = std::pow(overlap(box, subject_).area() / subject_.area(), subject_power);
       if (kept * image_.area() > most) {
         const double score = kept * area_of(mapped(to_image_, box.corners()));
@@ -103,6 +112,38 @@ Box Canvas::without_gaps() const {
     }
   }
   return best;
+}
+
+bool Canvas::is_presentable(const Box& box) const {
+  constexpr double most_elongation = 1.6;  // Times the image's.
+  constexpr double least_shown = 0.4;      // Of the image.
+  constexpr double whole_subject = 0.85;   // A crop that has this much of it may have any shape.
+  constexpr double smear = 2.5;            // Output pixels for one of the image, in any direction.
+  constexpr double most_smeared = 0.15;
+  constexpr int side = 12;
+  if (!has_perspective()) {
+    return true;
+  }
+  const auto elongation = [](const Box& any) {
+    return std::max(any.width(), any.height()) / std::min(any.width(), any.height());
+  };
+  const bool is_sliver = overlap(box, subject_).area() < whole_subject * subject_.area() &&
+                         !(elongation(box) < most_elongation * elongation(image_) &&
+                           pixels_shown(box) > least_shown * area_of(mapped(to_image_, picture_)));
+  int smeared = 0;
+  for (int k = 0; k < side * side && !is_sliver; ++k) {
+    const int row = k / side;
+    const Point at{box.left + box.width() * (k % side + 0.5) / side,
+                   box.top + box.height() * (row + 0.5) / side};
+    const Point across = map_point(to_image_, at + Point{1, 0}) - map_point(to_image_, at);
+    const Point down = map_point(to_image_, at + Point{0, 1}) - map_point(to_image_, at);
+    const double least_singular_value =
+        std::abs(length_of({across.x + down.y, across.y - down.x}) -
+                 length_of({across.x - down.y, across.y + down.x})) /
+        2;
+    smeared += smear * least_singular_value < 1 ? 1 : 0;
+  }
+  return !is_sliver && smeared <= most_smeared * side * side;
 }
 
 Box Canvas::within(const Quad& outline, bool is_square) const {

@@ -14,12 +14,15 @@ class Canvas {
   Canvas(const Transform& to_image, const Result& result, const Polygon& picture, Size image_size);
 
   Box around_subject() const;
-  Box without_gaps() const;
+  Box without_gaps(bool keeps_proportions) const;
   Box whole_picture() const { return bounding_box(picture_); }
   /// `is_square` says that the correction makes the outline a rectangle.
   Box within(const Quad& outline, bool is_square) const;
   /// Of the image's proportions, and of its size unless the subject needs more.
   Box like_image() const;
+
+  /// False for a sliver of the picture, and for a box that is largely a smear.
+  bool is_presentable(const Box& box) const;
 
  private:
   bool has_perspective() const { return to_image_[2][0] != 0 || to_image_[2][1] != 0; }

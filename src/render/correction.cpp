@@ -11,6 +11,9 @@ namespace {
 // A camera that looks up or down more steeply sees a floor or a ceiling. Levelling it would leave
 // the subject at the edge of infinity.
 constexpr double steepest_view = 70 * degree;
+// Beyond these, the plane is no upright wall, and has no horizon to keep level.
+constexpr double most_roll = 25 * degree;
+constexpr double most_pitch = 50 * degree;
 
 /// A homography about a point of the image: x ↦ anchor + linear·x / (1 + recession·x).
 struct Local {
@@ -36,14 +39,14 @@ Local localised(const Transform& to_image, Point anchor) {
   return {anchor, scale * x_axis, scale * y_axis, scale * Point{h[2][0], h[2][1]}};
 }
 
-/// The turn, the stretch and the perspective each go a share of the way from none.
-Local weakened(const Local& full, double strength) {
+/// The stretch and the perspective go one share of the way from none, and the turn another.
+Local weakened(const Local& full, double strength, double share_of_turn) {
   const double turn = std::atan2(full.x_axis.y - full.y_axis.x, full.x_axis.x + full.y_axis.y);
   const auto turned = [](Point p, double angle) {
     return p.x * unit_at(angle) + p.y * unit_at(angle + pi / 2);
   };
   const auto blended = [&](Point axis, Point plain) {
-    return turned(plain + strength * (turned(axis, -turn) - plain), strength * turn);
+    return turned(plain + strength * (turned(axis, -turn) - plain), share_of_turn * turn);
   };
   return {full.anchor, blended(full.x_axis, {1, 0}), blended(full.y_axis, {0, 1}),
           strength * full.recession};
@@ -55,23 +58,43 @@ Transform facing_the_plane(const Result& result) {
   return compose(result.transform, scale_and_shift({as_seen / ratio, 1}, {}));
 }
 
-/// The view of a camera that is rolled and pitched until the patch's y axis is upright.
-Transform with_level_camera(const Result& result, Size image_size, Point anchor) {
+/// A turn of the camera about one of its axes.
+Transform rotation(int axis, double angle) {
+  Transform turned = identity_transform;
+  const int a = (axis + 1) % 3;
+  const int b = (axis + 2) % 3;
+  turned[a][a] = turned[b][b] = std::cos(angle);
+  turned[b][a] = std::sin(angle);
+  turned[a][b] = -std::sin(angle);
+  return turned;
+}
+
+/// How the camera was held, if the patch's y axis is vertical.
+struct Attitude {
+  Transform camera{};
+  double roll = 0;
+  double pitch = 0;
+  double yaw = 0;  // From facing the plane.
+
+  /// The view of a camera that keeps the rest of the pitch and the yaw. Its horizon is level.
+  Transform view(double strength, double share_of_roll) const {
+    const Transform level = compose(rotation(2, share_of_roll * roll), rotation(0, pitch));
+    return compose(compose(camera, level),
+                   compose(rotation(1, strength * yaw), rotation(0, (strength - 1) * pitch)));
+  }
+};
+
+Attitude attitude_of(const Result& result, Size image_size) {
   const double focal = result.focal_length.value_or(result.assumed_focal_length.value_or(
       assumed_lens * std::hypot(image_size.width, image_size.height)));
-  const Transform camera = scale_and_shift(
-      {focal, focal},
-      result.principal_point.value_or(centre_of({0, 0, image_size.width, image_size.height})));
-  const Transform axes = compose(invert(camera), result.transform);
-  const double roll = std::atan2(-axes[0][1], axes[1][1]);
-  const double seen_at = std::atan(dot(map_point(invert(camera), anchor), unit_at(roll + pi / 2)));
-  const double pitch = std::clamp(std::atan2(axes[2][1], std::hypot(axes[0][1], axes[1][1])),
-                                  -steepest_view - seen_at, steepest_view - seen_at);
-  const Transform rolled{
-      {{std::cos(roll), -std::sin(roll), 0}, {std::sin(roll), std::cos(roll), 0}, {0, 0, 1}}};
-  const Transform pitched{
-      {{1, 0, 0}, {0, std::cos(pitch), -std::sin(pitch)}, {0, std::sin(pitch), std::cos(pitch)}}};
-  return compose(camera, compose(rolled, pitched));
+  Attitude held{scale_and_shift({focal, focal}, result.principal_point.value_or(centre_of(
+                                                    {0, 0, image_size.width, image_size.height})))};
+  const Transform axes = compose(invert(held.camera), result.transform);
+  held.roll = std::atan2(-axes[0][1], axes[1][1]);
+  held.pitch = std::atan2(axes[2][1], std::hypot(axes[0][1], axes[1][1]));
+  const Transform in_level_view = compose(invert(held.view(1, 1)), result.transform);
+  held.yaw = std::atan2(-in_level_view[2][0], in_level_view[0][0]);
+  return held;
 }
 
 }  // namespace
@@ -79,9 +102,27 @@ Transform with_level_camera(const Result& result, Size image_size, Point anchor)
 Transform correction_for(const Result& result, Size image_size, const FrameOptions& options) {
   const Point anchor =
       map_point(result.transform, centre_of({0, 0, result.window.width, result.window.height}));
-  const Transform full =
-      options.verticals ? with_level_camera(result, image_size, anchor) : facing_the_plane(result);
-  return weakened(localised(full, anchor), options.strength).transform();
+  const double strength = options.strength;
+  const double share_of_roll =
+      result.model == Model::euclidean ? strength : std::min(1.0, strength / level_from);
+  Attitude held = attitude_of(result, image_size);
+  if (options.verticals) {
+    const double seen_at =
+        std::atan(dot(map_point(invert(held.camera), anchor), unit_at(held.roll + pi / 2)));
+    held.pitch = std::clamp(held.pitch, -steepest_view - seen_at, steepest_view - seen_at);
+    held.yaw = 0;
+    return localised(held.view(strength, share_of_roll), anchor).transform();
+  }
+  const Local full = localised(facing_the_plane(result), anchor);
+  const bool is_wall = std::abs(held.roll) < most_roll && std::abs(held.pitch) < most_pitch;
+  if (strength == 1 || !is_wall) {
+    return weakened(full, strength, share_of_roll).transform();
+  }
+  // What no turn of the camera explains is a stretch and a skew of the plane.
+  const Transform head_on = localised(held.view(1, 1), anchor).transform();
+  const Local rest = localised(compose(invert(head_on), full.transform()), {});
+  return compose(localised(held.view(strength, share_of_roll), anchor).transform(),
+                 weakened(rest, strength, strength).transform());
 }
 
 }  // namespace tilt::detail

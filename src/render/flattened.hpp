@@ -1,7 +1,8 @@
 #pragma once
 
-// Frames are planned for planes. So a curved result is first turned into a flat one: that of the
-// picture which its nearest homography would have given.
+// Frames are planned for planes. So a curved result is first turned into a flat one. For a plane
+// through a lens, that is the result in the undistorted image. For a bent surface, it is that of
+// the picture which its nearest homography would have given.
 
 #include "render/polygon.hpp"
 #include "tilt/render.hpp"
@@ -23,5 +24,8 @@ Flattened flattened(const Result& result, Size image_size, double margin);
 
 /// The curve for a frame whose `transform` leads into the flattened picture.
 Curve curve_for(const Frame& frame, const Result& curved);
+
+/// The edge of the picture in the undistorted image, as far as that is no smear.
+Polygon undistorted_picture(const Curve& curve, Size image_size);
 
 }  // namespace tilt::detail

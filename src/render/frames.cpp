@@ -1,3 +1,5 @@
+// The frame of a whole photograph, corrected and cropped.
+
 #include <algorithm>
 #include <cmath>
 
@@ -6,7 +8,7 @@
 #include "render/canvas.hpp"
 #include "render/correction.hpp"
 #include "render/flattened.hpp"
-#include "tilt/render.hpp"
+#include "render/mapping.hpp"
 
 namespace tilt {
 namespace {
@@ -19,7 +21,8 @@ Box crop_box(const detail::Canvas& canvas, const Result& result, const FrameOpti
     case Crop::none:
       return canvas.around_subject();
     case Crop::valid:
-      return canvas.without_gaps();
+    case Crop::aspect:
+      return canvas.without_gaps(options.crop == Crop::aspect);
     case Crop::outline:
       return result.outline
                  ? canvas.within(*result.outline, result.model != Model::affine &&
@@ -34,33 +37,25 @@ Box crop_box(const detail::Canvas& canvas, const Result& result, const FrameOpti
 
 double pixels_along(double length, double scale) { return std::floor(length * scale + 1e-6) + 1; }
 
-}  // namespace
-
-Frame patch_frame(const Result& result, const FrameOptions& options) {
-  const Window& window = result.window;
-  const Transform as_given = scale_and_shift({1, 1}, {1.0 * window.x, 1.0 * window.y});
-  const bool follows = result.reliable || options.force;
-  return {follows ? result.transform : as_given,
-          {window.width, window.height},
-          options.fill,
-          follows ? result.curve : std::nullopt};
-}
-
-Frame full_frame(const Result& result, Size image_size, const FrameOptions& options) {
-  const detail::DefaultArithmetic arithmetic;
-  detail::require(image_size.width > 1 && image_size.height > 1, "the image is too small");
-  detail::require(options.max_growth > 0, "the growth must be positive");
-  detail::require(options.strength >= 0 && options.strength <= 1,
-                  "the strength must be from 0 to 1");
-  if (!result.reliable && !options.force) {
-    return {identity_transform, image_size, options.fill};
-  }
+/// For a result that is to be followed.
+Frame corrected_frame(const Result& result, Size image_size, FrameOptions options) {
+  constexpr double weakening = 0.05;
   // With no outline, anything in the picture may belong to the page.
   const bool keeps_all = options.crop == Crop::outline && !result.outline;
+  const bool has_no_gaps = options.crop == Crop::valid || options.crop == Crop::aspect;
   const detail::Flattened flat =
       detail::flattened(result, image_size, keeps_all ? HUGE_VAL : detail::page_margin);
-  const Transform to_image = detail::correction_for(result, image_size, options);
-  const Box box = crop_box({to_image, flat.result, flat.picture, image_size}, flat.result, options);
+  Transform to_image{};
+  Box box;
+  for (;; options.strength = std::round(100 * (options.strength - weakening)) / 100) {
+    to_image = detail::correction_for(flat.result, image_size, options);
+    const detail::Canvas canvas(to_image, flat.result, flat.picture, image_size);
+    box = crop_box(canvas, flat.result, options);
+    if (!has_no_gaps || options.strength < detail::level_from + weakening / 2 ||
+        canvas.is_presentable(box)) {
+      break;
+    }
+  }
   detail::require(box.area() > 0, "the result does not belong to this image");
 
   const double most_pixels = std::min(options.max_growth * image_size.width * image_size.height,
@@ -75,10 +70,50 @@ Frame full_frame(const Result& result, Size image_size, const FrameOptions& opti
               {static_cast<int>(pixels_along(box.width(), scale)),
                static_cast<int>(pixels_along(box.height(), scale))},
               options.fill};
+  frame.strength = options.strength;
   if (result.curve) {
     frame.curve = detail::curve_for(frame, result);
   }
   return frame;
+}
+
+Frame at_wanted_size(const Frame& frame, const FrameOptions& options) {
+  if (!options.size) {
+    return frame;
+  }
+  const Size size = detail::size_like({1.0 * frame.size.width, 1.0 * frame.size.height},
+                                      *options.size, options.limits);
+  return detail::reframed(frame, detail::resizing(size, frame.size), size);
+}
+
+}  // namespace
+
+Frame full_frame(const Result& result, Size image_size, const FrameOptions& options) {
+  const detail::DefaultArithmetic arithmetic;
+  detail::require(image_size.width > 1 && image_size.height > 1, "the image is too small");
+  detail::require(options.max_growth > 0, "the growth must be positive");
+  detail::require(options.strength >= 0 && options.strength <= 1,
+                  "the strength must be from 0 to 1");
+  if (result.reliable || (options.force && result.status != Status::error)) {
+    return at_wanted_size(corrected_frame(result, image_size, options), options);
+  }
+  if (result.curve && result.curve->lens) {
+    return undistorted_frame(*result.curve->lens, image_size, options);
+  }
+  Frame as_it_is{identity_transform, image_size, options.fill};
+  as_it_is.strength = options.strength;
+  return at_wanted_size(as_it_is, options);
+}
+
+Frame undistorted_frame(const Lens& lens, Size image_size, const FrameOptions& options) {
+  Result whole;
+  whole.reliable = true;
+  whole.model = Model::euclidean;
+  whole.window = {0, 0, image_size.width, image_size.height};
+  whole.curve.emplace().lens = lens_for_size(lens, image_size);
+  FrameOptions plain = options;
+  plain.verticals = false;
+  return full_frame(whole, image_size, plain);
 }
 
 }  // namespace tilt

@@ -1,6 +1,7 @@
 #include "render/mapping.hpp"
 
 #include "backend/resampler.hpp"
+#include "base/checks.hpp"
 #include "base/geometry.hpp"
 #include "base/guarded.hpp"
 
@@ -53,6 +54,28 @@ Point Mapping::from_image(Point in_image) const {
 
 Frame frame_of(const Result& result) {
   return {result.transform, {result.window.width, result.window.height}, {}, result.curve};
+}
+
+Frame reframed(Frame frame, const Transform& to_frame, Size size) {
+  frame.transform = compose(frame.transform, to_frame);
+  frame.size = size;
+  if (frame.curve) {
+    frame.curve->to_surface = compose(frame.curve->to_surface, to_frame);
+  }
+  return frame;
+}
+
+Size size_like(Point natural, Size wanted, const Limits& limits) {
+  require(wanted.width >= 0 && wanted.height >= 0, "a size must not be negative");
+  const double scale = wanted.width > 0    ? wanted.width / natural.x
+                       : wanted.height > 0 ? wanted.height / natural.y
+                                           : 1;
+  const auto side = [&](int given, double length) {
+    return given > 0 ? given : static_cast<int>(between(1.0, std::round(scale * length), 2e9));
+  };
+  const Size size{side(wanted.width, natural.x), side(wanted.height, natural.y)};
+  check_pixel_limit(size, limits);
+  return size;
 }
 
 }  // namespace detail

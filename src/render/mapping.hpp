@@ -22,4 +22,10 @@ class Mapping {
 /// The frame of a result's patch, reliable or not.
 Frame frame_of(const Result& result);
 
+/// A frame of this size, whose pixels `to_frame` takes to those of the given one.
+Frame reframed(Frame frame, const Transform& to_frame, Size size);
+
+/// `wanted`, with each side of 0 in the proportions of `natural`; or that, if both are 0.
+Size size_like(Point natural, Size wanted, const Limits& limits);
+
 }  // namespace tilt::detail

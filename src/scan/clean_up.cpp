@@ -7,7 +7,7 @@
 #include "base/checks.hpp"
 #include "base/guarded.hpp"
 #include "cpu/workers.hpp"
-#include "merge/channels.hpp"
+#include "render/channels.hpp"
 #include "scan/illumination.hpp"
 #include "tilt/scan.hpp"
 

@@ -4,18 +4,9 @@
 #include <cmath>
 
 #include "base/checks.hpp"
-#include "merge/channels.hpp"
+#include "render/channels.hpp"
 
 namespace tilt::detail {
-
-Frame reframed(Frame frame, const Transform& to_old, Size size) {
-  frame.transform = compose(frame.transform, to_old);
-  if (frame.curve) {
-    frame.curve->to_surface = compose(frame.curve->to_surface, to_old);
-  }
-  frame.size = size;
-  return frame;
-}
 
 Frame turned(Frame frame, int quarter_turns) {
   require(quarter_turns >= 0 && quarter_turns < 4, "the quarter turns must be from 0 to 3");
@@ -29,8 +20,7 @@ Frame turned(Frame frame, int quarter_turns) {
 Frame reduced_to(const Frame& frame, double side) {
   const Window whole{0, 0, frame.size.width, frame.size.height};
   const Size size = scaled_size(whole, side / std::sqrt(area_of(whole)));
-  const Point step{1.0 * whole.width / size.width, 1.0 * whole.height / size.height};
-  return reframed(frame, scale_and_shift(step, 0.5 * (step - Point{1, 1})), size);
+  return reframed(frame, resizing(size, frame.size), size);
 }
 
 Raster levels_of(const ImageView& picture) {

@@ -5,14 +5,11 @@
 #include <vector>
 
 #include "features/raster.hpp"
-#include "tilt/render.hpp"
+#include "render/mapping.hpp"
 
 namespace tilt::detail {
 
 inline constexpr int most_items = 16;
-
-/// The frame whose pixels `to_old` takes to those of another.
-Frame reframed(Frame frame, const Transform& to_old, Size size);
 
 /// Clockwise. Throws unless the turns are from 0 to 3.
 Frame turned(Frame frame, int quarter_turns);

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "merge/channels.hpp"
+#include "render/channels.hpp"
 
 namespace tilt::detail {
 

@@ -1,9 +1,8 @@
 #pragma once
 
 // Follows a plane by two methods. Template alignment with a key frame says where its texture has
-// gone, and so cannot drift. The low-rank solve, warm from the frame before, says how it is turned.
-// While they agree, the key frame's confidence stands; when they do not, the frame is solved
-// afresh.
+// gone, and so cannot drift. The low-rank solve, warm from the frame before, says more finely how
+// it is turned, where the two agree. A frame that does not match the key is solved afresh.
 
 #include "pipeline/pipeline.hpp"
 #include "tilt/tracker.hpp"
@@ -47,10 +46,13 @@ class Follower {
   Tracked go_on(const Call& call, Track& track, bool is_cut);
   Tracked start_again(const Call& call, Track& track, Tracking reason);
   void take_key(const Call& call, const Result& result, Track& track);
+  /// What is in the frame of a place, for a patch of so many samples; none if that is too little.
+  std::optional<Level> look_at(const Call& call, const Transform& place, Size samples, int levels);
   std::optional<Sighting> align(const Call& call, const Track::Plane& plane, Transform place);
-  /// None unless the low-rank solve agrees with the alignment.
-  std::optional<Result> confirm(const Call& call, Track& track, const Framing& framing,
-                                bool is_warm);
+  /// The low-rank solve on what is in the frame. None unless it agrees with the alignment.
+  std::optional<Result> confirm(const Call& call, Track& track, bool is_warm);
+  /// Adds what the key frame knows, and the parts.
+  void complete(const Call& call, const Track::Plane& plane, Result& result);
 
   Context& context_;
   Pipeline& pipeline_;

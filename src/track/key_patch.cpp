@@ -8,7 +8,7 @@
 namespace tilt::detail {
 namespace {
 
-constexpr int blocks_along = 4;
+constexpr int blocks_along = 6;
 constexpr double least_likeness = 0.6;  // The correlation that a block keeps under motion blur.
 constexpr double damping = 1e-4;        // Holds what stripes leave open.
 

@@ -135,7 +135,7 @@ std::vector<Hypothesis> detect_walls(ImageFeatures& image, const Request& reques
     return {};
   }
   const Overview& overview = *image.overview();
-  const Lens lens = lens_for(request.call.image_size, request.call.options);
+  const LensPrior lens = lens_for(request.call.image_size, request.call.options);
   const Transform to_image =
       scale_and_shift({lens.focal_length, lens.focal_length}, lens.principal_point);
   const Lines lines = lines_of(overview, compose(invert(to_image), overview.fine.to_image));

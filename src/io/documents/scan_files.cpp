@@ -13,6 +13,7 @@ ScanOptions options_for(const Picture& picture, const ScanOptions& given) {
   }
   if (!options.solve.focal_length) {
     options.solve.focal_length = picture.metadata.focal_length;
+    options.solve.focal_length_is_nominal = true;
   }
   return options;
 }

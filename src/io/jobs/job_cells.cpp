@@ -59,7 +59,7 @@ std::optional<std::string> existing_spelling(const std::string& name, const fs::
 
 }  // namespace
 
-int parse_whole_number(std::string_view cell, std::string_view column) {
+double parse_number(std::string_view cell, std::string_view column) {
   const auto refuse = [&](const char* fault) {
     fail(std::string(column) + " is " + quote(cell) + ", which " + fault);
   };
@@ -79,10 +79,15 @@ int parse_whole_number(std::string_view cell, std::string_view column) {
     refuse("is too large");
   }
   // A formula's result may be off in its last digits.
-  if (std::abs(value - std::round(value)) > 1e-6) {
-    refuse("is not a whole number");
+  return std::abs(value - std::round(value)) > 1e-6 ? value : std::round(value);
+}
+
+int parse_whole_number(std::string_view cell, std::string_view column) {
+  const double value = parse_number(cell, column);
+  if (value != std::round(value)) {
+    fail(std::string(column) + " is " + quote(cell) + ", which is not a whole number");
   }
-  return static_cast<int>(std::lround(value));
+  return static_cast<int>(value);
 }
 
 Model parse_model(std::string_view cell) {

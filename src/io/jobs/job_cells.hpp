@@ -11,6 +11,7 @@
 namespace tilt::io {
 
 /// Takes 120, 120.0, 120,0, 1.2E+02 and 1 200, but not 1,200, which has two readings.
+double parse_number(std::string_view cell, std::string_view column);
 int parse_whole_number(std::string_view cell, std::string_view column);
 
 Model parse_model(std::string_view cell);

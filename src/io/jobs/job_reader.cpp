@@ -1,4 +1,6 @@
 #include <algorithm>
+#include <climits>
+#include <cmath>
 #include <fstream>
 #include <utility>
 
@@ -22,7 +24,7 @@ bool is_blank_row(const Record& record) {
   return record.error.empty() && std::all_of(record.cells.begin(), record.cells.end(), is_blank);
 }
 
-std::optional<Window> window_of(const Record& record, const Header& header) {
+std::optional<Window> window_of(const Record& record, const Header& header, bool is_box) {
   const auto blank = [&](Column column) { return is_blank(header.cell(record, column)); };
   if (std::all_of(window_columns.begin(), window_columns.end(), blank)) {
     return std::nullopt;
@@ -32,14 +34,22 @@ std::optional<Window> window_of(const Record& record, const Header& header) {
       fail(std::string(name_of(column)) +
            " is empty; fill all of x, y, width and height, or none of them");
     }
-    return parse_whole_number(trim(header.cell(record, column)), name_of(column));
+    const std::string_view cell = trim(header.cell(record, column));
+    return is_box ? parse_number(cell, name_of(column)) : parse_whole_number(cell, name_of(column));
   };
-  return Window{number(Column::x), number(Column::y), number(Column::width),
-                number(Column::height)};
+  const BoundingBox box{number(Column::x), number(Column::y), number(Column::width),
+                        number(Column::height)};
+  const auto span = [](double first, double length) {
+    return static_cast<int>(
+        std::min<double>(std::ceil(first + length) - std::floor(first), INT_MAX));
+  };
+  return Window{static_cast<int>(std::floor(box.x)), static_cast<int>(std::floor(box.y)),
+                span(box.x, box.width), span(box.y, box.height)};
 }
 
 /// Fills in as much as it can before it throws, so that a bad job can still be identified.
-void fill_job(Job& job, const Record& record, const Header& header, const fs::path& folder) {
+void fill_job(Job& job, const Record& record, const Header& header, const fs::path& folder,
+              bool boxes) {
   job.name = header.cell(record, Column::image);
   if (!record.error.empty()) {
     fail(record.error);
@@ -56,7 +66,7 @@ void fill_job(Job& job, const Record& record, const Header& header, const fs::pa
   job.name = resolve_name(job.name, folder);
   job.path = folder / job.name;
   job.output = std::string(trim(header.cell(record, Column::output)));
-  job.window = window_of(record, header);
+  job.window = window_of(record, header, boxes);
   if (const std::string_view model = trim(header.cell(record, Column::model)); !model.empty()) {
     job.model = parse_model(model);
   }
@@ -76,7 +86,8 @@ struct JobReader::State {
       : file(std::move(own_stream)),
         records(LineReader(list, options.encoding)),
         folder(std::move(base)),
-        reads_outputs(options.outputs) {
+        reads_outputs(options.outputs),
+        reads_boxes(options.boxes) {
     find_header();
   }
 
@@ -144,6 +155,7 @@ struct JobReader::State {
   RecordReader records;
   fs::path folder;
   bool reads_outputs;
+  bool reads_boxes;
   Header header;
   std::optional<Record> first_name;  // Of a plain list, until it is taken.
   std::int64_t row = 0;
@@ -190,7 +202,7 @@ std::optional<Job> JobReader::next() {
     Job job;
     job.row = list.row;
     try {
-      fill_job(job, *record, list.header, list.folder);
+      fill_job(job, *record, list.header, list.folder, list.reads_boxes);
     } catch (const Error& error) {
       job.error = "row " + std::to_string(job.row) + ": " + error.what();
     }

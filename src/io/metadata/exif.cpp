@@ -30,6 +30,7 @@ enum : std::uint16_t {
   focal_plane_y_resolution = 0xA20F,
   focal_plane_unit = 0xA210,
   subject_location = 0xA214,
+  digital_zoom = 0xA404,
   focal_length_35mm = 0xA405,
 };
 }  // namespace id
@@ -105,14 +106,23 @@ std::optional<Density> Exif::dpi() const {
 
 std::optional<double> Exif::focal_length(Size size) const {
   const double diagonal = std::hypot(size.width, size.height);
+  const double recorded_side = std::max(number_in(photo, id::width), number_in(photo, id::height));
+  const double recorded_short = std::min(number_in(photo, id::width), number_in(photo, id::height));
+  const double resized = recorded_side > 0 ? std::max(size.width, size.height) / recorded_side : 1;
+  constexpr double rounding = 0.02;
+  const bool is_cropped =
+      recorded_short > 0 &&
+      std::abs(std::min(size.width, size.height) / (resized * recorded_short) - 1) > rounding;
+  // Some makers count a digital zoom into the focal length, and others do not.
+  if (is_cropped || number_in(photo, id::digital_zoom) > 1 + rounding) {
+    return std::nullopt;
+  }
   const double from_equivalent =
       number_in(photo, id::focal_length_35mm) * diagonal / std::hypot(36, 24);
 
   const double pixels_per_mm = number_in(photo, id::focal_plane_x_resolution) *
                                units_per_inch(code(photo, id::focal_plane_unit)) /
                                (10 * centimetres_per_inch);
-  const double recorded_side = std::max(number_in(photo, id::width), number_in(photo, id::height));
-  const double resized = recorded_side > 0 ? std::max(size.width, size.height) / recorded_side : 1;
   const double from_sensor = number_in(photo, id::focal_length) * pixels_per_mm * resized;
 
   // The equivalent comes first because it stays true when an editor shrinks the picture.

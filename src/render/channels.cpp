@@ -1,4 +1,4 @@
-#include "merge/channels.hpp"
+#include "render/channels.hpp"
 
 #include <algorithm>
 #include <cmath>

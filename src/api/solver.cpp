@@ -16,6 +16,7 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
+using Purpose = detail::StagedImage::Purpose;
 using detail::threads_for;
 using detail::Work;
 using detail::Workspace;
@@ -176,7 +177,8 @@ std::vector<Result> Solver::find_planes(const ImageView& image, int max_planes,
   const Work work = work_of(image, likely_size(image, options), options);
   return state().run(work, options.threads, [&](WorkspacePool& pool, const std::string& name) {
     Workspace& workspace = pool.first();
-    const detail::StagedImage staged(*workspace.context, image, options);
+    const detail::StagedImage staged(*workspace.context, image, options,
+                                     options.outline ? Purpose::windows : Purpose::search);
     detail::Request request = workspace.request(staged.view(), staged.options());
     request.planes = max_planes;
     std::vector<Result> results = workspace.pipeline.run(request);

@@ -50,7 +50,8 @@ Window counterpart(const Window& window, const Map& map) {
 
 }  // namespace
 
-StagedImage::StagedImage(Context& context, const ImageView& image, const Options& options)
+StagedImage::StagedImage(Context& context, const ImageView& image, const Options& options,
+                         Purpose purpose)
     : image_(image), given_(options) {
   if ((options.mask || options.lens) && image.memory == Memory::device) {
     copy_ = on_host(context, image);
@@ -59,15 +60,16 @@ StagedImage::StagedImage(Context& context, const ImageView& image, const Options
     copy_ = masked(view(), *options.mask);
   }
   if (options.lens) {
-    undistort(lens_for_size(*options.lens, {image.width, image.height}));
+    undistort(lens_for_size(*options.lens, {image.width, image.height}), purpose);
   }
 }
 
-void StagedImage::undistort(const Lens& lens) {
+void StagedImage::undistort(const Lens& lens, Purpose purpose) {
   Curve curve;
   curve.lens = lens;
   const Transform& camera = lens.camera_matrix;
-  const Box box = bounding_box(undistorted_picture(curve, lens.image_size));
+  const Box box = bounding_box(
+      undistorted_picture(curve, lens.image_size, purpose == Purpose::search ? 3 : 12));
   require(box.area() > squared(min_window_side), "the lens leaves nothing of the picture");
   const double most_pixels = std::min(most_growth * image_.width * image_.height,
                                       static_cast<double>(given_.limits.max_pixels));

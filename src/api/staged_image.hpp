@@ -12,8 +12,12 @@ namespace tilt::detail {
 
 class StagedImage {
  public:
+  /// A search leaves out the rim of a fisheye, whose smear would outweigh all else.
+  enum class Purpose { windows, search };
+
   /// The image and the options must outlive it.
-  StagedImage(Context& context, const ImageView& image, const Options& options);
+  StagedImage(Context& context, const ImageView& image, const Options& options,
+              Purpose purpose = Purpose::windows);
 
   ImageView view() const { return copy_.empty() ? image_ : copy_.view(); }
   const Options& options() const { return changed_ ? *changed_ : given_; }
@@ -26,7 +30,7 @@ class StagedImage {
   Window window_around(const Result& result, Size size) const;
 
  private:
-  void undistort(const Lens& lens);
+  void undistort(const Lens& lens, Purpose purpose);
   Point from_picture(Point point) const;
 
   ImageView image_;

@@ -48,8 +48,10 @@ Tracked Tracker::track(const ImageView& frame) {
   return state_->solver.state().run(
       work, options.threads, [&](detail::WorkspacePool& pool, const std::string& name) {
         detail::Workspace& workspace = pool.first();
-        const detail::StagedImage staged(*workspace.context, frame, options);
         const std::optional<Window>& given = state_->first_window;
+        using Purpose = detail::StagedImage::Purpose;
+        const detail::StagedImage staged(*workspace.context, frame, options,
+                                         given ? Purpose::windows : Purpose::search);
         std::optional<detail::Track>& track = state_->track;
         if (!track || !track->signature) {
           track = detail::Track{given && options.lens ? staged.staged(*given) : given};

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace tilt::detail {
 namespace {
@@ -26,6 +27,7 @@ constexpr double ratio_tolerance = 0.03;
 constexpr double focal_tolerance = 0.1;
 // Of the angle between real axes through the true lens: the pose's error, and the centring's.
 constexpr double squareness_error = 0.5 * degree;
+constexpr double corner_error = 1.5 * degree;  // Most walls meet at right angles, but not all.
 // A nominal focal length gives way to one so much longer, if it leaves the axes this far askew.
 constexpr double least_zoom = 1.2;
 constexpr double clearly_askew = 3 * squareness_error;
@@ -211,7 +213,11 @@ void share_camera(Size image_size, const Options& options, std::vector<Result>& 
   if (options.model != Model::homography) {
     return;
   }
-  const Point principal = lens_for(image_size, options).principal_point;
+  std::optional<Point> found;
+  for (const Result& plane : planes) {
+    found = found ? found : plane.principal_point;
+  }
+  const Point principal = found.value_or(lens_for(image_size, options).principal_point);
   const auto view_of = [&](const Result& plane) {
     return View(plane.transform, plane.window, principal);
   };
@@ -223,6 +229,12 @@ void share_camera(Size image_size, const Options& options, std::vector<Result>& 
     double sum = 0;
     for (const Result& plane : planes) {
       sum += squared(view_of(plane).cosine(focal));
+    }
+    // Where the verticals are parallel, only the right angle of a corner tells the lens.
+    if (planes[0].subject == Subject::facade && planes[1].subject == Subject::facade) {
+      const auto [a, b] = std::pair(normal(planes[0], focal), normal(planes[1], focal));
+      const double cosine = std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+      sum += squared(squareness_error) * std::log1p(squared(cosine / corner_error));
     }
     return sum;
   };
@@ -243,6 +255,7 @@ void share_camera(Size image_size, const Options& options, std::vector<Result>& 
     (is_firm ? plane.aspect_ratio : plane.assumed_aspect_ratio) =
         view_of(plane).aspect_ratio(focal);
     plane.normal = normal(plane, focal);
+    plane.principal_point = found;
   }
 }
 

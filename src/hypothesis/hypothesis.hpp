@@ -51,6 +51,8 @@ struct Hypothesis {
   std::optional<Surface> surface{};
   /// Whether that paper seems to go on beyond its likeliest outline.
   bool goes_on = false;
+  /// Where the walls show it to be, if that is far from the picture's middle.
+  std::optional<Point> principal_point{};
 
   std::optional<Pose> hint() const {
     return prior == Prior::none ? std::nullopt : std::optional(pose);

@@ -136,6 +136,10 @@ Answer Pipeline::refine(const Request& request, const Hypothesis& hypothesis) {
     planar.model = Model::homography;
     planar.keep_parts = false;
     answer = planar_.refine({call.loop, call.source, call.image_size, planar}, hypothesis);
+  } else if (hypothesis.principal_point) {
+    Options shifted = call.options;
+    shifted.principal_point = hypothesis.principal_point;
+    answer = planar_.refine({call.loop, call.source, call.image_size, shifted}, hypothesis);
   } else {
     answer = planar_.refine(call, hypothesis);
   }

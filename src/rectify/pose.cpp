@@ -7,8 +7,8 @@
 namespace tilt::detail {
 namespace {
 
-constexpr double max_skew = 65 * degree;
-constexpr double max_taper = 0.75;  // One corner is then 7 times as far as the opposite one.
+constexpr double max_skew = 80 * degree;  // As the top of a tower's far wall has.
+constexpr double max_taper = 0.75;        // One corner is then 7 times as far as the opposite one.
 
 double total_taper(const Pose& pose) { return std::abs(pose.taper[0]) + std::abs(pose.taper[1]); }
 

@@ -77,7 +77,7 @@ Box Canvas::around_subject() const {
 }
 
 // Every run of chords is tried, each with the breadth that they all have.
-Box Canvas::without_gaps(bool keeps_proportions) const {
+Box Canvas::without_gaps(bool keeps_proportions, bool minds_subject) const {
   constexpr int steps = 256;
   const Polygon allowed = clipped(picture_, around_subject());
   const Box bounds = bounding_box(allowed);
@@ -103,7 +103,8 @@ Box Canvas::without_gaps(bool keeps_proportions) const {
         box.left = std::max(run.left, std::min(subject_.centre().x - width / 2, run.right - width));
         box.right = box.left + width;
       }
-      const double kept = std::pow(overlap(box, subject_).area() / subject_.area(), subject_power);
+      const double kept = std::pow(overlap(box, subject_).area() / subject_.area(),
+                                   minds_subject ? subject_power : 0);
       if (kept * image_.area() > most) {
         const double score = kept * area_of(mapped(to_image_, box.corners()));
         best = score > most ? box : best;

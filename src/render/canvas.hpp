@@ -14,7 +14,7 @@ class Canvas {
   Canvas(const Transform& to_image, const Result& result, const Polygon& picture, Size image_size);
 
   Box around_subject() const;
-  Box without_gaps(bool keeps_proportions) const;
+  Box without_gaps(bool keeps_proportions, bool minds_subject = true) const;
   Box whole_picture() const { return bounding_box(picture_); }
   /// `is_square` says that the correction makes the outline a rectangle.
   Box within(const Quad& outline, bool is_square) const;

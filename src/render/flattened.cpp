@@ -10,8 +10,6 @@ constexpr int rays = 360;
 constexpr int bisections = 16;
 constexpr double farthest = 3;  // Times the middle's distance from the camera.
 
-constexpr double most_magnified = 8;  // By undistorting, along a radius.
-
 /// The edge of what is seen, along rays from `middle`.
 template <class IsSeen>
 Polygon edge_around(Point middle, Size image_size, const IsSeen& is_seen) {
@@ -62,7 +60,7 @@ Curve lens_alone(Curve curve) {
 
 }  // namespace
 
-Polygon undistorted_picture(const Curve& curve, Size image_size) {
+Polygon undistorted_picture(const Curve& curve, Size image_size, double most_magnified) {
   const CurveProjection lens(lens_alone(curve));
   const Point middle = centre_of({0, 0, image_size.width, image_size.height});
   return edge_around(middle, image_size, [&](Point at) {

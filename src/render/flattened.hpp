@@ -25,7 +25,8 @@ Flattened flattened(const Result& result, Size image_size, double margin);
 /// The curve for a frame whose `transform` leads into the flattened picture.
 Curve curve_for(const Frame& frame, const Result& curved);
 
-/// The edge of the picture in the undistorted image, as far as that is no smear.
-Polygon undistorted_picture(const Curve& curve, Size image_size);
+/// The edge of the picture in the undistorted image, as far as that is stretched at most so many
+/// times along a radius.
+Polygon undistorted_picture(const Curve& curve, Size image_size, double most_magnified = 8);
 
 }  // namespace tilt::detail

@@ -51,8 +51,12 @@ Frame corrected_frame(const Result& result, Size image_size, FrameOptions option
     to_image = detail::correction_for(flat.result, image_size, options);
     const detail::Canvas canvas(to_image, flat.result, flat.picture, image_size);
     box = crop_box(canvas, flat.result, options);
-    if (!has_no_gaps || options.strength < detail::level_from + weakening / 2 ||
-        canvas.is_presentable(box)) {
+    if (!has_no_gaps || canvas.is_presentable(box)) {
+      break;
+    }
+    if (options.strength <
+        detail::level_from + weakening / 2) {  // The subject itself is the sliver.
+      box = canvas.without_gaps(options.crop == Crop::aspect, false);
       break;
     }
   }

@@ -137,14 +137,53 @@ Equations equations_at(const State& state, int horizontals, const Lines& lines,
   return equations;
 }
 
+Lines without_family(const Lines& lines, const Vanishing& point) {
+  return lines.subset([taken = Target(point)](const Line& line) {
+    return std::abs(line.miss(taken)) > static_cast<float>(outlying) * line.uncertainty;
+  });
+}
+
+/// How far the principal point must move along the vertical, to put a point on the horizon.
+Point shift_for(const Vanishing& point, const Vanishing& zenith) {
+  const Point up = unit_at(std::atan2(zenith.y(), zenith.x()));
+  return point.dot(zenith) /
+         (point.z() * dot(up, {zenith.x(), zenith.y()}) +
+          zenith.z() * dot(up, {point.x(), point.y()})) *
+         up;
+}
+
+/// If the boldest wall's lines meet far from the horizon, the picture's middle is not the lens's.
+std::optional<Point> find_shift(const Lines& level_lines, const Vanishing& zenith,
+                                const std::vector<Vanishing>& horizontals) {
+  constexpr double most_shift = 0.6;  // Focal lengths.
+  constexpr double clearly_more = 2;  // Times the support. A roof or a stair seldom has that.
+  const auto excess = [&](const Vanishing& point) {
+    return support_for(point, level_lines) - chance_support(point, level_lines);
+  };
+  const double to_beat = horizontals.empty() ? 0 : clearly_more * excess(horizontals.front());
+  double all = 0;
+  for (int i = 0; i < level_lines.size(); ++i) {
+    all += level_lines[i].length;
+  }
+  const auto boldest = to_beat > all / 2
+                           ? std::nullopt
+                           : find_vanishing_point(level_lines, [&](const Vanishing& point) {
+                               return length_of(shift_for(point, zenith)) < most_shift ? 1 : 0;
+                             });
+  return boldest && excess(*boldest) > std::max(to_beat, all / 5)
+             ? std::optional(shift_for(*boldest, zenith))
+             : std::nullopt;
+}
+
+Vanishing moved(const Vanishing& point, Point by) {
+  return (point + point.z() * Eigen::Vector3d(by.x, by.y, 0)).normalized();
+}
+
 std::vector<Vanishing> find_horizontals(Lines lines, const Vanishing& zenith, double zoom_spread) {
   std::vector<Vanishing> horizontals;
   double first_support = 0;
   while (horizontals.size() < most_horizontals) {
-    const Target taken(horizontals.empty() ? zenith : horizontals.back());
-    lines = lines.subset([taken](const Line& line) {
-      return std::abs(line.miss(taken)) > static_cast<float>(outlying) * line.uncertainty;
-    });
+    lines = without_family(lines, horizontals.empty() ? zenith : horizontals.back());
     const auto next = find_vanishing_point(
         lines, [&](const Vanishing& point) { return horizon_prior(point, zenith, zoom_spread); });
     const double support = next ? support_for(*next, lines) - chance_support(*next, lines) : 0;
@@ -170,15 +209,40 @@ State state_from(Vanishing zenith, const std::vector<Vanishing>& horizontals) {
   return state;
 }
 
+std::optional<StreetCamera> fit_shifted(const Lines& lines, double zoom_spread, Point shift) {
+  Lines about_it;
+  for (int i = 0; i < lines.size(); ++i) {
+    Line line = lines[i];
+    line.x -= static_cast<float>(shift.x);
+    line.y -= static_cast<float>(shift.y);
+    about_it.add(line);
+  }
+  std::optional<StreetCamera> camera = fit_street_camera(about_it, zoom_spread, false);
+  if (camera) {
+    camera->shift = shift;
+    camera->zenith = moved(camera->zenith, shift);
+    for (Vanishing& point : camera->horizontals) {
+      point = moved(point, shift);
+    }
+  }
+  return camera;
+}
+
 }  // namespace
 
-std::optional<StreetCamera> fit_street_camera(const Lines& lines, double zoom_spread) {
+std::optional<StreetCamera> fit_street_camera(const Lines& lines, double zoom_spread,
+                                              bool may_be_shifted) {
   const auto is_steep = [](const Line& line) {
     return std::abs(line.dx) < std::sin(steepest_vertical);
   };
   const auto zenith = find_vanishing_point(lines.subset(is_steep), zenith_prior);
   const auto horizontals =
       zenith ? find_horizontals(lines, *zenith, zoom_spread) : std::vector<Vanishing>{};
+  if (const auto shift = zenith && may_be_shifted
+                             ? find_shift(without_family(lines, *zenith), *zenith, horizontals)
+                             : std::nullopt) {
+    return fit_shifted(lines, zoom_spread, *shift);
+  }
   if (!zenith || horizontals.empty()) {
     return std::nullopt;
   }

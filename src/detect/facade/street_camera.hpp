@@ -17,9 +17,13 @@ struct StreetCamera {
   /// Of each horizontal above the horizon, in radians, and their standard errors.
   std::vector<double> rises;
   std::vector<double> rise_errors;
+  /// Where the principal point is, if the picture was cropped or taken through a shift lens. The
+  /// vanishing points are about the given one even so.
+  std::optional<Point> shift{};
 };
 
 /// `zoom_spread` is the standard deviation of the log of the focal length before the fit.
-std::optional<StreetCamera> fit_street_camera(const Lines& lines, double zoom_spread);
+std::optional<StreetCamera> fit_street_camera(const Lines& lines, double zoom_spread,
+                                              bool may_be_shifted);
 
 }  // namespace tilt::detail

@@ -104,6 +104,46 @@ Wall wall_over(const std::vector<Spot>& spots, const Vanishing& horizontal,
   return wall;
 }
 
+/// The spots to the left of a wall, or those to its right, or those above and below it: whichever
+/// weigh most. Two buildings that flank a third are not one wall.
+std::vector<Spot> beside(const Wall& taken, const std::vector<Spot>& spots) {
+  Quad corners{{{0, 0}, {1, 0}, {1, 1}, {0, 1}}};
+  for (Point& corner : corners) {
+    corner = map_point(taken.from_square, corner);
+  }
+  const double sense = area_of(corners);
+  std::array<std::vector<Spot>, 3> groups;
+  std::array<double, 3> weights{};
+  for (const Spot& spot : spots) {
+    const auto is_beyond = [&](int side) {
+      return sense * cross(corners[(side + 1) % 4] - corners[side],
+                           Point{spot.at.x(), spot.at.y()} - corners[side]) <
+             0;
+    };
+    const int group = is_beyond(3) ? 0 : is_beyond(1) ? 1 : 2;
+    if (group < 2 || is_beyond(0) || is_beyond(2)) {
+      groups[group].push_back(spot);
+      weights[group] += spot.weight;
+    }
+  }
+  return groups[std::max_element(weights.begin(), weights.end()) - weights.begin()];
+}
+
+/// Those of one horizontal. Lines near the horizon aim at every point on it, so where walls are to
+/// be told apart, they belong to none.
+Lines own_lines(const StreetCamera& camera, std::size_t horizontal, const Lines& lines,
+                bool are_rivals) {
+  Lines own = inliers_of(camera.horizontals[horizontal], lines);
+  for (std::size_t other = 0; are_rivals && other < camera.horizontals.size(); ++other) {
+    if (other != horizontal) {
+      own = own.subset([rival = Target(camera.horizontals[other])](const Line& line) {
+        return line.aim(rival) == 0;
+      });
+    }
+  }
+  return own;
+}
+
 /// The log of the length, in focal lengths, that aims at the point beyond chance.
 double excess_for(const Vanishing& point, const Lines& lines) {
   constexpr double one_line = 0.05;
@@ -139,17 +179,22 @@ std::vector<Hypothesis> detect_walls(ImageFeatures& image, const Request& reques
   const Transform to_image =
       scale_and_shift({lens.focal_length, lens.focal_length}, lens.principal_point);
   const Lines lines = lines_of(overview, compose(invert(to_image), overview.fine.to_image));
-  const auto camera = fit_street_camera(lines, lens.spread);
+  const auto camera = fit_street_camera(lines, lens.spread, lens.centre_slack > 0);
   if (!camera) {
     return {};
   }
   const double explained = explained_share(*camera, lines);
   const Lines verticals = inliers_of(camera->zenith, lines);
   std::vector<std::pair<double, Hypothesis>> walls;
+  std::vector<Wall> rivals;
   for (std::size_t i = 0; i < camera->horizontals.size(); ++i) {
     const Vanishing& horizontal = camera->horizontals[i];
-    const Wall wall =
-        wall_over(wall_spots(inliers_of(horizontal, lines), verticals), horizontal, camera->zenith);
+    std::vector<Spot> spots =
+        wall_spots(own_lines(*camera, i, lines, request.planes > 1), verticals);
+    for (const Wall& other : rivals) {
+      spots = beside(other, spots);
+    }
+    const Wall wall = wall_over(spots, horizontal, camera->zenith);
     const auto framing = wall.weight > 0 ? frame_square(compose(to_image, wall.from_square),
                                                         overview.region, Model::homography)
                                          : std::nullopt;
@@ -162,10 +207,15 @@ std::vector<Hypothesis> detect_walls(ImageFeatures& image, const Request& reques
            {Feature::rise_error, std::log(camera->rise_errors[i] / degree)},
            {Feature::rise, std::log1p(std::abs(camera->rises[i]) / degree)},
            {Feature::roll, std::abs(camera->zenith.x())}}};
-      walls
-          .emplace_back(wall.weight, measured(Subject::facade, *framing, Model::homography,
-                                              features, wall_margin))
-          .second.has_courses = true;
+      Hypothesis found =
+          measured(Subject::facade, *framing, Model::homography, features, wall_margin);
+      found.has_courses = true;
+      found.principal_point =
+          camera->shift ? std::optional(map_point(to_image, *camera->shift)) : std::nullopt;
+      walls.emplace_back(wall.weight, std::move(found));
+      if (request.planes > 1) {
+        rivals.push_back(wall);
+      }
     }
   }
   sort_best_first(walls, [](const auto& wall) { return wall.first; });

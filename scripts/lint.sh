@@ -21,7 +21,8 @@ python_environment "$python_tools" ruff==0.6.9 mypy==1.11.2
 "$python_tools/bin/mypy" --cache-dir "$build/lint/mypy"
 "$python_tools/bin/mypy" --cache-dir "$build/lint/mypy-package" \
   --python-executable "$build/venv/bin/python" python/tilt bench/python_speed.py bench/robust_pca.py \
-  bench/separation_picture.py bench/stacks.py bench/stack_picture.py bench/archives.py
+  bench/separation_picture.py bench/stacks.py bench/stack_picture.py bench/archives.py \
+  bench/calibration.py bench/signs.py bench/walls.py
 
 find include src kernels tests bench examples python -regextype posix-extended \
   -regex '.*\.(cpp|hpp|h|cu|cuh)' -print0 | xargs -0 clang-format --dry-run --Werror

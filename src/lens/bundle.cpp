@@ -14,9 +14,11 @@ constexpr double least_residual = 0.02;  // Pixels. Only a drawing is finer.
 constexpr double cauchy_width = 2;       // Times the typical residual.
 // Lines share the faults of their wall and of the sensor, which their scatter does not show.
 constexpr double shared_faults = 2;
+constexpr double skew_spread = 0.2 * degree;
 
 constexpr int lens_terms = LensTerms::count;
-constexpr int unknowns = lens_terms + 3;
+constexpr int view_terms = 3;
+constexpr int unknowns = lens_terms + view_terms;
 using Vector = Eigen::Matrix<double, unknowns, 1>;
 using Matrix = Eigen::Matrix<double, unknowns, unknowns>;
 
@@ -26,9 +28,9 @@ DivisionLens moved(const DivisionLens& lens, const LensVector& step) {
           lens.focal_length * std::exp(step[LensTerms::log_focal_length])};
 }
 
-LensVector away_from_default(const DivisionLens& lens) {
-  return {std::log(lens.focal_length / DivisionLens().focal_length), lens.centre.x, lens.centre.y,
-          lens.k1, lens.k2};
+LensVector difference(const DivisionLens& a, const DivisionLens& b) {
+  return {std::log(a.focal_length / b.focal_length), a.centre.x - b.centre.x,
+          a.centre.y - b.centre.y, a.k1 - b.k1, a.k2 - b.k2};
 }
 
 Eigen::Matrix3d turned(const Eigen::Matrix3d& axes, const Eigen::Vector3d& step) {
@@ -70,7 +72,6 @@ struct Equations {
   Matrix curvature = Matrix::Zero();
   Vector slope = Vector::Zero();
   Matrix scatter = Matrix::Zero();  // Of the lines' slopes.
-  double weight = 0;
 
   Equations(const LineView& view, const DivisionLens& lens, double residual) {
     constexpr double nudge = 1e-6;
@@ -81,7 +82,7 @@ struct Equations {
     for (int k = 0; k <= unknowns; ++k) {
       const Vector step = k < unknowns ? Vector(nudge * Vector::Unit(k)) : Vector::Zero();
       lenses[k] = moved(lens, step.head<lens_terms>());
-      axes[k] = turned(view.axes.value_or(Eigen::Matrix3d::Identity()), step.tail<3>());
+      axes[k] = turned(view.axes.value_or(Eigen::Matrix3d::Identity()), step.tail<view_terms>());
     }
     for (const PlumbLine& line : view.lines) {
       if (view.axes && line.axis == PlumbLine::no_axis) {
@@ -109,19 +110,20 @@ struct Equations {
         curvature += share * own_curvature;
         slope += share * own_slope;
         scatter += squared(share) * own_slope * own_slope.transpose();
-        weight += share * line.weight;
       }
     }
   }
 
-  Eigen::Matrix3d turn_covariance() const {
-    return (curvature.bottomRightCorner<3, 3>() + Eigen::Matrix3d::Identity()).inverse();
+  Eigen::Matrix3d own_covariance() const {
+    return (curvature.bottomRightCorner<view_terms, view_terms>() + Eigen::Matrix3d::Identity())
+        .inverse();
   }
 
   /// Takes the equations to those of the lens alone.
   Eigen::Matrix<double, lens_terms, unknowns> elimination() const {
     Eigen::Matrix<double, lens_terms, unknowns> rows;
-    rows << LensMatrix::Identity(), -curvature.topRightCorner<lens_terms, 3>() * turn_covariance();
+    rows << LensMatrix::Identity(),
+        -curvature.topRightCorner<lens_terms, view_terms>() * own_covariance();
     return rows;
   }
 };
@@ -139,13 +141,15 @@ struct Reduced {
   }
 };
 
-/// The root of the mean square move of a view's lines, in typical residuals, if it could zoom.
-double dissent_of(const Equations& view) {
-  const Reduced own(view);
-  const std::array<int, 2> zoom{LensTerms::log_focal_length, LensTerms::k1};
-  const Eigen::Matrix2d curvature = own.curvature(zoom, zoom) + Eigen::Matrix2d::Identity();
-  const Eigen::Vector2d slope = own.slope(zoom);
-  return std::sqrt(slope.dot(curvature.inverse() * slope) / std::max(view.weight, 1.0));
+/// What the log of the focal length is uncertain by, since no real texture is quite square.
+double variance_from_skew(const std::vector<LineView>& views) {
+  double information = 1;
+  for (const LineView& view : views) {
+    if (view.axes) {  // The cosine between the axes changes with it at this rate.
+      information += squared(2 * (*view.axes)(2, 0) * (*view.axes)(2, 1) / skew_spread);
+    }
+  }
+  return 1 / information;
 }
 
 /// Huber's sandwich over the lines, plus the jackknife over the views.
@@ -167,10 +171,10 @@ LensMatrix covariance_of(const std::vector<Equations>& views, const LensMatrix& 
 
 }  // namespace
 
-Adjustment adjust(std::vector<LineView>& views, DivisionLens& lens, const LensVector& spreads,
+Adjustment adjust(std::vector<LineView>& views, DivisionLens& lens, const LensBelief& belief,
                   double tolerance) {
   constexpr double longest_step = 0.15;
-  const LensMatrix prior = spreads.cwiseAbs2().cwiseInverse().asDiagonal();
+  const LensMatrix prior = belief.spreads.cwiseAbs2().cwiseInverse().asDiagonal();
   for (LineView& view : views) {
     view.lines = find_plumb_lines(view.edges, lens, tolerance);
   }
@@ -184,7 +188,7 @@ Adjustment adjust(std::vector<LineView>& views, DivisionLens& lens, const LensVe
     found.residual = std::max(least_residual, quantile(residuals, 0.5));
     std::vector<Equations> equations;
     LensMatrix curvature = prior;
-    LensVector slope = prior * away_from_default(lens);
+    LensVector slope = prior * difference(lens, belief.mean);
     for (const LineView& view : views) {
       const Reduced own(equations.emplace_back(view, lens, found.residual));
       curvature += own.curvature;
@@ -194,17 +198,18 @@ Adjustment adjust(std::vector<LineView>& views, DivisionLens& lens, const LensVe
     change *= std::min(1.0, longest_step / change.lpNorm<Eigen::Infinity>());
     lens = moved(lens, change);
     found.covariance = covariance_of(equations, curvature, prior);
-    found.dissent.clear();
     for (std::size_t i = 0; i < views.size(); ++i) {
       const Equations& own = equations[i];
-      found.dissent.push_back(found.residual * dissent_of(own));
       if (auto& axes = views[i].axes) {
-        axes = turned(*axes, -own.turn_covariance() *
-                                 (own.slope.tail<3>() +
-                                  own.curvature.bottomLeftCorner<3, lens_terms>() * change));
+        axes =
+            turned(*axes, -own.own_covariance() *
+                              (own.slope.tail<view_terms>() +
+                               own.curvature.bottomLeftCorner<view_terms, lens_terms>() * change));
       }
     }
   }
+  found.covariance(LensTerms::log_focal_length, LensTerms::log_focal_length) +=
+      variance_from_skew(views);
   return found;
 }
 

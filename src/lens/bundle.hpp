@@ -1,8 +1,8 @@
 #pragma once
 
 // Bundle adjustment on lines, by Gauss-Newton with Cauchy's weights. The unknowns are one lens, and
-// a rotation for each picture. Each line is fitted anew for them, which is variable projection, and
-// the rotations are eliminated by Schur's complement.
+// a rotation for each picture. Each line is fitted anew for them, which is
+// variable projection, and each picture's unknowns are eliminated by Schur's complement.
 
 #include <optional>
 
@@ -25,12 +25,14 @@ struct LensTerms {
 using LensVector = Eigen::Matrix<double, LensTerms::count, 1>;
 using LensMatrix = Eigen::Matrix<double, LensTerms::count, LensTerms::count>;
 
+struct LensBelief {
+  DivisionLens mean;
+  LensVector spreads;  ///< Standard deviations.
+};
+
 struct Adjustment {
   LensMatrix covariance = LensMatrix::Zero();
   double residual = 0;  ///< A line's typical one, in pixels.
-  /// For each view, how many pixels its lines would move if it had a focal length and a distortion
-  /// of its own.
-  std::vector<double> dissent;
 
   double error_of(const LensVector& direction) const {
     return std::sqrt(direction.dot(covariance * direction));
@@ -38,8 +40,8 @@ struct Adjustment {
 };
 
 /// Finds each view's lines through the lens, within `tolerance` pixels, and moves the lens and the
-/// axes to fit them. `spreads` are the deviations of a prior about the default lens.
-Adjustment adjust(std::vector<LineView>& views, DivisionLens& lens, const LensVector& spreads,
+/// axes to fit them and the prior.
+Adjustment adjust(std::vector<LineView>& views, DivisionLens& lens, const LensBelief& belief,
                   double tolerance);
 
 /// The tolerances for successive calls, from a start that was voted for.

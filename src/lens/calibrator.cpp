@@ -11,8 +11,10 @@
 namespace tilt::detail {
 namespace {
 
-// The priors' deviations: any focal length, a centre near the middle, and a smooth distortion.
-constexpr std::array<double, LensTerms::count> spreads{1, 0.03, 0.03, 0.5, 0.1};
+constexpr double held = 1e-6;  // The spread of what is known.
+
+/// Any focal length, a centre near the middle, and a smooth distortion.
+LensBelief any_lens() { return {{}, {1, 0.03, 0.03, 0.5, 0.1}}; }
 
 // A value is fixed if its standard deviation is under these.
 constexpr double fixed_focal_length = 0.03;  // Of itself.
@@ -120,20 +122,71 @@ double share_on_axes(const LineView& view) {
   return std::min(counts[0], counts[1]) < fewest_lines ? 0 : on_axes / all;
 }
 
-/// The view that agrees least with the others, if it clearly does not.
-std::optional<std::size_t> dissenter(const std::vector<LineView>& views, const Adjustment& fit) {
-  constexpr double least_share = 0.15;
-  constexpr double clear_dissent = 0.15;  // Pixels.
-  constexpr double times_usual = 4;
-  for (std::size_t i = 0; i < views.size(); ++i) {
-    if (share_on_axes(views[i]) < least_share) {
-      return i;
+/// Sets the distortion from straightness alone, and then the focal length and the axes of each view
+/// that has any.
+void start(std::vector<LineView>& views, DivisionLens& lens, const LensBelief& belief) {
+  constexpr double usual_radius2 = 0.5;  // Where the votes come from.
+  DistortionVotes votes = DistortionVotes::Zero();
+  for (LineView& view : views) {
+    votes += vote_for_distortion(view.edges);
+    view.axes.reset();
+  }
+  lens = belief.mean;
+  lens.k1 = most_voted(votes) - usual_radius2 * lens.k2;
+  adjust(views, lens, belief, narrowing_tolerances[0]);
+  std::vector<Axes> found;
+  std::vector<LineView*> owners;
+  for (LineView& view : views) {
+    if (const auto axes = find_axes(as_lines(view, lens))) {
+      found.push_back(*axes);
+      owners.push_back(&view);
     }
   }
-  const auto worst = std::max_element(fit.dissent.begin(), fit.dissent.end());
-  return *worst > std::max(clear_dissent, times_usual * quantile(fit.dissent, 0.5))
-             ? std::optional(worst - fit.dissent.begin())
-             : std::nullopt;
+  const double zoom = likeliest_zoom(found);
+  lens.focal_length = zoom * DivisionLens().focal_length;
+  for (std::size_t i = 0; i < found.size(); ++i) {
+    owners[i]->axes = nearest_rotation(found[i], zoom);
+  }
+}
+
+Adjustment settle(std::vector<LineView>& views, DivisionLens& lens, const LensBelief& belief) {
+  Adjustment fit;
+  for (const double tolerance : narrowing_tolerances) {
+    fit = adjust(views, lens, belief, tolerance);
+  }
+  return fit;
+}
+
+/// For each view, whether it would have another zoom or distortion than most, if it were alone.
+std::vector<bool> dissenters(const std::vector<LineView>& views, const DivisionLens& shared) {
+  constexpr double clearly = 3;  // Standard deviations.
+  constexpr std::array<int, 2> terms{LensTerms::log_focal_length, LensTerms::k1};
+  // One picture is seldom better than this, whatever it claims.
+  const std::array least_errors{0.04, 0.01 + 0.03 * std::abs(shared.k1)};
+  LensBelief belief{shared, LensVector::Constant(held)};
+  belief.spreads(terms) = any_lens().spreads(terms);
+  std::vector<std::array<Point, 2>> opinions;  // Of each term, its value and its error.
+  std::array<Distribution, 2> all;
+  for (const LineView& view : views) {
+    std::vector alone{view};
+    DivisionLens own;
+    start(alone, own, belief);
+    const Adjustment fit = settle(alone, own, belief);
+    const std::array values{std::log(own.focal_length), own.k1};
+    auto& opinion = opinions.emplace_back();
+    for (int k = 0; k < 2; ++k) {
+      opinion[k] = {values[k],
+                    std::hypot(fit.error_of(LensVector::Unit(terms[k])), least_errors[k])};
+      all[k].add(opinion[k].x, 1 / opinion[k].y);
+    }
+  }
+  std::vector<bool> disagree;
+  disagree.reserve(opinions.size());
+  for (const auto& [zoom, distortion] : opinions) {
+    disagree.push_back(std::hypot((zoom.x - all[0].quantile(0.5)) / zoom.y,
+                                  (distortion.x - all[1].quantile(0.5)) / distortion.y) > clearly);
+  }
+  return disagree;
 }
 
 void describe(const DivisionLens& lens, const Adjustment& fit, Size size, Calibration& result) {
@@ -195,26 +248,18 @@ class Calibrator {
   }
 
   Calibration run() && {
-    start();
-    Adjustment fit;
-    for (std::size_t round = 0; !views_.empty();) {
-      if (options_.should_stop && options_.should_stop()) {
-        while (!views_.empty()) {
-          leave_out(0, "the calibration was cancelled");
-        }
-        break;
-      }
-      fit = adjust(views_, lens_, LensVector(spreads.data()), narrowing_tolerances[round]);
-      if (round + 1 < narrowing_tolerances.size()) {
-        ++round;
-      } else if (const auto odd = dissenter(views_, fit)) {
-        leave_out(*odd, "its lines do not fit the lens of the others");
-      } else {
-        break;
-      }
+    constexpr double least_share = 0.15;  // Of a view's lines, on its axes.
+    Adjustment fit = fit_all();
+    const std::size_t count = views_.size();
+    if (count > 2) {
+      const std::vector<bool> disagree = dissenters(views_, lens_);
+      leave_out([&](std::size_t i) { return disagree[i]; },
+                "its lines do not fit the lens of the others");
     }
+    leave_out([&](std::size_t i) { return share_on_axes(views_[i]) < least_share; }, too_few_lines);
+    fit = views_.size() < count ? fit_all() : fit;
     if (views_.empty()) {
-      fit.covariance = LensVector(spreads.data()).cwiseAbs2().asDiagonal();
+      fit.covariance = any_lens().spreads.cwiseAbs2().asDiagonal();
       describe({}, fit, size_, result_);
       result_.doubts = {"no picture shows enough straight lines at right angles"};
     } else {
@@ -228,33 +273,25 @@ class Calibrator {
   }
 
  private:
-  void leave_out(std::size_t view, const char* reason) {
-    result_.reasons[indices_[view]] = reason;
-    views_.erase(views_.begin() + static_cast<std::ptrdiff_t>(view));
-    indices_.erase(indices_.begin() + static_cast<std::ptrdiff_t>(view));
-  }
+  static constexpr const char* too_few_lines = "it shows too few straight lines at right angles";
 
-  /// The distortion from straightness alone, and then the focal length and each view's axes.
-  void start() {
-    DistortionVotes votes = DistortionVotes::Zero();
-    for (const LineView& view : views_) {
-      votes += vote_for_distortion(view.edges);
-    }
-    lens_.k1 = most_voted(votes);
-    adjust(views_, lens_, LensVector(spreads.data()), narrowing_tolerances[0]);
-    std::vector<Axes> all;
-    while (all.size() < views_.size()) {
-      if (const auto axes = find_axes(as_lines(views_[all.size()], lens_))) {
-        all.push_back(*axes);
-      } else {
-        leave_out(all.size(), "it shows too few straight lines at right angles");
+  template <class IsOut>
+  void leave_out(const IsOut& is_out, const char* reason) {
+    for (auto view = static_cast<std::ptrdiff_t>(views_.size()); view-- > 0;) {
+      if (is_out(view)) {
+        result_.reasons[indices_[view]] = reason;
+        views_.erase(views_.begin() + view);
+        indices_.erase(indices_.begin() + view);
       }
     }
-    const double zoom = likeliest_zoom(all);
-    lens_.focal_length *= zoom;
-    for (std::size_t i = 0; i < all.size(); ++i) {
-      views_[i].axes = nearest_rotation(all[i], zoom);
-    }
+  }
+
+  Adjustment fit_all() {
+    const bool is_cancelled = options_.should_stop && options_.should_stop();
+    leave_out([&](std::size_t /*any*/) { return is_cancelled; }, "the calibration was cancelled");
+    start(views_, lens_, any_lens());
+    leave_out([&](std::size_t i) { return !views_[i].axes; }, too_few_lines);
+    return settle(views_, lens_, any_lens());
   }
 
   const CalibrateOptions& options_;
@@ -272,16 +309,12 @@ Calibration calibrate_lens(std::vector<TracedPicture> pictures, const CalibrateO
 }
 
 Distortion measure_distortion(Edges edges) {
-  constexpr double held = 1e-6;
   constexpr std::size_t enough_lines = 6;
   DivisionLens lens{{}, most_voted(vote_for_distortion(edges))};
   std::vector<LineView> views{{std::move(edges)}};
-  LensVector only_k1 = LensVector::Constant(held);
-  only_k1[LensTerms::k1] = spreads[LensTerms::k1];
-  Adjustment fit;
-  for (const double tolerance : narrowing_tolerances) {
-    fit = adjust(views, lens, only_k1, tolerance);
-  }
+  LensBelief only_k1{{}, LensVector::Constant(held)};
+  only_k1.spreads[LensTerms::k1] = any_lens().spreads[LensTerms::k1];
+  const Adjustment fit = settle(views, lens, only_k1);
   return views.front().lines.size() < enough_lines
              ? Distortion{}
              : Distortion{lens.k1, fit.error_of(LensVector::Unit(LensTerms::k1))};

@@ -14,7 +14,7 @@ constexpr int sample_points = 8;
 constexpr int rounded_end = 1;  // Where edges meet, blur rounds them.
 
 constexpr std::size_t most_pieces = 3000;
-constexpr std::size_t most_voters = 500;
+constexpr std::size_t most_voters = 300;
 constexpr double least_divisor = 0.1;   // Further out, a place is undistorted to nearly infinity.
 constexpr double shortest_line = 0.06;  // It shows no bow, and hardly a direction.
 

@@ -67,7 +67,7 @@ def main(count: int = 100, seed: int = 1) -> None:
     for _ in range(count):
         word, photo, corners = sign(random)
         first, last = corners.min(0) - 2.5, corners.max(0) + 2.5
-        result = tilt.rectify(photo, (*first, *(last - first)))
+        result = tilt.rectify_all(photo, [(*first, *(last - first))])[0]
         x, y, width, height = result.window
         frame = tilt.frame_for(result, SIZE, margin=0.15)
         seen = frame.from_image(corners)

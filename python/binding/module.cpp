@@ -25,7 +25,8 @@ void raise_as_tilt_error(const std::exception_ptr& thrown, void* /*payload*/) {
   }
 }
 
-/// With `windows` of None, finds up to `planes` itself.
+/// `windows` is a list of a detector's boxes, or a tuple of whole windows. With None, it finds up
+/// to `planes` itself.
 nb::list rectify_with(Solver& solver, const Pixels& pixels, bool bgr, const nb::object& windows,
                       const nb::object& planes, const nb::dict& given) {
   Keywords keywords(given);
@@ -33,15 +34,19 @@ nb::list rectify_with(Solver& solver, const Pixels& pixels, bool bgr, const nb::
   keywords.finish();
   const ImageView image = view_of(pixels, bgr);
   const int most = from_python<int>(planes, "max_planes");
-  std::vector<BoundingBox> chosen;
+  std::vector<Window> whole;
+  std::vector<BoundingBox> boxes;
   for (const nb::handle window : windows.is_none() ? nb::list() : nb::list(windows)) {
-    chosen.push_back(from_python<BoundingBox>(window, "a window (x, y, width, height)"));
+    const char* name = "a window (x, y, width, height)";
+    nb::isinstance<nb::tuple>(windows) ? from_python(window, name, whole.emplace_back())
+                                       : from_python(window, name, boxes.emplace_back());
   }
   Released released;
   options.should_stop = [&] { return released.should_stop(); };
   std::vector<Result> found = released.run([&, finds = windows.is_none()] {
-    return finds ? solver.find_planes(image, most, options)
-                 : solver.rectify_boxes(image, chosen, options);
+    return finds           ? solver.find_planes(image, most, options)
+           : whole.empty() ? solver.rectify_boxes(image, boxes, options)
+                           : solver.rectify_all(image, whole, options);
   });
   nb::list results;
   for (Result& result : found) {

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from tilt import _core
 from tilt._dlpack import gpu_of
-from tilt._errors import Error, InvalidArgumentError
+from tilt._errors import Error
 from tilt._images import Image, Path, Pixels, mask_of, pixels_of, stack_of
 from tilt._lenses import Calibration, Lens, lens_of
 from tilt._matrices import Problem, problem_from, result_from
@@ -106,7 +106,7 @@ class Solver:
     def rectify(
         self,
         image: Image,
-        window: Sequence[float] | None = None,
+        window: Sequence[int] | None = None,
         *,
         bgr: bool = False,
         **options: Unpack[Options],
@@ -116,10 +116,7 @@ class Solver:
         The image is an array of uint8, uint16, float32, float64 or bool, in grey or RGB (or BGR,
         with `bgr`); a Pillow image; a file, by its path or its bytes; or a CUDA array.
         """
-        result = self._rectify(image, None if window is None else [window], 1, bgr, options)[0]
-        if result.status == "error":
-            raise InvalidArgumentError(result.message)
-        return result
+        return self._rectify(image, None if window is None else (window,), 1, bgr, options)[0]
 
     def rectify_all(
         self,
@@ -333,7 +330,7 @@ class Solver:
 
 def rectify(
     image: Image,
-    window: Sequence[float] | None = None,
+    window: Sequence[int] | None = None,
     *,
     bgr: bool = False,
     device: str = "auto",

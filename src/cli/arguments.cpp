@@ -35,10 +35,19 @@ std::optional<Window> to_window(const std::string& text) {
   if (text == "all") {
     return std::nullopt;
   }
+  const std::vector<int> numbers = numbers_in(text, to_number<int>);
+  if (numbers.size() != 4) {
+    refuse("--window", text, "X,Y,W,H in whole pixels, or all");
+  }
+  return Window{numbers[0], numbers[1], numbers[2], numbers[3]};
+}
+
+/// The pixels that it touches.
+Window to_box(const std::string& text) {
   const std::vector<double> box = numbers_in(text, detail::parse_decimal);
   const auto is_huge = [](double number) { return !(std::abs(number) < 1e9); };
   if (box.size() != 4 || std::any_of(box.begin(), box.end(), is_huge)) {
-    refuse("--window", text, "X,Y,W,H in pixels, or all");
+    refuse("--box", text, "X,Y,W,H in pixels");
   }
   const auto first = [&](int axis) { return static_cast<int>(std::floor(box[axis])); };
   const auto side = [&](int axis) {
@@ -276,10 +285,19 @@ CLI::App* add_rectify(CLI::App& parent, RectifyCommand& command) {
           ->type_name("X,Y,W,H")
           ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)
           ->each([&](const std::string& text) { command.windows.push_back(to_window(text)); });
+  CLI::Option* box =
+      app.add_option("--box", "A window from a detector, with fractions and overhangs")
+          ->type_name("X,Y,W,H")
+          ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)
+          ->excludes(window)
+          ->each([&](const std::string& text) {
+            command.windows.emplace_back(to_box(text));
+            command.has_boxes = true;
+          });
   Section(app, "Options")
       .count("--planes", command.planes, "Find up to N planes, best first", 1, 100)
-      ->excludes(window);
-  add_corners(Section(app, "Options"), command.settings.solve)->excludes(window);
+      ->excludes(window, box);
+  add_corners(Section(app, "Options"), command.settings.solve)->excludes(window, box);
 
   const Section output(app, "Output");
   output.path("-o,--output", "FILE", command.outputs.patch, "The rectified patch");
@@ -503,7 +521,7 @@ Command parse_arguments(int argc, const char* const* argv) {
     return DevicesCommand{};
   }
   throw UsageError(
-      "say what to do: scan, deskew, rectify, align, calibrate, batch or devices (see --help)");
+      "say what to do: scan, deskew, rectify, calibrate, align, batch or devices (see --help)");
 }
 
 }  // namespace tilt::cli

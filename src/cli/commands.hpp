@@ -88,6 +88,8 @@ struct RectifyCommand {
   std::string image;
   /// Nothing stands for `--window all`.
   std::vector<std::optional<Window>> windows;
+  /// Whether they may overhang the picture.
+  bool has_boxes = false;
   int planes = 1;
   bool json = false;
   OutputPaths outputs;

@@ -195,8 +195,8 @@ class Rectification {
     std::vector<Window> windows;
     windows.reserve(command_.windows.size());
     for (const std::optional<Window>& window : command_.windows) {
-      windows.push_back(window ? cut_to(*window, image)
-                               : Window{0, 0, image.width(), image.height()});
+      const Window given = window.value_or(Window{0, 0, image.width(), image.height()});
+      windows.push_back(command_.has_boxes ? cut_to(given, image) : given);
     }
     Together together(solver, image, windows, options);
     for (std::size_t index = 0; index < windows.size(); ++index) {

@@ -225,16 +225,21 @@ void share_camera(Size image_size, const Options& options, std::vector<Result>& 
     return normal_of(plane.transform, centre_of({0, 0, plane.window.width, plane.window.height}),
                      focal, principal);
   };
+  // Where the verticals are parallel, only the right angle of a corner tells the lens.
+  const auto cosine_of_corner = [&](double focal) {
+    const auto [a, b] = std::pair(normal(planes[0], focal), normal(planes[1], focal));
+    return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+  };
+  const double typical = lens_for(image_size, options).focal_length;
+  const bool is_corner = cosine_of_corner(typical / 3) * cosine_of_corner(3 * typical) < 0;
   const auto squared_cosines = [&](double focal) {
     double sum = 0;
     for (const Result& plane : planes) {
       sum += squared(view_of(plane).cosine(focal));
     }
-    // Where the verticals are parallel, only the right angle of a corner tells the lens.
-    if (planes[0].subject == Subject::facade && planes[1].subject == Subject::facade) {
-      const auto [a, b] = std::pair(normal(planes[0], focal), normal(planes[1], focal));
-      const double cosine = std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-      sum += squared(squareness_error) * std::log1p(squared(cosine / corner_error));
+    if (is_corner) {
+      sum +=
+          squared(squareness_error) * std::log1p(squared(cosine_of_corner(focal) / corner_error));
     }
     return sum;
   };

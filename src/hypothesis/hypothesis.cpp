@@ -8,7 +8,6 @@ namespace {
 
 constexpr int least_side = 2 * min_window_side;  // Leaves room for a coarser level.
 constexpr double shrinking = 0.85;               // Of the sides, until the taper is admissible.
-constexpr double mild_skew = 30 * degree;
 constexpr double unnoticed = 0.01 * degree;
 
 /// Whether the pose has the transform's vanishing points, which `pose_of` gives up for a taper
@@ -25,7 +24,8 @@ bool keeps_pencils(const Pose& pose, const Window& window, const Transform& tran
 
 }  // namespace
 
-std::optional<Framing> frame_square(const Transform& to_image, const Window& bounds, Model model) {
+std::optional<Framing> frame_square(const Transform& to_image, const Window& bounds, Model model,
+                                    double most_skew) {
   const Point centre = map_point(to_image, {0.5, 0.5});
   Point across = map_point(to_image, {1, 0.5}) - map_point(to_image, {0, 0.5});
   Point down = map_point(to_image, {0.5, 1}) - map_point(to_image, {0.5, 0});
@@ -40,16 +40,13 @@ std::optional<Framing> frame_square(const Transform& to_image, const Window& bou
     return std::clamp(static_cast<int>(std::lround(middle - (side - 1) / 2.0)), first,
                       first + extent - side);
   };
-  // A patch has its window's area, so under a strong skew it would reach beyond the square.
-  const double sine = std::abs(cross(across, down)) / (length_of(across) * length_of(down));
-  const double scale = std::sqrt(std::min(1.0, sine / std::cos(mild_skew)));
-  int width = fitted(scale * length_of(across), centre.x, bounds.x, bounds.width);
-  int height = fitted(scale * length_of(down), centre.y, bounds.y, bounds.height);
+  int width = fitted(length_of(across), centre.x, bounds.x, bounds.width);
+  int height = fitted(length_of(down), centre.y, bounds.y, bounds.height);
   while (std::min(width, height) >= least_side) {
     const Window window{origin(centre.x, width, bounds.x, bounds.width),
                         origin(centre.y, height, bounds.y, bounds.height), width, height};
     const auto pose = pose_of(to_image, window, model);
-    if (!pose) {
+    if (!pose || std::abs(pose->turn[1] - pose->turn[0]) > most_skew) {
       break;
     }
     if (model != Model::homography || keeps_pencils(*pose, window, to_image)) {

@@ -79,6 +79,7 @@ inline Hypothesis measured(Subject subject, const Framing& framing, Model model,
 
 /// The window with the centre and midlines of a plane's unit square, which `to_image` maps, cut
 /// evenly to fit `bounds` and the steepest pose. None if little is left of it.
-std::optional<Framing> frame_square(const Transform& to_image, const Window& bounds, Model model);
+std::optional<Framing> frame_square(const Transform& to_image, const Window& bounds, Model model,
+                                    double most_skew = max_voted_skew);
 
 }  // namespace tilt::detail

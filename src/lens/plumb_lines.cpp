@@ -63,7 +63,7 @@ Straightened straightened(const EdgePiece& piece, const DivisionLens& lens) {
 /// Takes the seed, and then the nearest piece that continues the line, for as long as one does.
 PlumbLine grown_from(std::size_t seed, const Edges& edges, std::vector<Straightened>& pieces,
                      double tolerance) {
-  constexpr double widest_gap = 2;  // Times the line's length so far.
+  constexpr double widest_gap = 3;  // Times the line's length so far.
   const Point sense = pieces[seed].to - pieces[seed].from;
   PlumbLine line{{}, edges.pieces[seed].from, edges.pieces[seed].to};
   Point first = pieces[seed].from;

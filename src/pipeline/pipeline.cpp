@@ -32,6 +32,13 @@ Hypothesis in_window(Hypothesis hypothesis, const Window& window) {
   return hypothesis;
 }
 
+/// Then what looks like lines of print is columns of windows, and would hide both walls.
+bool shows_corner(ImageFeatures& features, const Request& request) {
+  const std::vector<Hypothesis> walls = detect_walls(features, request);
+  return std::count_if(walls.begin(), walls.end(),
+                       [](const Hypothesis& wall) { return !wall.is_doubted(); }) > 1;
+}
+
 /// Leaves the picture as it is, with a confidence of 0.
 Hypothesis nothing_found(const Request& request) {
   return measured(request.subject.value_or(Subject::texture), {request.region(), {}},
@@ -95,11 +102,15 @@ std::vector<Result> Pipeline::select(const Request& request, const Audit& audit)
   ImageFeatures features(pyramid_, request);
   Selection selection(request.planes);
   std::vector<Hypothesis> doubted;  // Refined only if nothing reliable turns up.
+  const bool is_corner = request.planes > 1 && shows_corner(features, request);
   for (const Detector detect : detectors) {
     if (selection.is_made() && !audit) {
       break;
     }
     for (Hypothesis& hypothesis : detect(features, request)) {
+      if (is_corner && hypothesis.subject == Subject::text) {
+        continue;
+      }
       hypothesis = request.window ? in_window(hypothesis, *request.window) : hypothesis;
       if (audit) {
         audit(hypothesis, refine(request, hypothesis), !selection.is_made());

@@ -7,8 +7,7 @@
 namespace tilt::detail {
 namespace {
 
-constexpr double max_skew = 80 * degree;  // As the top of a tower's far wall has.
-constexpr double max_taper = 0.75;        // One corner is then 7 times as far as the opposite one.
+constexpr double max_taper = 0.75;  // One corner is then 7 times as far as the opposite one.
 
 double total_taper(const Pose& pose) { return std::abs(pose.taper[0]) + std::abs(pose.taper[1]); }
 
@@ -27,6 +26,13 @@ Pencil facing(const Pencil& pencil, double angle) {
   const double half_turns = std::round((pencil.angle - angle) / pi);
   const double sense = std::fmod(half_turns, 2) == 0 ? 1 : -1;
   return {pencil.angle - half_turns * pi, sense * pencil.convergence};
+}
+
+std::optional<Pose> pose_in_order(Pencils pencils, const Window& window, Model model) {
+  if (std::abs(facing(pencils[1], 0).angle) < std::abs(facing(pencils[0], 0).angle)) {
+    std::swap(pencils[0], pencils[1]);
+  }
+  return pose_along({facing(pencils[0], 0), pencils[1]}, window, model);
 }
 
 }  // namespace
@@ -76,14 +82,12 @@ Pose smallest_turn(const Pose& pose, const Window& window) {
   if (std::abs(pencils[0].angle) <= std::abs(facing(pencils[1], 0).angle)) {
     return pose;
   }
-  return pose_from(pencils, window, Model::homography).value_or(pose);
+  return pose_in_order(pencils, window, Model::homography).value_or(pose);
 }
 
 std::optional<Pose> pose_from(Pencils pencils, const Window& window, Model model) {
-  if (std::abs(facing(pencils[1], 0).angle) < std::abs(facing(pencils[0], 0).angle)) {
-    std::swap(pencils[0], pencils[1]);
-  }
-  return pose_along({facing(pencils[0], 0), pencils[1]}, window, model);
+  const std::optional<Pose> pose = pose_in_order(pencils, window, model);
+  return pose && std::abs(pose->turn[1] - pose->turn[0]) <= max_voted_skew ? pose : std::nullopt;
 }
 
 std::optional<Pose> pose_along(const Pencils& axes, const Window& window, Model model) {
@@ -108,8 +112,8 @@ std::optional<Pose> pose_along(const Pencils& axes, const Window& window, Model 
 
 std::optional<Pose> pose_of(const Transform& transform, const Window& window, Model model) {
   const Point centre = centre_of(window);
-  return pose_from({axis_pencil(transform, 0, centre), axis_pencil(transform, 1, centre)}, window,
-                   model);
+  return pose_in_order({axis_pencil(transform, 0, centre), axis_pencil(transform, 1, centre)},
+                       window, model);
 }
 
 Pencils pencils_of(const Pose& pose, const Window& window) {

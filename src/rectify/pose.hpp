@@ -30,6 +30,9 @@ struct Pose {
   std::array<double, 2> taper{};
 };
 
+inline constexpr double max_skew = 80 * degree;        // As the top of a tower's far wall has.
+inline constexpr double max_voted_skew = 65 * degree;  // Two families that are nearer may be one.
+
 /// A direction in which a pose may move.
 using Freedom = std::vector<Pose>;
 

@@ -17,7 +17,7 @@ constexpr double least_bow = 0.15 * degree;
 
 // Values of `Result::distortion`. A unit moves the picture's corners by about half its diagonal.
 constexpr double faintest_distortion = 0.005;
-constexpr double firm_distortion = 0.01;       // A window that tells it so finely needs no help.
+constexpr double firm_distortion = 0.02;       // A window that tells it so finely needs no help.
 constexpr double distortion_tolerance = 0.05;  // Further off, a lens is wrong.
 
 /// How far the most bent side of a patch turns from its chord.
@@ -42,7 +42,8 @@ double bow_of(const Warp& warp) {
 double error_of_coefficient(LensWarp warp) {
   constexpr double probe = -0.05;
   warp.set_coefficient(probe, true);
-  return least_bow * std::abs(probe) / bow_of(warp);
+  constexpr double bow_error = 2 * least_bow;
+  return bow_error * std::abs(probe) / bow_of(warp);
 }
 
 LensWarp flat_lens(const Call& call, const Window& window, const Pose& pose) {

@@ -15,8 +15,8 @@ constexpr double least_repeat = 0.35;  // A correlation.
 constexpr double same_repeat =
     0.85;  // Of the best. The shortest such is the period, not a multiple.
 
-/// Along the rows, in units of their root mean square. Those that are missing are 0.
-HostPatch slopes_of(const HostPatch& patch) {
+/// Along the rows, for a patch of this contrast. Those that are missing are 0.
+HostPatch slopes_of(const HostPatch& patch, float contrast) {
   constexpr float outlying = 2;  // So that one post or shadow does not outweigh the pattern.
   const auto [width, height] = patch.size;
   HostPatch slopes{{width - 2, height}, Unfilled<float>(std::size_t{1} * (width - 2) * height)};
@@ -24,13 +24,8 @@ HostPatch slopes_of(const HostPatch& patch) {
   for (int y = 0; y < height; ++y) {
     for (int x = 0; x + 2 < width; ++x) {
       const float rise = patch.row(y)[x + 2] - patch.row(y)[x];
-      *slope++ = std::isnan(rise) ? 0 : rise;
+      *slope++ = std::isnan(rise) ? 0 : rise / contrast;
     }
-  }
-  const Range range = range_of(slopes.values.data(), slopes.values.size());
-  const float scale = range.most > range.least ? 1 / (range.most - range.least) : 0;
-  for (float& value : slopes.values) {
-    value *= scale;
   }
   const auto limit = outlying * static_cast<float>(std::sqrt(mean_product(slopes, 0, 0)));
   for (float& value : slopes.values) {
@@ -40,11 +35,12 @@ HostPatch slopes_of(const HostPatch& patch) {
 }
 
 /// In samples, or 0.
-double period_along_rows(const HostPatch& patch) {
-  const HostPatch slopes = slopes_of(patch);
+double period_along_rows(const HostPatch& patch, float contrast) {
+  constexpr double faintest = 1e-4;  // Less energy is only the noise along a stripe.
+  const HostPatch slopes = slopes_of(patch, contrast);
   const double energy = mean_product(slopes, 0, 0);
   std::vector<double> likeness(slopes.size.width / 2 + 2);
-  for (std::size_t shift = 0; shift < likeness.size() && energy > 0; ++shift) {
+  for (std::size_t shift = 0; shift < likeness.size() && energy > faintest; ++shift) {
     likeness[shift] = mean_product(slopes, static_cast<int>(shift), 0) / energy;
   }
   struct Peak {
@@ -89,8 +85,9 @@ std::array<double, 2> periods_of(const Survey& survey, const Pose& pose) {
   const HostPatch down = resampled(
       view, compose(compose(from_image, patch_transform(pose, window, {lines, height})), exchange),
       {height, lines});
-  return {period_along_rows(across) * window.width / width,
-          period_along_rows(down) * window.height / height};
+  const float contrast = std::max(contrast_of(across), contrast_of(down));
+  return {period_along_rows(across, contrast) * window.width / width,
+          period_along_rows(down, contrast) * window.height / height};
 }
 
 }  // namespace tilt::detail

@@ -20,7 +20,9 @@ Canvas::Canvas(const Transform& to_image, const Result& result, const Polygon& p
                Size image_size)
     : to_image_(to_image),
       image_{0, 0, image_size.width - 1.0, image_size.height - 1.0},
-      picture_(from_image(picture)) {
+      picture_(from_image(picture)),
+      all_pixels_(area_of(picture)),
+      is_scene_(result.subject == Subject::facade) {
   const Box patch{0, 0, result.window.width - 1.0, result.window.height - 1.0};
   const Polygon subject = result.outline ? Polygon(result.outline->begin(), result.outline->end())
                                          : mapped(result.transform, patch.corners());
@@ -76,10 +78,26 @@ Box Canvas::around_subject() const {
   return box;
 }
 
-// Every run of chords is tried, each with the breadth that they all have.
-Box Canvas::without_gaps(bool keeps_proportions, bool minds_subject) const {
-  constexpr int steps = 256;
+std::optional<Box> Canvas::without_gaps(bool keeps_proportions) const {
   const Polygon allowed = clipped(picture_, around_subject());
+  const auto [a, b, c] = to_image_[2];  // The distance, which is 1 at the subject.
+  double subject_ends = 0;
+  for (const Point corner : subject_.corners()) {
+    subject_ends = std::max(subject_ends, a * corner.x + b * corner.y + c);
+  }
+  for (const double distance : {farthest, 2.0, 1.6, 1.3}) {
+    const Box box = best_within(clipped(allowed, -a, -b, std::max(distance, subject_ends) - c),
+                                keeps_proportions, subject_power);
+    if (box.area() > 0 && is_presentable(box)) {
+      return box;
+    }
+  }
+  return std::nullopt;
+}
+
+// Every run of chords is tried, each with the breadth that they all have.
+Box Canvas::best_within(const Polygon& allowed, bool keeps_proportions, double power) const {
+  constexpr int steps = 256;
   const Box bounds = bounding_box(allowed);
   std::vector<Box> chords;
   for (int i = 0; i <= steps; ++i) {
@@ -94,6 +112,9 @@ Box Canvas::without_gaps(bool keeps_proportions, bool minds_subject) const {
     for (int lower = upper + 1; lower <= steps; ++lower) {
       const Box& next = chords[lower];
       run = {std::max(run.left, next.left), run.top, std::min(run.right, next.right), next.top};
+      if (!(run.width() > 0)) {
+        break;
+      }
       Box box = run;
       if (keeps_proportions) {
         const double width = (run.height() + 1) * (image_.width() + 1) / (image_.height() + 1) - 1;
@@ -103,8 +124,7 @@ Box Canvas::without_gaps(bool keeps_proportions, bool minds_subject) const {
         box.left = std::max(run.left, std::min(subject_.centre().x - width / 2, run.right - width));
         box.right = box.left + width;
       }
-      const double kept = std::pow(overlap(box, subject_).area() / subject_.area(),
-                                   minds_subject ? subject_power : 0);
+      const double kept = std::pow(overlap(box, subject_).area() / subject_.area(), power);
       if (kept * image_.area() > most) {
         const double score = kept * area_of(mapped(to_image_, box.corners()));
         best = score > most ? box : best;
@@ -116,10 +136,10 @@ Box Canvas::without_gaps(bool keeps_proportions, bool minds_subject) const {
 }
 
 bool Canvas::is_presentable(const Box& box) const {
-  constexpr double most_elongation = 1.6;  // Times the image's.
-  constexpr double least_shown = 0.4;      // Of the image.
-  constexpr double whole_subject = 0.85;   // A crop that has this much of it may have any shape.
-  constexpr double smear = 2.5;            // Output pixels for one of the image, in any direction.
+  constexpr double most_elongation = 1.5;  // Times the image's.
+  constexpr double least_shown = 0.35;     // Of the image.
+  constexpr double whole_subject = 0.85;  // With this much of a sign or a sheet, any shape will do.
+  constexpr double smear = 2.5;           // Output pixels for one of the image, in any direction.
   constexpr double most_smeared = 0.15;
   constexpr int side = 12;
   if (!has_perspective()) {
@@ -128,9 +148,10 @@ bool Canvas::is_presentable(const Box& box) const {
   const auto elongation = [](const Box& any) {
     return std::max(any.width(), any.height()) / std::min(any.width(), any.height());
   };
-  const bool is_sliver = overlap(box, subject_).area() < whole_subject * subject_.area() &&
-                         !(elongation(box) < most_elongation * elongation(image_) &&
-                           pixels_shown(box) > least_shown * area_of(mapped(to_image_, picture_)));
+  const bool is_sliver =
+      (is_scene_ || overlap(box, subject_).area() < whole_subject * subject_.area()) &&
+      !(elongation(box) < most_elongation * elongation(image_) &&
+        pixels_shown(box) > least_shown * all_pixels_);
   int smeared = 0;
   for (int k = 0; k < side * side && !is_sliver; ++k) {
     const int row = k / side;

@@ -14,15 +14,17 @@ class Canvas {
   Canvas(const Transform& to_image, const Result& result, const Polygon& picture, Size image_size);
 
   Box around_subject() const;
-  Box without_gaps(bool keeps_proportions, bool minds_subject = true) const;
+  /// None if every such box is a sliver of the picture, or largely a smear.
+  std::optional<Box> without_gaps(bool keeps_proportions) const;
+  /// The one that shows most of the picture, whatever becomes of the subject.
+  Box largest_without_gaps(bool keeps_proportions) const {
+    return best_within(picture_, keeps_proportions, 0);
+  }
   Box whole_picture() const { return bounding_box(picture_); }
   /// `is_square` says that the correction makes the outline a rectangle.
   Box within(const Quad& outline, bool is_square) const;
   /// Of the image's proportions, and of its size unless the subject needs more.
   Box like_image() const;
-
-  /// False for a sliver of the picture, and for a box that is largely a smear.
-  bool is_presentable(const Box& box) const;
 
  private:
   bool has_perspective() const { return to_image_[2][0] != 0 || to_image_[2][1] != 0; }
@@ -30,11 +32,15 @@ class Canvas {
   Polygon from_image(const Polygon& polygon) const;
   /// How many pixels of the image a box shows.
   double pixels_shown(const Box& box) const;
+  Box best_within(const Polygon& allowed, bool keeps_proportions, double power) const;
+  bool is_presentable(const Box& box) const;
   Box worth_its_pixels(double price) const;
 
   Transform to_image_;
   Box image_;
   Polygon picture_;
+  double all_pixels_;
+  bool is_scene_;  // Whether what surrounds the subject matters as much.
   Box subject_;
 };
 

@@ -16,7 +16,9 @@ namespace {
 using detail::Box;
 using detail::scale_and_shift;
 
-Box crop_box(const detail::Canvas& canvas, const Result& result, const FrameOptions& options) {
+/// None where the correction must be weaker.
+std::optional<Box> crop_box(const detail::Canvas& canvas, const Result& result,
+                            const FrameOptions& options) {
   switch (options.crop) {
     case Crop::none:
       return canvas.around_subject();
@@ -42,7 +44,6 @@ Frame corrected_frame(const Result& result, Size image_size, FrameOptions option
   constexpr double weakening = 0.05;
   // With no outline, anything in the picture may belong to the page.
   const bool keeps_all = options.crop == Crop::outline && !result.outline;
-  const bool has_no_gaps = options.crop == Crop::valid || options.crop == Crop::aspect;
   const detail::Flattened flat =
       detail::flattened(result, image_size, keeps_all ? HUGE_VAL : detail::page_margin);
   Transform to_image{};
@@ -50,13 +51,9 @@ Frame corrected_frame(const Result& result, Size image_size, FrameOptions option
   for (;; options.strength = std::round(100 * (options.strength - weakening)) / 100) {
     to_image = detail::correction_for(flat.result, image_size, options);
     const detail::Canvas canvas(to_image, flat.result, flat.picture, image_size);
-    box = crop_box(canvas, flat.result, options);
-    if (!has_no_gaps || canvas.is_presentable(box)) {
-      break;
-    }
-    if (options.strength <
-        detail::level_from + weakening / 2) {  // The subject itself is the sliver.
-      box = canvas.without_gaps(options.crop == Crop::aspect, false);
+    const std::optional<Box> cut = crop_box(canvas, flat.result, options);
+    if (cut || options.strength < detail::level_from + weakening / 2) {
+      box = cut ? *cut : canvas.largest_without_gaps(options.crop == Crop::aspect);
       break;
     }
   }

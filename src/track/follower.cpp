@@ -176,7 +176,8 @@ Tracked Follower::go_on(const Call& call, Track& track, bool is_cut) {
   if (!is_in_sight(plane.place, call) || ++plane.frames_hidden > patience) {
     return start_again(call, track, Tracking::found);
   }
-  std::optional<Result> result = seen ? confirm(call, track, is_warm) : std::nullopt;
+  std::optional<Result> result =
+      seen ? confirm(call, track, seen->match.in_view, is_warm) : std::nullopt;
   if (seen && (result || !is_hidden)) {
     Result followed = result ? std::move(*result) : as_aligned(plane, call);
     complete(call, plane, followed);
@@ -280,17 +281,22 @@ std::optional<Follower::Sighting> Follower::align(const Call& call, const Track:
   return is_seen ? std::optional<Sighting>({place, match}) : std::nullopt;
 }
 
-std::optional<Result> Follower::confirm(const Call& call, Track& track, bool is_warm) {
+std::optional<Result> Follower::confirm(const Call& call, Track& track, double in_view,
+                                        bool is_warm) {
   constexpr int warm_steps = 3;
   constexpr int cold_steps = 8;
   constexpr double tolerance = 0.03;
   const Track::Plane& plane = *track.plane;
-  const std::optional<Framing> framing = whole_framing_of(plane.place, call);
-  if (!framing || framing->window.width < plane.samples.width ||
-      framing->window.height < plane.samples.height) {
+  const std::optional<Framing> framing = framing_of(plane.place, call);
+  if (!framing) {
     return std::nullopt;
   }
-  pyramid_.build(call.source, framing->window, plane.samples, 1);
+  const bool is_whole = whole_framing_of(plane.place, call) &&
+                        framing->window.width >= plane.samples.width &&
+                        framing->window.height >= plane.samples.height;
+  is_warm = is_warm && is_whole;
+  pyramid_.build(call.source, framing->window,
+                 is_whole ? plane.samples : size_near(framing->window, followed_side), 1);
   Task task{framing->window, call.options};
   const Fit fit = call.loop.refine(
       task, pyramid_.detail(0), {framing->pose, Status::converged, 0, 0, {}},
@@ -298,8 +304,9 @@ std::optional<Result> Follower::confirm(const Call& call, Track& track, bool is_
   if (fit.status == Status::cancelled || fit.status == Status::no_texture) {
     return std::nullopt;
   }
-  track.warm_loop = call.options.keep_parts ? nullptr : &call.loop;
-  if (distance(fit.pose, framing->pose, framing->window) > most_disagreement) {
+  track.warm_loop = is_whole && !call.options.keep_parts ? &call.loop : nullptr;
+  // The alignment is the less sure, the less of the key it sees.
+  if (distance(fit.pose, framing->pose, framing->window) > most_disagreement / in_view) {
     return std::nullopt;
   }
   Result result;

@@ -50,7 +50,7 @@ class Follower {
   std::optional<Level> look_at(const Call& call, const Transform& place, Size samples, int levels);
   std::optional<Sighting> align(const Call& call, const Track::Plane& plane, Transform place);
   /// The low-rank solve on what is in the frame. None unless it agrees with the alignment.
-  std::optional<Result> confirm(const Call& call, Track& track, bool is_warm);
+  std::optional<Result> confirm(const Call& call, Track& track, double in_view, bool is_warm);
   /// Adds what the key frame knows, and the parts.
   void complete(const Call& call, const Track::Plane& plane, Result& result);
 

@@ -2,7 +2,7 @@ find_package(nlohmann_json 3.9 REQUIRED)
 
 tilt_add_test(tilt_cli_tests LABEL cli
   SOURCES align_test.cpp command_test.cpp limits_test.cpp pictures_test.cpp release_test.cpp
-          scan_test.cpp process.cpp
+          scan_test.cpp uses_test.cpp process.cpp
   LIBRARIES tilt::io tilt_scenes nlohmann_json::nlohmann_json GTest::gmock)
 tilt_gnu_options(tilt_cli_tests -O0)  # Slow to compile, and quick to run.
 add_dependencies(tilt_cli_tests tilt_cli)

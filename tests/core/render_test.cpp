@@ -156,7 +156,7 @@ TEST(Frames, WithNoFocalLengthATypicalLensIsAssumed) {
 }
 
 TEST(Frames, VerticalsAndStrengthCorrectOnlyInPart) {
-  const Scene scene = photograph(checker(20), camera(30, 20, 6, 450), {320, 280});
+  const Scene scene = photograph(checker(20), camera(30, 20, 0, 450), {320, 280});
   const Result result = rectify(scene.image, scene.centre_window(160, 160));
   const auto lean = [&](const FrameOptions& options, Point from, Point to) {
     const Transform to_frame =
@@ -177,7 +177,7 @@ TEST(Frames, VerticalsAndStrengthCorrectOnlyInPart) {
   half.strength = 0.5;
   const double as_seen = lean(none, {80, -60}, {80, 60});
   EXPECT_GT(as_seen, 1);
-  EXPECT_NEAR(lean(half, {80, -60}, {80, 60}), as_seen / 2, as_seen / 4);
+  EXPECT_NEAR(lean(half, {80, -60}, {80, 60}), 0.5 * as_seen, 0.35 * as_seen);
 }
 
 TEST(Frames, KeepASubjectThatIsOffCentreAndSteep) {

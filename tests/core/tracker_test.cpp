@@ -69,6 +69,32 @@ TEST(Tracker, SaysWhatHidesThePlaneAndFindsItAgain) {
   }
 }
 
+TEST(Tracker, KeepsItsPlaceAndSizeWhileHalfOutOfTheFrame) {
+  const Texture stained = [wall = windows(11), stains = clouds(25)](double x, double y) {
+    return 0.7 * wall(x, y) + 0.3 * stains(x, y);
+  };
+  const Window window{45, 30, 110, 90};
+  Tracker tracker(window);
+  detail::Quad first;
+  for (int number = 0; number <= 60; ++number) {
+    const double aside = 100 * detail::squared(std::sin(number * detail::pi / 60));
+    const Scene scene = photograph(
+        stained,
+        compose(detail::scale_and_shift({1, 1}, {aside, 0}), camera(15, 10 + aside / 20, 4, 400)),
+        {200, 150});
+    const auto [result, tracking] = tracker.track(scene.image);
+    SCOPED_TRACE(number);
+    ASSERT_EQ(tracking, number == 0 ? Tracking::found : Tracking::followed);
+    EXPECT_EQ(patch_frame(result).size.width, window.width);
+    EXPECT_EQ(patch_frame(result).size.height, window.height);
+    for (int i = 0; i < 4; ++i) {
+      const Point on_wall = map_point(invert(scene.truth), result.corners[i]);
+      first[i] = number == 0 ? on_wall : first[i];
+      EXPECT_LT(detail::length_of(on_wall - first[i]), 2);
+    }
+  }
+}
+
 TEST(Tracker, FollowsPrintByEveryMethodAndFromAnyFirstFrame) {
   for (const Method method : {Method::fast, Method::ladmap, Method::ladmap_vws_svdws}) {
     Options options;

@@ -10,7 +10,7 @@ endfunction()
 
 add_library(tilt_cuda_validation OBJECT
   comparison.cpp imaging_test.cpp lock_step_test.cpp main.cpp methods_test.cpp operations_test.cpp
-  rectification_test.cpp robust_pca_test.cpp stacks_test.cpp)
+  lenses_test.cpp rectification_test.cpp robust_pca_test.cpp stacks_test.cpp)
 tilt_configure_cuda_test(tilt_cuda_validation)
 target_compile_options(tilt_cuda_validation PRIVATE -O1)
 target_link_libraries(tilt_cuda_validation PUBLIC GTest::gmock)

@@ -236,6 +236,7 @@ TEST_F(Imaging, WarpsAPictureOnTheDeviceAsTheCpuDoes) {
              -2e-4,
              {22, 20}};
   bent.bend[2] = {1, 3, 0.1};
+  bent.lens = {{{{40, 0, 23}, {0, 41, 18}, {0, 0, 1}}}, {-0.3, 0.1, 0.01, -0.01, 0, 0.05}};
   const std::vector<Frame> frames{
       {identity_transform, {31, 21}, {}, bent},
       {{{{0.9, -0.2, 3.3}, {0.2, 0.9, -2.1}, {0.002, -0.001, 1}}}, {53, 41}},

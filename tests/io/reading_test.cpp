@@ -283,6 +283,11 @@ TEST(ReadPicture, FocalLengthInPixels) {
   EXPECT_NEAR(focal_length({lens_of_8_mm, {0xA002, 1440}, {0xA20E, 2000, true}, {0xA210, 3}}), 400,
               1e-9);
   EXPECT_EQ(focal_length({lens_of_8_mm}), -1);
+  // A digital zoom and a crop make it untrue, and a smaller copy does not.
+  EXPECT_EQ(focal_length({{0xA404, 2, true}, {0xA405, 28}}), -1);
+  EXPECT_EQ(focal_length({{0xA002, 720}, {0xA003, 720}, {0xA405, 28}}), -1);
+  EXPECT_NEAR(focal_length({{0xA002, 720}, {0xA003, 480}, {0xA404, 1, true}, {0xA405, 28}}), 280,
+              1e-9);
 }
 
 TEST(ReadPicture, FocalLengthFromATiffsExifDirectory) {

@@ -77,6 +77,14 @@ CurvedScene through_lens(const Texture& texture, const Transform& pose, double d
   return {drawn(texture, to_plane, size, 3), to_plane};
 }
 
+CurvedScene calibration_view(const Texture& texture, int seed, double focal_length,
+                             double distortion, Size size) {
+  const Point lean = detail::unit_at(0.8 + 1.7 * seed);
+  return through_lens(texture,
+                      camera(30 * lean.x, 25 * lean.y, 20 * std::sin(2.3 * seed), focal_length),
+                      distortion, size);
+}
+
 CurvedScene photograph(const Texture& texture, const BentSheet& sheet, Size size, int fine) {
   // The sheet's profile, by how far aside each point of it is seen from the eye.
   constexpr int steps = 2000;

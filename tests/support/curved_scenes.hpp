@@ -24,6 +24,10 @@ struct CurvedScene {
 CurvedScene through_lens(const Texture& texture, const Transform& pose, double distortion,
                          Size size);
 
+/// Views from all sides, as for a calibration. Each has a seed of its own.
+CurvedScene calibration_view(const Texture& texture, int seed, double focal_length,
+                             double distortion, Size size);
+
 /// A sheet that bends about its vertical. Angles are in degrees, and its middle lies a focal length
 /// from the camera, so that a unit there is a pixel.
 struct BentSheet {

@@ -144,6 +144,19 @@ Lines own_lines(const StreetCamera& camera, std::size_t horizontal, const Lines&
   return own;
 }
 
+/// A patch has its window's area, so under a strong skew the window must be smaller than the wall's
+/// midlines, or the patch would reach round the corner.
+std::optional<Framing> frame_wall(const Transform& to_image, const Window& bounds) {
+  constexpr double mild_skew = 30 * degree;
+  const Point middle = map_point(to_image, {0.5, 0.5});
+  const double sine =
+      std::sin(axis_pencil(to_image, 1, middle).angle - axis_pencil(to_image, 0, middle).angle);
+  const double side = std::sqrt(std::min(1.0, std::abs(sine) / std::cos(mild_skew)));
+  return frame_square(
+      compose(to_image, scale_and_shift({side, side}, {(1 - side) / 2, (1 - side) / 2})), bounds,
+      Model::homography, max_skew);
+}
+
 /// The log of the length, in focal lengths, that aims at the point beyond chance.
 double excess_for(const Vanishing& point, const Lines& lines) {
   constexpr double one_line = 0.05;
@@ -195,9 +208,9 @@ std::vector<Hypothesis> detect_walls(ImageFeatures& image, const Request& reques
       spots = beside(other, spots);
     }
     const Wall wall = wall_over(spots, horizontal, camera->zenith);
-    const auto framing = wall.weight > 0 ? frame_square(compose(to_image, wall.from_square),
-                                                        overview.region, Model::homography)
-                                         : std::nullopt;
+    const auto framing = wall.weight > 0
+                             ? frame_wall(compose(to_image, wall.from_square), overview.region)
+                             : std::nullopt;
     if (framing) {
       const FeatureVector features{
           Regression::wall,

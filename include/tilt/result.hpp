@@ -86,7 +86,7 @@ struct Result {
   /// points allow one, and the ratio that it gives.
   std::optional<double> assumed_focal_length;
   std::optional<double> assumed_aspect_ratio;
-  /// The one in the options, if any.
+  /// The one in the options, if any; or where a façade shows it to be, far from the middle.
   std::optional<Point> principal_point;
 
   /// For `lens`, `cylinder` and `surface`: the map from the patch to the image. `transform` is then

@@ -154,13 +154,16 @@ Point shift_for(const Vanishing& point, const Vanishing& zenith) {
 
 /// If the boldest wall's lines meet far from the horizon, the picture's middle is not the lens's.
 std::optional<Point> find_shift(const Lines& level_lines, const Vanishing& zenith,
-                                const std::vector<Vanishing>& horizontals) {
+                                const std::vector<Vanishing>& horizontals, double zoom_spread) {
   constexpr double most_shift = 0.6;  // Focal lengths.
   constexpr double clearly_more = 2;  // Times the support. A roof or a stair seldom has that.
   const auto excess = [&](const Vanishing& point) {
     return support_for(point, level_lines) - chance_support(point, level_lines);
   };
-  const double to_beat = horizontals.empty() ? 0 : clearly_more * excess(horizontals.front());
+  const double to_beat = horizontals.empty()
+                             ? 0
+                             : clearly_more * excess(horizontals.front()) *
+                                   horizon_prior(horizontals.front(), zenith, zoom_spread);
   double all = 0;
   for (int i = 0; i < level_lines.size(); ++i) {
     all += level_lines[i].length;
@@ -238,9 +241,9 @@ std::optional<StreetCamera> fit_street_camera(const Lines& lines, double zoom_sp
   const auto zenith = find_vanishing_point(lines.subset(is_steep), zenith_prior);
   const auto horizontals =
       zenith ? find_horizontals(lines, *zenith, zoom_spread) : std::vector<Vanishing>{};
-  if (const auto shift = zenith && may_be_shifted
-                             ? find_shift(without_family(lines, *zenith), *zenith, horizontals)
-                             : std::nullopt) {
+  if (const auto shift = zenith && may_be_shifted ? find_shift(without_family(lines, *zenith),
+                                                               *zenith, horizontals, zoom_spread)
+                                                  : std::nullopt) {
     return fit_shifted(lines, zoom_spread, *shift);
   }
   if (!zenith || horizontals.empty()) {

@@ -1,4 +1,4 @@
-"""Compares `tilt.calibrate` with `cv2.calibrateCamera`, which is told where the board's corners are.
+"""Compares `tilt.calibrate` with `cv2.calibrateCamera`, which is told the board's corners.
 
 calibration.py [--real FOLDER]
 """

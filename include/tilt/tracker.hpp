@@ -24,8 +24,8 @@ struct Tracked {
 };
 
 /// Follows a plane through the frames of a video. Its patch keeps its size and its place on the
-/// plane, so a result's window may overhang the frame. Use one for each video, from one thread at a
-/// time.
+/// plane. A result's window has that size, and lies as near to the patch as the frame allows. Use
+/// one for each video, from one thread at a time.
 class TILT_API Tracker {
  public:
   /// `window` holds the plane in the first frame; without one it is found. The model must be

@@ -14,8 +14,8 @@ from tilt._dlpack import capsule_of, gpu_of
 from tilt._results import Array
 
 Path: TypeAlias = str | os.PathLike[str]
-# An array, a Pillow image, a CUDA array that has `__dlpack__`, or a file: by its path, its bytes, or
-# an object to read them from.
+# An array, a Pillow image, a CUDA array that has `__dlpack__`, or a file: by its path, its bytes,
+# or an object to read them from.
 Image: TypeAlias = object
 
 SOLVED_TYPE = {"uint8": "u1", "uint16": "u2", "float32": "f4", "float64": "f4", "bool": "u1"}

@@ -66,8 +66,8 @@ class Calibration(Record):
 
     def __repr__(self) -> str:
         return (
-            f"<tilt.Calibration {'' if self.reliable else 'not '}reliable, from {sum(self.used)} of "
-            f"{len(self.used)} pictures: focal length {self.focal_length:.1f} ± "
+            f"<tilt.Calibration {'' if self.reliable else 'not '}reliable, from {sum(self.used)} "
+            f"of {len(self.used)} pictures: focal length {self.focal_length:.1f} ± "
             f"{self.focal_length_error:.1f}, distortion {self.distortion:.3f}>"
         )
 

@@ -136,7 +136,8 @@ Window StagedImage::staged(const Window& window) const {
 Window StagedImage::window_around(const Result& result, Size size) const {
   const Point middle = centre_of(result.window);
   const Point seen = frame_ ? point_in_image(*frame_, middle) : middle;
-  return window_about(std::isfinite(seen.x) ? seen : Point{}, size);
+  return window_within({0, 0, image_.width, image_.height}, std::isfinite(seen.x) ? seen : Point{},
+                       size);
 }
 
 void StagedImage::restore(Result& result, const std::optional<Window>& window) const {

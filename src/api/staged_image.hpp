@@ -26,7 +26,7 @@ class StagedImage {
 
   /// Takes a result back to the picture, and gives it this window or else the nearest one in it.
   void restore(Result& result, const std::optional<Window>& window = std::nullopt) const;
-  /// The window of this size about the result's middle, even if that overhangs the picture.
+  /// The window of this size about the result's middle, as far as the picture allows.
   Window window_around(const Result& result, Size size) const;
 
  private:

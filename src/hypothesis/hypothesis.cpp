@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "rectify/pyramid.hpp"
+
 namespace tilt::detail {
 namespace {
 
@@ -36,15 +38,10 @@ std::optional<Framing> frame_square(const Transform& to_image, const Window& bou
     const double room = 2 * std::min(middle - first + 0.5, first + extent - 0.5 - middle);
     return room > 0 && side > 0 ? static_cast<int>(std::min(room, side)) : 0;
   };
-  const auto origin = [](double middle, int side, int first, int extent) {
-    return std::clamp(static_cast<int>(std::lround(middle - (side - 1) / 2.0)), first,
-                      first + extent - side);
-  };
   int width = fitted(length_of(across), centre.x, bounds.x, bounds.width);
   int height = fitted(length_of(down), centre.y, bounds.y, bounds.height);
   while (std::min(width, height) >= least_side) {
-    const Window window{origin(centre.x, width, bounds.x, bounds.width),
-                        origin(centre.y, height, bounds.y, bounds.height), width, height};
+    const Window window = window_within(bounds, centre, {width, height});
     const auto pose = pose_of(to_image, window, model);
     if (!pose || std::abs(pose->turn[1] - pose->turn[0]) > most_skew) {
       break;

@@ -310,6 +310,8 @@ Calibration calibrate_lens(std::vector<TracedPicture> pictures, const CalibrateO
 
 Distortion measure_distortion(Edges edges) {
   constexpr std::size_t enough_lines = 6;
+  constexpr std::size_t enough_pieces = 1000;  // For one coefficient.
+  edges.pieces.resize(std::min(edges.pieces.size(), enough_pieces));
   DivisionLens lens{{}, most_voted(vote_for_distortion(edges))};
   std::vector<LineView> views{{std::move(edges)}};
   LensBelief only_k1{{}, LensVector::Constant(held)};

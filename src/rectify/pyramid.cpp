@@ -106,6 +106,16 @@ Source part_of(const Source& source, const Window& part) {
           part, source.channel};
 }
 
+Window window_within(const Window& bounds, Point centre, Size size) {
+  size = {std::min(size.width, bounds.width), std::min(size.height, bounds.height)};
+  const auto origin = [](double middle, int side, int first, int extent) {
+    return static_cast<int>(
+        std::lround(std::clamp<double>(middle - (side - 1) / 2.0, first, first + extent - side)));
+  };
+  return {origin(centre.x, size.width, bounds.x, bounds.width),
+          origin(centre.y, size.height, bounds.y, bounds.height), size.width, size.height};
+}
+
 Window reach_of(const Window& window, const Window& bounds) {
   const double radius = 0.7 * std::hypot(window.width, window.height);
   const Point centre = centre_of(window);

@@ -26,6 +26,9 @@ std::vector<Source> import_regions(Imaging& imaging, const ImageView& image,
 /// What lies within `part`, which lies within the source's region.
 Source part_of(const Source& source, const Window& part);
 
+/// As near to `centre` as it can lie within `bounds`, and no larger than those.
+Window window_within(const Window& bounds, Point centre, Size size);
+
 /// The pixels that a window may come to cover as it turns and leans, within `bounds`.
 Window reach_of(const Window& window, const Window& bounds);
 

@@ -93,7 +93,7 @@ Transform coasted(const Track::Plane& plane, const Call& call) {
 }
 
 /// Of a result for any part of the plane: the patch with its axes, and the key's size and place.
-Result at_place(Result result, const Track::Plane& plane) {
+Result at_place(Result result, const Track::Plane& plane, const Call& call) {
   const Size size = size_of(plane.result.window);
   const Transform to_patch = compose(invert(result.transform), plane.place);
   const auto half_axis = [&](Point end) {
@@ -103,7 +103,7 @@ Result at_place(Result result, const Track::Plane& plane) {
   const Point x = half_axis({1, 0});
   const Point y = half_axis({0, 1});
   const Point middle = map_point(to_patch, {});
-  move_patch(window_about(map_point(plane.place, {}), size),
+  move_patch(window_within(call.source.region, map_point(plane.place, {}), size),
              compose({{{x.x, y.x, middle.x}, {x.y, y.y, middle.y}, {0, 0, 1}}}, to_square(size)),
              result);
   return result;
@@ -113,11 +113,12 @@ Result at_place(Result result, const Track::Plane& plane) {
 Result as_aligned(const Track::Plane& plane, const Call& call) {
   Result result = plane.result;
   result.outer_iterations = result.inner_iterations = result.full_factorisations = 0;
-  result.window = window_about(map_point(plane.place, {}), size_of(result.window));
+  result.window =
+      window_within(call.source.region, map_point(plane.place, {}), size_of(result.window));
   const auto pose = pose_of(plane.place, result.window, call.options.model);
   if (call.options.model != Model::homography && pose) {
     describe_pose(*pose, result);
-    return at_place(std::move(result), plane);
+    return at_place(std::move(result), plane, call);
   }
   describe_transform(compose(plane.place, to_square(size_of(result.window))), result);
   if (result.normal) {
@@ -195,12 +196,12 @@ Tracked Follower::go_on(const Call& call, Track& track, bool is_cut) {
     const auto pose = pose_of(fresh.transform, fresh.window, call.options.model);
     if (fresh.reliable && pose && distance(*pose, framing->pose, fresh.window) < same_plane) {
       fresh.subject = plane.result.subject;
-      fresh = at_place(std::move(fresh), plane);
+      fresh = at_place(std::move(fresh), plane, call);
       take_key(call, fresh, track);
       return {std::move(fresh), Tracking::found};
     }
     if (fresh.status == Status::cancelled) {
-      return {at_place(std::move(fresh), plane), Tracking::lost};
+      return {at_place(std::move(fresh), plane, call), Tracking::lost};
     }
   }
   return {unseen(as_aligned(plane, call)), seen || framing ? Tracking::occluded : Tracking::lost};
@@ -316,7 +317,7 @@ std::optional<Result> Follower::confirm(const Call& call, Track& track, double i
   describe_pose(fit.pose, result);
   describe_work(task, fit, result);
   recover_camera(fit.pose, call.image_size, call.options, result);
-  return at_place(std::move(result), plane);
+  return at_place(std::move(result), plane, call);
 }
 
 void Follower::complete(const Call& call, const Track::Plane& plane, Result& result) {

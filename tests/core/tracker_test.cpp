@@ -85,6 +85,7 @@ TEST(Tracker, KeepsItsPlaceAndSizeWhileHalfOutOfTheFrame) {
     const auto [result, tracking] = tracker.track(scene.image);
     SCOPED_TRACE(number);
     ASSERT_EQ(tracking, number == 0 ? Tracking::found : Tracking::followed);
+    EXPECT_LE(result.window.x + result.window.width, scene.image.width());
     EXPECT_EQ(patch_frame(result).size.width, window.width);
     EXPECT_EQ(patch_frame(result).size.height, window.height);
     for (int i = 0; i < 4; ++i) {

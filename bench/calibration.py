@@ -33,7 +33,7 @@ def residual(grid: Array, views: list[Array], matrix: Array, coefficients: Array
 
 
 def compare(name: str, paths: list[pathlib.Path], board: tuple[int, int]) -> None:
-    pictures = [cv2.cvtColor(cv2.imread(str(path)), cv2.COLOR_BGR2GRAY) for path in sorted(paths)]
+    pictures = [np.array(cv2.imread(str(path), cv2.IMREAD_GRAYSCALE)) for path in sorted(paths)]
     started = time.perf_counter()
     ours = tilt.calibrate(pictures, threads=1)
     seconds = time.perf_counter() - started

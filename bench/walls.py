@@ -38,7 +38,7 @@ def wall(random: np.random.Generator) -> Array:
     pose[:2] -= np.outer(pose[:2, 2] / pose[2, 2] - [320, 240], pose[2])
     pose = pose @ [[1, 0, -700], [0, 1, -700], [0, 0, 1]]
     photo = cv2.warpPerspective(cv2.GaussianBlur(flat, (0, 0), 0.8), pose, (640, 480))
-    return np.clip(photo + random.normal(0, 2, photo.shape), 0, 255).astype(np.uint8)
+    return np.array(np.clip(photo + random.normal(0, 2, photo.shape), 0, 255), np.uint8)
 
 
 def occluders(random: np.random.Generator) -> Array:
@@ -71,7 +71,7 @@ def repairs(count: int, random: np.random.Generator) -> None:
 
 def sway(scale: float) -> None:
     picture = cv2.resize(
-        cv2.imread(BUILDING), None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA
+        tilt.read_image(BUILDING), None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA
     )
     size = picture.shape[1], picture.shape[0]
     tracker, first, turns = tilt.Tracker(), None, []

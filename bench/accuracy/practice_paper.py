@@ -50,7 +50,7 @@ def slopes_for(shape: str, rng: Rng, arc: np.ndarray) -> np.ndarray:
         spine = pick(rng, [-1, 1])
         return np.asarray(spine * rng.uniform(0.3, 0.8) * np.exp((spine * arc - 1) / 0.4))
     if shape == "fold":
-        creases = pick(rng, [[0], [-1 / 3, 1 / 3], [rng.uniform(-0.7, 0.7)]])
+        creases = np.array(pick(rng, [[0], [-1 / 3, 1 / 3], [rng.uniform(-0.7, 0.7)]]))
         return np.asarray(rng.uniform(-0.3, 0.3, len(creases) + 1)[np.searchsorted(creases, arc)])
     return 0 * arc
 
@@ -110,7 +110,7 @@ def page_error(on_paper: Callable[[np.ndarray], np.ndarray], sheet: Size, size: 
         inside = (abs(nodes) < half + 10).all(-1)
         steps = np.r_[np.diff(nodes, axis=0)[inside[1:]], np.diff(nodes, axis=1)[inside[:, 1:]]]
         if len(steps) < 20:
-            return np.inf
+            return float("inf")
         leans = abs((np.degrees(np.arctan2(steps[:, 1], steps[:, 0])) + 45) % 90 - 45)
         corners = np.array(result["outline"] or np.zeros((0, 2)))
         in_view = corners[(abs(corners / size - 0.5) < 0.49).all(axis=1)]

@@ -45,6 +45,14 @@ def test_the_example_of_stacks_runs(tmp_path):
     run_examples("docs/stacks.md", tmp_path)
 
 
+def test_the_example_of_cameras_runs(tmp_path):
+    for name in ("photo", "tiles-1", "tiles-2", "tiles-3"):
+        Image.fromarray(chessboard(shape=(300, 400), distortion=-0.2)).save(
+            tmp_path / f"{name}.jpg"
+        )
+    run_examples("docs/cameras.md", tmp_path)
+
+
 def test_the_example_of_paper_runs(tmp_path):
     Image.fromarray(page(3)).save(tmp_path / "photo.jpg")
     run_examples("docs/paper.md", tmp_path)

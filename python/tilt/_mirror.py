@@ -7,7 +7,8 @@ from typing import Any
 from tilt import _core
 from tilt._errors import Error
 from tilt._jobs import Job
-from tilt._results import ScannedPage, Skew, plain
+from tilt._records import plain
+from tilt._results import ScannedPage, Skew
 from tilt._solver import Solver
 
 

@@ -136,8 +136,8 @@ class DeskewOptions(Shared, total=False):
     split: bool
 
 
-class DeskewFileOptions(DeskewOptions, Reading, Writing, total=False):
-    pass
+class DeskewFileOptions(DeskewOptions, Writing, total=False):
+    page: int | None
 
 
 def list_options(function: Callable[..., Any]) -> None:

@@ -115,7 +115,7 @@ def mirror(
 ) -> Iterator[dict[str, Any]]:
     # A wrong option raises here, rather than failing every job.
     trial = {name: options[name] for name in options.keys() - WRITING - {"page", "keep_place"}}
-    (Solver("cpu").scan if scans else Solver("cpu").find_skews)(np.zeros((8, 8), np.uint8), **trial)
+    getattr(Solver("cpu"), "scan" if scans else "find_skews")(np.zeros((8, 8), np.uint8), **trial)
     jobs, passed_over = _core.plan_mirror(
         paths_in(inputs), output_dir, checked_format(format), bool(options.get("split"))
     )

@@ -15,7 +15,7 @@ int main(int argc, char** argv) try {
   }
   tilt::Tracker tracker;
   cv::VideoWriter writer;
-  cv::Size size;
+  tilt::FrameOptions framing;
   cv::Mat frame;
   for (int number = 0; video.read(frame); ++number) {
     const auto [result, tracking] = tracker.track(tilt::opencv::view(frame));
@@ -23,15 +23,14 @@ int main(int argc, char** argv) try {
               << (result.reliable ? ", turned by " : ", perhaps turned by ")
               << std::lround(result.rotation_degrees) << " degrees\n";
     if (argc > 2 && result.reliable) {
-      tilt::Image patch = tilt::warp(tilt::opencv::view(frame), tilt::patch_frame(result));
+      tilt::Image patch = tilt::warp(tilt::opencv::view(frame), tilt::patch_frame(result, framing));
       if (!writer.isOpened()) {
-        size = {patch.width(), patch.height()};
+        framing.size = {patch.width(), patch.height()};  // Also for any later plane.
         writer.open(argv[2], cv::VideoWriter::fourcc('M', 'J', 'P', 'G'),
-                    video.get(cv::CAP_PROP_FPS), size);
+                    video.get(cv::CAP_PROP_FPS), {patch.width(), patch.height()});
         CV_Assert(writer.isOpened());
       }
-      cv::resize(tilt::opencv::as_mat(patch), frame, size);  // The window grows and shrinks.
-      writer.write(frame);
+      writer.write(tilt::opencv::as_mat(patch));
     }
   }
 } catch (const std::exception& error) {

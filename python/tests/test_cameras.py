@@ -90,6 +90,13 @@ def test_a_masked_post_is_repaired_in_colour(calibration):
     assert not miss[:, :60].any()
 
 
+def test_nothing_under_a_mask_reaches_a_repair():
+    mask = np.hypot(*(PIXELS - [200, 150]).T).T > 30
+    photo = np.where(mask, VIEWS[0] / 255, np.nan)
+    result = tilt.rectify(photo, (100, 70, 200, 160), mask=mask)
+    assert np.isfinite(tilt.repair(photo, result, mask, size=(400, 0))).all()
+
+
 def test_boxes_are_taken_as_they_come():
     boxes = np.array([[20.5, 30.2, 100, 90], [900, 0, 50, 50], [302, 200, 100, 101]], np.float32)
     first, bad, last = tilt.rectify_all(VIEWS[0], boxes)

@@ -131,6 +131,8 @@ def repair(
 
     With no mask, whatever breaks the pattern is filled in. All else is as `warp` gives it.
     """
+    if unused := sorted(options.keys() & {"crop", "verticals", "strength", "fill"}):
+        raise TypeError(f"repair makes a patch, so it has no option {unused[0]!r}")
     pixels = pixels_of(image, bgr, options.get("max_pixels"))
     given = for_core(options, size)
     return pixels.like_given(

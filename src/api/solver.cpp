@@ -177,16 +177,25 @@ std::vector<Result> Solver::find_planes(const ImageView& image, int max_planes,
   const Work work = work_of(image, likely_size(image, options), options);
   return state().run(work, options.threads, [&](WorkspacePool& pool, const std::string& name) {
     Workspace& workspace = pool.first();
-    const detail::StagedImage staged(*workspace.context, image, options,
-                                     options.outline ? Purpose::windows : Purpose::search);
-    detail::Request request = workspace.request(staged.view(), staged.options());
-    request.planes = max_planes;
-    std::vector<Result> results = workspace.pipeline.run(request);
+    const auto search = [&](Purpose purpose) {
+      const detail::StagedImage staged(*workspace.context, image, options, purpose);
+      detail::Request request = workspace.request(staged.view(), staged.options());
+      request.planes = max_planes;
+      std::vector<Result> results = workspace.pipeline.run(request);
+      for (Result& result : results) {
+        staged.restore(result);
+      }
+      return std::pair(std::move(results), staged.lacks_rim());
+    };
+    const bool wants_paper = options.outline || detail::is_for_paper(options.model);
+    auto [results, lacks_rim] = search(wants_paper ? Purpose::windows : Purpose::search);
+    if (lacks_rim && results.front().outline) {  // The sheet may go on there.
+      results = search(Purpose::windows).first;
+    }
     for (Result& result : results) {
-      staged.restore(result);
       sign(result, name, started);
     }
-    return results;
+    return std::move(results);
   });
 }
 

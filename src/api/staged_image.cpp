@@ -12,6 +12,9 @@
 namespace tilt::detail {
 namespace {
 
+// Along a radius. Beyond the first nothing is left to see, and beyond the second no straight edge.
+constexpr double most_stretch = 12;
+constexpr double most_searched_stretch = 3;
 constexpr double most_growth = 2.5;  // Times the picture's pixels. Only a fisheye comes to more.
 
 /// The grey levels of a picture that is in a GPU's memory.
@@ -68,8 +71,12 @@ void StagedImage::undistort(const Lens& lens, Purpose purpose) {
   Curve curve;
   curve.lens = lens;
   const Transform& camera = lens.camera_matrix;
-  const Box box = bounding_box(
-      undistorted_picture(curve, lens.image_size, purpose == Purpose::search ? 3 : 12));
+  const Polygon all = undistorted_picture(curve, lens.image_size, most_stretch);
+  const Polygon kept = purpose == Purpose::search
+                           ? undistorted_picture(curve, lens.image_size, most_searched_stretch)
+                           : all;
+  lacks_rim_ = area_of(kept) < area_of(all);
+  const Box box = bounding_box(kept);
   require(box.area() > squared(min_window_side), "the lens leaves nothing of the picture");
   const double most_pixels = std::min(most_growth * image_.width * image_.height,
                                       static_cast<double>(given_.limits.max_pixels));

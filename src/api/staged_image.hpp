@@ -21,6 +21,7 @@ class StagedImage {
 
   ImageView view() const { return copy_.empty() ? image_ : copy_.view(); }
   const Options& options() const { return changed_ ? *changed_ : given_; }
+  bool lacks_rim() const { return lacks_rim_; }
   /// The staged counterpart of a window. Throws `Error` if the lens does not reach it.
   Window staged(const Window& window) const;
 
@@ -36,6 +37,7 @@ class StagedImage {
   ImageView image_;
   const Options& given_;
   Image copy_;
+  bool lacks_rim_ = false;
   std::optional<Options> changed_;
   std::optional<Frame> frame_;  // Of the copy, if that is undistorted.
 };

@@ -61,8 +61,11 @@ class LensMap {
   explicit LensMap(const Lens& lens)
       : focal_{lens.camera_matrix[0][0], lens.camera_matrix[1][1]},
         centre_{lens.camera_matrix[0][2], lens.camera_matrix[1][2]} {
-    for (std::size_t i = 0; i < lens.distortion_coefficients.size() && i < 8; ++i) {
-      k_[i] = lens.distortion_coefficients[i];
+    const std::vector<double> checked =
+        lens_for_size({lens.camera_matrix, lens.distortion_coefficients}, {1, 1})
+            .distortion_coefficients;
+    for (std::size_t i = 0; i < checked.size() && i < 8; ++i) {
+      k_[i] = checked[i];
     }
     constexpr int steps = 400;
     double last = 0;

@@ -54,7 +54,7 @@ Window window_for(const BoundingBox& box, Size image_size) {
   const Window window{left, top, pixel(std::ceil(x + width), image_size.width) - left,
                       pixel(std::ceil(y + height), image_size.height) - top};
   detail::require(detail::area_of(window) > least_inside * width * height,
-                  name + " reaches outside the " + detail::describe(image_size) + " image");
+                  name + " lies mostly outside the " + detail::describe(image_size) + " image");
   return window;
 }
 

@@ -297,7 +297,9 @@ CLI::App* add_rectify(CLI::App& parent, RectifyCommand& command) {
   Section(app, "Options")
       .count("--planes", command.planes, "Find up to N planes, best first", 1, 100)
       ->excludes(window, box);
-  add_corners(Section(app, "Options"), command.settings.solve)->excludes(window, box);
+  add_corners(Section(app, "Options"), command.settings.solve)
+      ->excludes(window, box)
+      ->excludes("--planes");
 
   const Section output(app, "Output");
   output.path("-o,--output", "FILE", command.outputs.patch, "The rectified patch");
@@ -495,6 +497,10 @@ Command parse_arguments(int argc, const char* const* argv) {
   }
 
   if (rectify_app->parsed()) {
+    if (rectify.settings.frame.margin && rectify.outputs.patch.empty() &&
+        rectify.outputs.repaired.empty()) {
+      throw UsageError("--margin is of the patch, so it needs -o or --repair");
+    }
     return rectify;
   }
   if (deskew_app->parsed()) {

@@ -64,7 +64,7 @@ Lens read_lens(const std::filesystem::path& path) {
     } catch (const Json::exception&) {
       throw Error(ErrorCode::file,
                   "a lens must be a JSON object with the numbers of camera_matrix and "
-                  "distortion_coefficients");
+                  "distortion_coefficients; OpenCV writes that for a name that ends in .json");
     }
   });
   return lens;

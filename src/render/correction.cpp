@@ -74,17 +74,21 @@ struct Attitude {
   Transform camera{};
   double roll = 0;
   double pitch = 0;
-  double yaw = 0;  // From facing the plane.
+  double yaw = 0;      // From facing the plane.
+  double bearing = 0;  // Of the subject.
 
   /// The view of a camera that keeps the rest of the pitch and the yaw. Its horizon is level.
   Transform view(double strength, double share_of_roll) const {
     const Transform level = compose(rotation(2, share_of_roll * roll), rotation(0, pitch));
+    // A pitch makes verticals lean the more, the further the yaw takes them from the middle.
+    const double aside = squared(std::cos(bearing - strength * yaw) / std::cos(bearing));
+    const double kept = (1 - strength) * std::min(1.0, aside);
     return compose(compose(camera, level),
-                   compose(rotation(1, strength * yaw), rotation(0, (strength - 1) * pitch)));
+                   compose(rotation(1, strength * yaw), rotation(0, -kept * pitch)));
   }
 };
 
-Attitude attitude_of(const Result& result, Size image_size) {
+Attitude attitude_of(const Result& result, Size image_size, Point anchor) {
   const double focal = result.focal_length.value_or(result.assumed_focal_length.value_or(
       assumed_lens * std::hypot(image_size.width, image_size.height)));
   Attitude held{scale_and_shift({focal, focal}, result.principal_point.value_or(centre_of(
@@ -93,6 +97,7 @@ Attitude attitude_of(const Result& result, Size image_size) {
   held.roll = std::atan2(-axes[0][1], axes[1][1]);
   held.pitch = std::atan2(axes[2][1], std::hypot(axes[0][1], axes[1][1]));
   const Transform in_level_view = compose(invert(held.view(1, 1)), result.transform);
+  held.bearing = std::atan(map_point(invert(held.view(1, 1)), anchor).x);
   held.yaw = std::atan2(-in_level_view[2][0], in_level_view[0][0]);
   return held;
 }
@@ -105,7 +110,7 @@ Transform correction_for(const Result& result, Size image_size, const FrameOptio
   const double strength = options.strength;
   const double share_of_roll =
       result.model == Model::euclidean ? strength : std::min(1.0, strength / level_from);
-  Attitude held = attitude_of(result, image_size);
+  Attitude held = attitude_of(result, image_size, anchor);
   if (options.verticals) {
     const double seen_at =
         std::atan(dot(map_point(invert(held.camera), anchor), unit_at(held.roll + pi / 2)));

@@ -133,15 +133,26 @@ void fill_in(Colours& colours) {
   }
 }
 
+/// 1 where the filter has read a pixel that does not count, which `shown` has been made without.
+Raster touched_in(const Colours& patch, const Colours& shown) {
+  constexpr float rounding = 1.5F / 255;
+  Raster touched = dilated(shown[0].isNaN().cast<float>(), 1);
+  for (std::size_t channel = 0; channel < patch.size(); ++channel) {
+    const Raster allowed = rounding * shown[channel].abs().max(1);
+    touched = ((patch[channel] - shown[channel]).abs() <= allowed).select(touched, 1);
+  }
+  return touched;
+}
+
 Image repaired(const ImageView& image, Frame frame, const std::optional<ImageView>& mask,
                const Limits& limits) {
   frame.fill = {};
   Image patch = warp(image, frame, limits);
   frame.fill = {Fill::Kind::transparent};
   const Image shown = warp(mask ? masked(image, *mask).view() : image, frame, limits);
-  Raster hidden = colours_in(shown)[0].isNaN().cast<float>();
-  hidden = dilated(hidden, 1);  // The filter spreads an occluder's edge that far.
-  Colours colours = without(colours_in(patch), hidden);
+  Colours colours = colours_in(patch);
+  Raster hidden = touched_in(colours, colours_in(shown));
+  colours = without(std::move(colours), hidden);
   if (!mask) {
     hidden = hidden.max(outliers_in(colours));
     colours = without(std::move(colours), hidden);

@@ -81,7 +81,7 @@ TEST_F(Command, TakesBoxesAndShapesPatches) {
   EXPECT_EQ(image("p.png").height(), 32);
   expect_refusal("tilt rectify board.png --size 30", 2, "WxH");
 
-  write_list("board.png,120.5,40,82,80.25,\n");
+  write_list("board.png,120.125,40,82,80.25,\n");
   EXPECT_EQ(run("tilt batch jobs.csv").status, 1);
   const std::string batch =
       "tilt batch jobs.csv --boxes --resume done.jsonl --output-dir out --size 40x20";

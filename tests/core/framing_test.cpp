@@ -126,6 +126,17 @@ TEST(Framing, AWeakerCorrectionStillLevelsTheHorizon) {
   }
 }
 
+TEST(Framing, AWeakerCorrectionDoesNotToppleASteepWall) {
+  const Result result = result_for(camera(65, 28, 0, focal), {270, 100, 60, 200});
+  FrameOptions options;
+  for (const double strength : {0.4, 0.6, 0.8}) {
+    options.strength = strength;
+    const Frame frame = full_frame(result, size, options);
+    const Point upright = point_in_frame(frame, {299.5, 210}) - point_in_frame(frame, {299.5, 190});
+    EXPECT_LT(std::abs(std::atan(upright.x / upright.y)), 9 * degree) << strength;
+  }
+}
+
 TEST(Boxes, AreTakenAsTheyComeAndABadOneFailsAlone) {
   const Scene scene = photograph(checker(10), turn_and_skew(7), {200, 150});
   const std::vector<Result> results = Solver().rectify_boxes(scene.image, {{20.4, 30.6, 80.2, 70},

@@ -25,6 +25,7 @@ Calibration calibration_of(const std::vector<Image>& pictures) {
 
 std::vector<Image> views_of(const std::vector<Texture>& textures) {
   std::vector<Image> pictures;
+  pictures.reserve(textures.size());
   for (const Texture& texture : textures) {
     pictures.push_back(
         calibration_view(texture, static_cast<int>(pictures.size()), focal, barrel, size).image);

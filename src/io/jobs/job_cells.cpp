@@ -59,13 +59,13 @@ std::optional<std::string> existing_spelling(const std::string& name, const fs::
 
 }  // namespace
 
-double parse_number(std::string_view cell, std::string_view column) {
+double parse_number(std::string_view cell, std::string_view column, bool expects_decimals) {
   const auto refuse = [&](const char* fault) {
     fail(std::string(column) + " is " + quote(cell) + ", which " + fault);
   };
   const bool has_plus = starts_with(cell, "+") && is_digits(cell.substr(1, 1));
   std::string number = ungrouped(std::string(cell.substr(has_plus ? 1 : 0)));
-  if (is_ambiguous(number)) {
+  if (is_ambiguous(number) && !(expects_decimals && number.find('.') != std::string::npos)) {
     refuse("may hold decimals or thousands; write it with digits only");
   }
   std::replace(number.begin(), number.end(), ',', '.');
@@ -83,7 +83,7 @@ double parse_number(std::string_view cell, std::string_view column) {
 }
 
 int parse_whole_number(std::string_view cell, std::string_view column) {
-  const double value = parse_number(cell, column);
+  const double value = parse_number(cell, column, false);
   if (value != std::round(value)) {
     fail(std::string(column) + " is " + quote(cell) + ", which is not a whole number");
   }

@@ -11,8 +11,9 @@
 namespace tilt::io {
 
 /// Takes 120, 120.0, 120,0, 1.2E+02 and 1 200, but not 1,200, which has two readings.
-double parse_number(std::string_view cell, std::string_view column);
 int parse_whole_number(std::string_view cell, std::string_view column);
+/// The same with fractions. Where those are expected, 1.200 is one.
+double parse_number(std::string_view cell, std::string_view column, bool expects_decimals);
 
 Model parse_model(std::string_view cell);
 

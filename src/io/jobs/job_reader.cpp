@@ -35,7 +35,8 @@ std::optional<Window> window_of(const Record& record, const Header& header, bool
            " is empty; fill all of x, y, width and height, or none of them");
     }
     const std::string_view cell = trim(header.cell(record, column));
-    return is_box ? parse_number(cell, name_of(column)) : parse_whole_number(cell, name_of(column));
+    return is_box ? parse_number(cell, name_of(column), true)
+                  : parse_whole_number(cell, name_of(column));
   };
   const BoundingBox box{number(Column::x), number(Column::y), number(Column::width),
                         number(Column::height)};

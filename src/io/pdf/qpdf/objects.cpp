@@ -103,6 +103,7 @@ Object& Object::operator=(Object other) noexcept {
   return *this;
 }
 
+// NOLINTNEXTLINE(bugprone-exception-escape): the library has loaded, or there would be no object.
 Object::~Object() { api().qpdf_oh_release(document_, handle_); }
 
 qpdf_object_type_e Object::type() const { return api().qpdf_oh_get_type_code(document_, handle_); }

@@ -107,7 +107,7 @@ def test_boxes_are_taken_as_they_come():
 
 def test_a_weakened_correction_is_told_of():
     fields = vars(tilt.rectify(VIEWS[0], (0, 0, *SIZE), max_outer_iterations=1))
-    steep = np.array([[2.6, 0, 0], [0.6, 2, -150], [4e-3, 0, 1]])
+    steep = np.array([[4.2, 0, 0], [1.2, 4.2, -480], [8e-3, 0, 1]])
     result = tilt.Result(**fields | {"transform": steep, "reliable": True, "subject": "facade"})
     with pytest.warns(UserWarning, match="sliver"):
         assert tilt.frame_for(result, SIZE, crop="aspect").strength < 1

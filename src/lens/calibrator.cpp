@@ -309,6 +309,8 @@ Calibration calibrate_lens(std::vector<TracedPicture> pictures, const CalibrateO
 }
 
 Distortion measure_distortion(Edges edges) {
+  constexpr double corner_bias =
+      1.5;  // Pixels by which the bias of short edges may move the corners.
   constexpr std::size_t enough_lines = 6;
   constexpr std::size_t enough_pieces = 1000;  // For one coefficient.
   edges.pieces.resize(std::min(edges.pieces.size(), enough_pieces));
@@ -319,7 +321,8 @@ Distortion measure_distortion(Edges edges) {
   const Adjustment fit = settle(views, lens, only_k1);
   return views.front().lines.size() < enough_lines
              ? Distortion{}
-             : Distortion{lens.k1, fit.error_of(LensVector::Unit(LensTerms::k1))};
+             : Distortion{lens.k1, std::hypot(fit.error_of(LensVector::Unit(LensTerms::k1)),
+                                              corner_bias * views.front().edges.pixel)};
 }
 
 }  // namespace tilt::detail

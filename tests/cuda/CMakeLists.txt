@@ -24,7 +24,7 @@ if(BUILD_SHARED_LIBS)
   tilt_set_rpath(tilt_gpu_tests ../lib)
 endif()
 # One process for each part, since each pays for loading cuBLAS and cuSOLVER.
-foreach(part Operations Imaging Methods RobustPca Rectification Stacks LockStep Application)
+foreach(part Operations Imaging Methods RobustPca Rectification Stacks Lenses LockStep Application)
   add_test(NAME gpu.${part} COMMAND tilt_gpu_tests --gtest_filter=${part}*)
   set_tests_properties(gpu.${part} PROPERTIES LABELS gpu SKIP_RETURN_CODE 77)
 endforeach()
@@ -74,7 +74,7 @@ function(tilt_discover_host_tests label filter)
     PROPERTIES LABELS ${label} ENVIRONMENT OPENBLAS_NUM_THREADS=1
                ENVIRONMENT_MODIFICATION TILT_CUDA_TUNING=set:${${label}_tuning})
 endfunction()
-set(other_ptx_tests Runner*:Methods*:RobustPca*:Rectification*:Stacks*:LockStep*:Application*)
+set(other_ptx_tests Runner*:Methods*:RobustPca*:Rectification*:Stacks*:Lenses*:LockStep*:Application*)
 tilt_discover_host_tests(cuda-ptx ${other_ptx_tests})
 tilt_discover_host_tests(cuda-host -${kernel_tests}:${other_ptx_tests})
 

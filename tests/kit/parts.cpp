@@ -100,6 +100,7 @@ class Parts {
                                                     {"RobustPca", "/0.MatricesStay*", 15},
                                                     {"Rectification", ".PartsComeBack", 15},
                                                     {"Stacks", ".APair*", 8},
+                                                    {"Lenses", ".AKnownOne*", 6},
                                                     {"LockStep", ".TasksThat*", 15},
                                                     {"Application", ".PassesItsSelfCheck", 10}}) {
       const std::string filter = std::string(name) + (settings_.is_quick ? quick_test : "*");

@@ -7,7 +7,7 @@
 #include "features/camera.hpp"
 #include "rectify/surface_warp.hpp"
 #include "refine/description.hpp"
-#include "render/polygon.hpp"
+#include "track/place.hpp"
 
 namespace tilt::detail {
 namespace {
@@ -27,15 +27,6 @@ constexpr double most_disagreement = 0.35 * degree;
 constexpr double same_plane = 10 * degree;
 constexpr int patience = 30;  // Frames: about a second of waiting for an occluder to pass.
 
-Transform from_square(const Result& result) {
-  return compose(result.transform, invert(to_square(size_of(result.window))));
-}
-
-std::optional<Framing> framing_of(const Transform& place, const Call& call) {
-  return frame_square(compose(place, scale_and_shift({2, 2}, {-1, -1})), call.source.region,
-                      call.options.model);
-}
-
 Result unseen(Result result) {
   result.status = Status::no_texture;
   result.reliable = false;
@@ -47,43 +38,6 @@ Result unseen(Result result) {
   result.outer_iterations = result.inner_iterations = result.full_factorisations = 0;
   result.low_rank = result.sparse = {};
   return result;
-}
-
-/// The lengths of a place's midlines, in pixels.
-Point sides_of(const Transform& place) {
-  return {length_of(map_point(place, {1, 0}) - map_point(place, {-1, 0})),
-          length_of(map_point(place, {0, 1}) - map_point(place, {0, -1}))};
-}
-
-/// None if the frame cuts off much of it.
-std::optional<Framing> whole_framing_of(const Transform& place, const Call& call) {
-  constexpr double most_of_it = 0.6;
-  const std::optional<Framing> framing = framing_of(place, call);
-  const Point sides = sides_of(place);
-  return framing && area_of(framing->window) > most_of_it * sides.x * sides.y ? framing
-                                                                              : std::nullopt;
-}
-
-/// Its pixels in the frame, with room to move; none if it is folded.
-Window visible_part(const Transform& place, const Call& call) {
-  constexpr double reach = 1.15;
-  const Window& frame = call.source.region;
-  Box box;
-  for (const Point corner : Box{-reach, -reach, reach, reach}.corners()) {
-    if (!((place[2][0] * corner.x + place[2][1] * corner.y + place[2][2]) * place[2][2] > 0)) {
-      return {};
-    }
-    box.take_in(map_point(place, corner));
-  }
-  box = overlap(box, {0, 0, 1.0 * frame.width, 1.0 * frame.height});
-  return box.area() > 0 ? Window{static_cast<int>(box.left), static_cast<int>(box.top),
-                                 static_cast<int>(box.width()), static_cast<int>(box.height())}
-                        : Window{};
-}
-
-bool is_in_sight(const Transform& place, const Call& call) {
-  const Window visible = visible_part(place, call);
-  return std::min(visible.width, visible.height) >= 2 * min_window_side;
 }
 
 /// Where the plane is if it has gone on as it was going, unless that leaves the picture.
@@ -179,6 +133,9 @@ Tracked Follower::go_on(const Call& call, Track& track, bool is_cut) {
   }
   std::optional<Result> result =
       seen ? confirm(call, track, seen->match.in_view, is_warm) : std::nullopt;
+  if (result && result->status == Status::cancelled) {
+    return {std::move(*result), Tracking::lost};
+  }
   if (seen && (result || !is_hidden)) {
     Result followed = result ? std::move(*result) : as_aligned(plane, call);
     complete(call, plane, followed);
@@ -302,7 +259,13 @@ std::optional<Result> Follower::confirm(const Call& call, Track& track, double i
   const Fit fit = call.loop.refine(
       task, pyramid_.detail(0), {framing->pose, Status::converged, 0, 0, {}},
       freedom_of(call.options.model), {tolerance, is_warm ? warm_steps : cold_steps, is_warm});
-  if (fit.status == Status::cancelled || fit.status == Status::no_texture) {
+  if (fit.status == Status::cancelled) {
+    Result unfinished = unseen(as_aligned(plane, call));
+    unfinished.status = Status::cancelled;
+    unfinished.doubt = Doubt::unfinished;
+    return unfinished;
+  }
+  if (fit.status == Status::no_texture) {
     return std::nullopt;
   }
   track.warm_loop = is_whole && !call.options.keep_parts ? &call.loop : nullptr;

@@ -129,6 +129,19 @@ TEST(Tracker, KeepsToAThinWindowAndTakesUpASceneThatStaysDim) {
   EXPECT_TRUE(tracker.track(image).result.reliable);
 }
 
+TEST(Tracker, AFollowedFrameCanBeCancelled) {
+  const Image image = photograph(checker(10), turn_and_skew(5), {140, 140}).image;
+  bool stops = false;
+  Options options;
+  options.should_stop = [&] { return stops; };
+  Tracker tracker(Window{20, 20, 100, 100}, options);
+  tracker.track(image);
+  stops = true;
+  EXPECT_EQ(tracker.track(image).result.status, Status::cancelled);
+  stops = false;
+  EXPECT_EQ(tracker.track(image).tracking, Tracking::followed);
+}
+
 TEST(Tracker, RefusesWhatItCannotFollowAndGoesOn) {
   EXPECT_THROW(Tracker(std::nullopt, with_model(Model::cylinder)), Error);
   const auto board = [](int side) {

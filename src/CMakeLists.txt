@@ -24,6 +24,11 @@ if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
   tilt_gnu_options(tilt_objects
     -Wno-unknown-warning-option -Wno-pass-failed -Wno-bitwise-instead-of-logical)
 endif()
+# Most of these files are short, and would spend most of their time on these headers.
+target_precompile_headers(tilt_objects PRIVATE <algorithm> <cmath> <deque> <functional> <memory>
+  <numeric> <optional> <stdexcept> <string> <variant> <vector> <Eigen/Core>)
+set_source_files_properties(cpu/portable_svd.cpp cpu/system_svd.cpp PROPERTIES
+                            SKIP_PRECOMPILE_HEADERS ON)
 tilt_export_api(tilt_objects)
 target_link_libraries(tilt_objects PUBLIC ${TILT_CORE_LIBRARIES} Eigen3::Eigen)
 target_include_directories(tilt_objects SYSTEM PRIVATE ${highway_headers})

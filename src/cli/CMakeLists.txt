@@ -4,6 +4,8 @@ find_package(nlohmann_json 3.9 REQUIRED)
 file(GLOB cli_sources CONFIGURE_DEPENDS *.cpp)
 add_executable(tilt_cli ${cli_sources})
 tilt_configure(tilt_cli)
+target_precompile_headers(tilt_cli PRIVATE
+  <algorithm> <cmath> <filesystem> <functional> <future> <map> <optional> <variant>)
 set_target_properties(tilt_cli PROPERTIES
   OUTPUT_NAME tilt RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 if(BUILD_SHARED_LIBS)

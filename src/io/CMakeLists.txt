@@ -7,6 +7,8 @@ if(BUILD_SHARED_LIBS)
 endif()
 tilt_add_library(tilt_io io ${io_sources})
 target_link_libraries(tilt_io PUBLIC tilt::tilt PRIVATE ${TILT_IO_LIBRARIES})
+target_precompile_headers(tilt_io PRIVATE
+  <algorithm> <cmath> <filesystem> <functional> <map> <memory> <optional> <vector>)
 
 # tilt_late_codec(<option> <pkg-config module> <macro> <library> <soname's version>)
 # The version is an expression, in which MAJOR stands for that of the release.

@@ -35,17 +35,16 @@ Window window_for(const BoundingBox& box, Size image_size) {
   constexpr double least_inside = 0.5;  // With less, it may have been meant for another picture.
   const auto [x, y, width, height] = box;
   detail::require(std::isfinite(x + y + width + height), "a window must be finite");
-  const auto shown = [](double value) {
+  const auto refuse = [&](const std::string& fault) {
     std::ostringstream text;
     text.imbue(std::locale::classic());
-    text << std::setprecision(10) << value;
-    return text.str();
+    text << std::setprecision(10) << "the window " << box.width << 'x' << box.height << " at "
+         << box.x << ',' << box.y << ' ' << fault;
+    throw Error(ErrorCode::invalid_argument, text.str());
   };
-  const std::string name =
-      "the window " + shown(width) + "x" + shown(height) + " at " + shown(x) + "," + shown(y);
-  detail::require(
-      width > 0 && height > 0,
-      name + " is too small: the least is " + detail::describe({min_window_side, min_window_side}));
+  if (width <= 0 || height <= 0) {
+    refuse("is too small: the least is " + detail::describe({min_window_side, min_window_side}));
+  }
   const auto pixel = [](double place, int side) {
     return static_cast<int>(std::clamp<double>(place, 0, std::max(0, side)));
   };
@@ -53,8 +52,9 @@ Window window_for(const BoundingBox& box, Size image_size) {
   const int top = pixel(std::floor(y), image_size.height);
   const Window window{left, top, pixel(std::ceil(x + width), image_size.width) - left,
                       pixel(std::ceil(y + height), image_size.height) - top};
-  detail::require(detail::area_of(window) > least_inside * width * height,
-                  name + " lies mostly outside the " + detail::describe(image_size) + " image");
+  if (detail::area_of(window) <= least_inside * width * height) {
+    refuse("lies mostly outside the " + detail::describe(image_size) + " image");
+  }
   return window;
 }
 

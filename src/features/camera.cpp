@@ -195,14 +195,13 @@ void recover_camera(const Pose& pose, Size image_size, const Options& options, R
   } else {
     measure_lens(pose, principal, diagonal, result);
   }
-  double focal = result.focal_length.value_or(view.focal_length());
-  if (!result.aspect_ratio) {
+  // A plane that is seen head-on has the same normal through any lens.
+  double focal = result.focal_length.value_or(result.aspect_ratio ? view.focal_length() : diagonal);
+  if (!result.aspect_ratio && (pose.taper[0] != 0 || pose.taper[1] != 0)) {
     focal = likeliest_lens([&](double tried) { return squared(view.cosine(tried)); }, image_size)
                 .focal_length;
-    if (pose.taper[0] != 0 || pose.taper[1] != 0) {
-      result.assumed_focal_length = focal;
-      result.assumed_aspect_ratio = view.aspect_ratio(focal);
-    }
+    result.assumed_focal_length = focal;
+    result.assumed_aspect_ratio = view.aspect_ratio(focal);
   }
   const Size size = size_of(result.window);
   result.normal = normal_of(patch_transform(pose, result.window, size),
@@ -210,7 +209,10 @@ void recover_camera(const Pose& pose, Size image_size, const Options& options, R
 }
 
 void share_camera(Size image_size, const Options& options, std::vector<Result>& planes) {
-  if (options.model != Model::homography) {
+  const auto has_given = [&](const Result& plane) {
+    return options.focal_length && plane.focal_length == options.focal_length;
+  };
+  if (options.model != Model::homography || std::all_of(planes.begin(), planes.end(), has_given)) {
     return;
   }
   std::optional<Point> found;
@@ -243,12 +245,6 @@ void share_camera(Size image_size, const Options& options, std::vector<Result>& 
     }
     return sum;
   };
-  const auto has_given = [&](const Result& plane) {
-    return plane.focal_length == options.focal_length;
-  };
-  if (options.focal_length && std::all_of(planes.begin(), planes.end(), has_given)) {
-    return;
-  }
   const bool is_measured = std::any_of(planes.begin(), planes.end(),
                                        [](const Result& plane) { return plane.focal_length; });
   const double focal = likeliest_lens(squared_cosines, image_size).focal_length;

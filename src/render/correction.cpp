@@ -96,8 +96,9 @@ Attitude attitude_of(const Result& result, Size image_size, Point anchor) {
   const Transform axes = compose(invert(held.camera), result.transform);
   held.roll = std::atan2(-axes[0][1], axes[1][1]);
   held.pitch = std::atan2(axes[2][1], std::hypot(axes[0][1], axes[1][1]));
-  const Transform in_level_view = compose(invert(held.view(1, 1)), result.transform);
-  held.bearing = std::atan(map_point(invert(held.view(1, 1)), anchor).x);
+  const Transform to_level_view = invert(held.view(1, 1));
+  const Transform in_level_view = compose(to_level_view, result.transform);
+  held.bearing = std::atan(map_point(to_level_view, anchor).x);
   held.yaw = std::atan2(-in_level_view[2][0], in_level_view[0][0]);
   return held;
 }

@@ -38,7 +38,7 @@ __device__ inline void run(const Concentrations& step, const Team& team) {
   for (int top = 0; top < x.cols; top += tile_side) {
     for (int left = 0; left <= top; left += tile_side) {
       const float mirrored = left < top ? 2 : 1;
-      multiply_tile<float>({x, false}, {x, false}, top, left,
+      multiply_tile<float>({x, false}, {x, false}, top, left, 0, x.rows,
                            [&](int, int, float sum) { squares += mirrored * sum * sum; });
     }
   }

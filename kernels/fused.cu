@@ -4,6 +4,7 @@
 #include "kernels/downsample.cuh"
 #include "kernels/entry_jobs.cuh"
 #include "kernels/factors.cuh"
+#include "kernels/gram_svd.cuh"
 #include "kernels/jacobi.cuh"
 #include "kernels/launch.cuh"
 #include "kernels/linearisation.cuh"

@@ -28,8 +28,9 @@ struct Tournament {
     if (t >= players / 2) {
       return false;
     }
-    const int p = t == 0 ? players - 1 : (round + t) % (players - 1);
-    const int q = (round - t + players - 1) % (players - 1);
+    const int seats = players - 1;  // The last player keeps a seat of its own.
+    const int p = t == 0 ? seats : round + t - (round + t < seats ? 0 : seats);
+    const int q = round - t + (round < t ? seats : 0);
     const bool turns = std::abs(a[p][q]) > negligible;
     matches[t] = {p, q,
                   turns ? detail::rotation_that_clears(a[p][p], a[p][q], a[q][q])
@@ -47,16 +48,23 @@ struct Tournament {
       T pq = a[rows.p][cols.q];
       T qp = a[rows.q][cols.p];
       T qq = a[rows.q][cols.q];
+      // All is read before anything is written, so that no load waits for a store.
+      T first[2] = {vectors[rows.p][cols.p], vectors[rows.p][cols.q]};
+      T second[2] = {vectors[rows.q][cols.p], vectors[rows.q][cols.q]};
       rows.rotation.turn(pp, qp);
       rows.rotation.turn(pq, qq);
       cols.rotation.turn(pp, pq);
       cols.rotation.turn(qp, qq);
+      rows.rotation.turn(first[0], second[0]);
+      rows.rotation.turn(first[1], second[1]);
       a[rows.p][cols.p] = pp;
       a[rows.p][cols.q] = across == down ? 0 : pq;
       a[rows.q][cols.p] = across == down ? 0 : qp;
       a[rows.q][cols.q] = qq;
-      rows.rotation.turn(vectors[rows.p][cols.p], vectors[rows.q][cols.p]);
-      rows.rotation.turn(vectors[rows.p][cols.q], vectors[rows.q][cols.q]);
+      vectors[rows.p][cols.p] = first[0];
+      vectors[rows.p][cols.q] = first[1];
+      vectors[rows.q][cols.p] = second[0];
+      vectors[rows.q][cols.q] = second[1];
     });
   }
 
@@ -71,7 +79,7 @@ struct Tournament {
 };
 
 template <class T>
-__device__ void run(const Diagonalise<T>& given, const Team& team) {
+__device__ void run(const Diagonalise<T>& given, const Team& /*team*/) {
   constexpr int most_sweeps = 30;  // Eight are usual.
   constexpr T rounding = sizeof(T) == sizeof(float) ? FLT_EPSILON : DBL_EPSILON;
   const Diagonalise<T> step = given;
@@ -79,14 +87,21 @@ __device__ void run(const Diagonalise<T>& given, const Team& team) {
   const int n = step.symmetric.cols;
   const int players = n + n % 2;  // An idle one has a row of zeros.
   double norm2 = 0;
-  Range{0, static_cast<unsigned>(players * players)}.for_each_entry(players, [&](int i, int j) {
+  const Range entries{0, static_cast<unsigned>(players * players)};
+  entries.for_each_entry(players, [&](int i, int j) {
     const T value = i < n && j < n ? entry(step.symmetric, max(i, j), min(i, j)) : 0;
     tournament.a[j][i] = value;
     tournament.vectors[j][i] = i == j ? 1 : 0;
     norm2 += static_cast<double>(value) * value;
   });
+  // At unit norm, no square in a rotation leaves the range of T.
   norm2 = over_block(norm2);
-  const T negligible = rounding * static_cast<T>(sqrt(norm2)) / n;
+  const double norm = norm2 > 0 ? sqrt(norm2) : 1;
+  entries.for_each_entry(players, [&, shrink = 1 / norm](int i, int j) {
+    tournament.a[j][i] = static_cast<T>(shrink * tournament.a[j][i]);
+  });
+  __syncthreads();
+  const T negligible = rounding / n;
 
   bool unsettled = true;
   for (int sweep = 0; unsettled && sweep < most_sweeps && std::isfinite(norm2); ++sweep) {
@@ -100,7 +115,7 @@ __device__ void run(const Diagonalise<T>& given, const Team& team) {
     }
   }
   if (unsettled && thread() == 0) {
-    team.status().failed = 1;
+    *step.failed = 1;
   }
   for (int j = warp(); j < n; j += warps_per_block) {
     const int place = unsettled ? j : tournament.place_of(j, n);
@@ -108,7 +123,7 @@ __device__ void run(const Diagonalise<T>& given, const Team& team) {
       entry(step.symmetric, i, place) = tournament.vectors[j][i];
     }
     if (lane() == 0) {
-      step.values.data[place] = tournament.a[j][j];
+      step.values.data[place] = static_cast<T>(norm * tournament.a[j][j]);
     }
   }
 }

@@ -25,15 +25,13 @@ template <class T>
 void screen(const Queue& queue, detail::Ref<T> in, Part part, detail::Ref<T> out);
 /// Sets `failed` unless cuSOLVER's `devInfo` is zero. Null counts as a failure.
 void note_failure(const Queue& queue, const int* info);
-/// gram += I/μ.
+/// gram += I/μ, and `identity` = I.
 template <class T>
-void add_ridge(cudaStream_t stream, detail::Ref<T> gram, const double* mu);
+void start_ridge(cudaStream_t stream, detail::Ref<T> gram, const double* mu,
+                 detail::Ref<T> identity);
 
 // svd_parts.cu: between the library calls of an SVD, and of its test.
 
-void widen(cudaStream_t stream, detail::Ref<float> in, detail::Ref<double> out);
-template <class T>
-void reverse_columns(cudaStream_t stream, detail::Ref<double> in, detail::Ref<T> out);
 /// σ = the sizes of R's diagonal, lowered where rounding has spoilt their descent. Its signs go to
 /// the columns of V.
 template <class T>

@@ -35,11 +35,14 @@ __device__ void finish(const Differentiate<T>& step, const Team& team) {
   };
   Work& work = shared<Work>();
   const int cols = step.out.cols;
+  if (thread() == 0) {
+    work = {};
+  }
+  __syncthreads();
   for_each_total(team, 0, cols * cols,
                  [&](int j, double total) { work.moments.gram[j / cols][j % cols] = total; });
   __syncthreads();
   if (thread() == 0) {
-    work.found = {};
     detail::normalise(work.moments, step.out.rows, cols - 2, work.found);
     *step.found = work.found;
   }

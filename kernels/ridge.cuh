@@ -52,12 +52,12 @@ __device__ void run(const DivideByRidge<T>& given, const Team& team) {
   for (int top = team.rank * tile_side; top < step.x.rows; top += team.size * tile_side) {
     const Ref<T> band{scratch + n * n, min(tile_side, step.x.rows - top), n};
     for (int left = 0; left < n; left += tile_side) {
-      multiply_tile<T>({step.x, true}, {inverse, true}, top, left,
+      multiply_tile<T>({step.x, true}, {inverse, true}, top, left, 0, n,
                        [&](int i, int j, T sum) { entry(band, i - top, j) = sum; });
     }
     __syncthreads();
     for (int left = 0; left < n; left += tile_side) {
-      multiply_tile<T>({band, true}, {inverse, false}, 0, left,
+      multiply_tile<T>({band, true}, {inverse, false}, 0, left, 0, n,
                        [&](int i, int j, T sum) { entry(step.x, top + i, j) = sum; });
     }
   }

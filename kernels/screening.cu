@@ -32,14 +32,18 @@ void note_failure(const Queue& queue, const int* info) {
 }
 
 template <class T>
-void add_ridge(cudaStream_t stream, Ref<T> gram, const double* mu) {
-  launch_for_each(stream, gram.cols, 1,
-                  [=] __device__(int j, int) { entry(gram, j, j) += static_cast<T>(1 / *mu); });
+void start_ridge(cudaStream_t stream, Ref<T> gram, const double* mu, Ref<T> identity) {
+  launch_for_each(stream, gram.rows, gram.cols, [=] __device__(int i, int j) {
+    entry(identity, i, j) = i == j ? 1 : 0;
+    if (i == j) {
+      entry(gram, j, j) += static_cast<T>(1 / *mu);
+    }
+  });
 }
 
 template void screen(const Queue&, Ref<float>, Part, Ref<float>);
 template void screen(const Queue&, Ref<double>, Part, Ref<double>);
-template void add_ridge(cudaStream_t, Ref<float>, const double*);
-template void add_ridge(cudaStream_t, Ref<double>, const double*);
+template void start_ridge(cudaStream_t, Ref<float>, const double*, Ref<float>);
+template void start_ridge(cudaStream_t, Ref<double>, const double*, Ref<double>);
 
 }  // namespace tilt::cuda::kernels

@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <tuple>
 #include <type_traits>
 
 #include "backend/backend.hpp"
@@ -211,9 +212,12 @@ struct EachEntry {
 
 /// The side of the square of a product that a block computes at a time.
 inline constexpr int tile_side = 64;
+/// The terms of its sums that it takes in at a time.
+inline constexpr int tile_depth = 32;
 
 TILT_HOST_DEVICE inline int tiles_along(int length) { return (length + tile_side - 1) / tile_side; }
 
+/// With several `parts`, its team has a block for each part of each tile, and scratch for them all.
 template <class T>
 struct Multiply {
   T alpha;
@@ -223,6 +227,7 @@ struct Multiply {
   detail::Op op_b;
   T beta;
   Ref<T> out;
+  int parts, depth_of_part;
 };
 
 // ridge.cuh
@@ -248,6 +253,24 @@ struct Diagonalise {
   static constexpr int max_order = sizeof(T) == sizeof(float) ? 72 : 48;
 
   Ref<T> symmetric, values;
+  int* failed;
+};
+
+// gram_svd.cuh
+
+/// To the other precision.
+template <class T>
+struct Convert {
+  Ref<T> in;
+  Ref<detail::OtherPrecision<T>> out;
+};
+
+/// From the eigenvectors of AᵀA and its ascending eigenvalues, to A's σ and V.
+template <class T>
+struct TakeRoots {
+  Ref<double> vectors, values;
+  Ref<T> sigma, v;
+  Ref<double> whitening;  ///< VΣ⁻¹, unless it is empty.
 };
 
 // factors.cuh
@@ -330,9 +353,9 @@ using LeanSteps =
 
 /// A step's kind is its place in this list.
 using AllSteps = LeanSteps::With<Post, Zero, SampleAt, Concentrations>::WithTyped<
-    DifferentiateAlong, ExactGram, Multiply, DivideByRidge, Diagonalise, ShrinkColumns,
-    MeasureFactors, CountRank, AddNoise, CayleyGenerators, CayleyStepSize, CayleySystems,
-    CayleyNumerator, MeasureSvdResidual, EachEntry, ProjectLocally, AddLocally>;
+    DifferentiateAlong, ExactGram, Multiply, DivideByRidge, Diagonalise, Convert, TakeRoots,
+    ShrinkColumns, MeasureFactors, CountRank, AddNoise, CayleyGenerators, CayleyStepSize,
+    CayleySystems, CayleyNumerator, MeasureSvdResidual, EachEntry, ProjectLocally, AddLocally>;
 
 /// Precedes each step in a table.
 struct StepHeader {
@@ -340,18 +363,25 @@ struct StepHeader {
   unsigned bytes;  ///< To the next header: a multiple of its size.
 };
 
-/// Calls `visit` with the step that follows a header. The list is `AllSteps`, or how that begins.
+/// Calls `visit` with the step that follows a header, whose kind it finds by bisection: on a GPU, a
+/// comparison with each would take a microsecond. The list is `AllSteps`, or how that begins.
 /// Were it not inlined, a kernel would pass its team through local memory.
 #ifdef __CUDACC__
 #pragma nv_exec_check_disable  // The host and the device each bring their own `visit`.
 #endif
-template <class Visit, class... Steps>
-[[gnu::always_inline]] TILT_HOST_DEVICE inline void with_step(Kinds<Steps...> /*kinds*/,
+template <int First = 0, int Last = -1, class Visit, class... Steps>
+[[gnu::always_inline]] TILT_HOST_DEVICE inline void with_step(Kinds<Steps...> kinds,
                                                               const StepHeader* header,
                                                               const Visit& visit) {
-  const int kind = header->kind;
-  int place = 0;
-  (void)((kind == place++ && (visit(*reinterpret_cast<const Steps*>(header + 1)), true)) || ...);
+  constexpr int last = Last < 0 ? int{sizeof...(Steps)} - 1 : Last;
+  constexpr int middle = (First + last) / 2;
+  if constexpr (First == last) {
+    visit(*reinterpret_cast<const std::tuple_element_t<First, std::tuple<Steps...>>*>(header + 1));
+  } else if (header->kind <= middle) {
+    with_step<First, middle>(kinds, header, visit);
+  } else {
+    with_step<middle + 1, last>(kinds, header, visit);
+  }
 }
 
 }  // namespace tilt::cuda::kernels

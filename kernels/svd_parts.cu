@@ -9,18 +9,6 @@ namespace tilt::cuda::kernels {
 
 using detail::Ref;
 
-void widen(cudaStream_t stream, Ref<float> in, Ref<double> out) {
-  launch_for_each(stream, in.rows, in.cols,
-                  [=] __device__(int i, int j) { entry(out, i, j) = entry(in, i, j); });
-}
-
-template <class T>
-void reverse_columns(cudaStream_t stream, Ref<double> in, Ref<T> out) {
-  launch_for_each(stream, in.rows, in.cols, [=] __device__(int i, int j) {
-    entry(out, i, j) = static_cast<T>(entry(in, i, in.cols - 1 - j));
-  });
-}
-
 template <class T>
 void take_diagonal(cudaStream_t stream, Ref<T> r, Ref<T> sigma, Ref<T> v) {
   launch_for_each(stream, v.rows, v.cols, [=] __device__(int i, int j) {
@@ -54,8 +42,6 @@ void require_small(const Queue& queue, Ref<T> errors, T tolerance, const T* unit
   });
 }
 
-template void reverse_columns(cudaStream_t, Ref<double>, Ref<float>);
-template void reverse_columns(cudaStream_t, Ref<double>, Ref<double>);
 template void take_diagonal(cudaStream_t, Ref<float>, Ref<float>, Ref<float>);
 template void take_diagonal(cudaStream_t, Ref<double>, Ref<double>, Ref<double>);
 template void draw_probes(cudaStream_t, const float*, Ref<float>);

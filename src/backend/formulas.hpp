@@ -178,13 +178,23 @@ struct Rotation {
   }
 };
 
-/// The least rotation that, on rows and columns, makes [[pp, pq], [pq, qq]] diagonal; pq ≠ 0.
+template <class T>
+TILT_HOST_DEVICE inline T reciprocal_root(T x) {
+#ifdef __CUDA_ARCH__
+  return rsqrt(x);
+#else
+  return 1 / std::sqrt(x);
+#endif
+}
+
+/// The least rotation that, on rows and columns, makes [[pp, pq], [pq, qq]] diagonal. pq² must not
+/// be 0, nor any square overflow. A GPU waits for each root and quotient in turn, so there are few.
 template <class T>
 TILT_HOST_DEVICE inline Rotation<T> rotation_that_clears(T pp, T pq, T qq) {
-  const T cotangent = (qq - pp) / (2 * pq);
-  const T tangent =
-      (cotangent < 0 ? -1 : 1) / (std::abs(cotangent) + std::sqrt(1 + cotangent * cotangent));
-  const T cosine = 1 / std::sqrt(1 + tangent * tangent);
+  const T gap = (qq - pp) / 2;
+  const T radius = std::sqrt(gap * gap + pq * pq);
+  const T tangent = pq / (gap < 0 ? gap - radius : gap + radius);
+  const T cosine = reciprocal_root(1 + tangent * tangent);
   return {cosine, tangent * cosine};
 }
 

@@ -39,6 +39,7 @@ using Normalisation = NormalisationOf<max_freedom>;
 using Moments = MomentsOf<max_freedom>;
 
 /// Jacobi's method: leaves eigenvalues on the diagonal, and an eigenvector in each `vectors[j]`.
+/// Both must be zero beyond order n. With constant indices, a GPU can overlap their loads.
 template <int Most>
 TILT_HOST_DEVICE void diagonalise(double (*a)[Most], int n, double (*vectors)[Most]) {
   constexpr int most_sweeps = 12;  // Five are usual.
@@ -49,15 +50,19 @@ TILT_HOST_DEVICE void diagonalise(double (*a)[Most], int n, double (*vectors)[Mo
   bool turned = true;
   for (int sweep = 0; turned && sweep < most_sweeps; ++sweep) {
     turned = false;
-    for (int q = 1; q < n; ++q) {
+    TILT_UNROLLED
+    for (int q = 1; q < Most; ++q) {
+      TILT_UNROLLED
       for (int p = 0; p < q; ++p) {
         if (fabs(a[p][q]) > negligible * (fabs(a[p][p]) + fabs(a[q][q]))) {
           const Rotation<double> rotation = rotation_that_clears(a[p][p], a[p][q], a[q][q]);
-          for (int k = 0; k < n; ++k) {
+          TILT_UNROLLED
+          for (int k = 0; k < Most; ++k) {
             rotation.turn(a[p][k], a[q][k]);
             rotation.turn(vectors[p][k], vectors[q][k]);
           }
-          for (int k = 0; k < n; ++k) {
+          TILT_UNROLLED
+          for (int k = 0; k < Most; ++k) {
             rotation.turn(a[k][p], a[k][q]);
           }
           turned = true;
@@ -67,7 +72,7 @@ TILT_HOST_DEVICE void diagonalise(double (*a)[Most], int n, double (*vectors)[Mo
   }
 }
 
-/// For a patch of so many samples and directions. `out` must be all zero.
+/// For a patch of so many samples and directions. `out` and the metric must be all zero.
 template <int Most>
 TILT_HOST_DEVICE void normalise(MomentsOf<Most>& moments, int samples, int freedom,
                                 NormalisationOf<Most>& out) {
@@ -78,36 +83,38 @@ TILT_HOST_DEVICE void normalise(MomentsOf<Most>& moments, int samples, int freed
 
   const auto& gram = moments.gram;
   const double count = gram[0][0];
+  const double per_sample = 1 / count;
   const double mean = gram[1][0] / count;
   const double norm2 = gram[1][1] - count * mean * mean;
   if (count < least_known_share * samples || !(norm2 > least_variance * gram[1][1])) {
     return;
   }
-  const double norm = sqrt(norm2);
+  const double per_norm = reciprocal_root(norm2);
   out.has_texture = true;
   out.mean = mean;
-  out.norm = norm;
-  out.mix[0][0] = -mean / norm;
-  out.mix[0][1] = 1 / norm;
+  out.norm = norm2 * per_norm;
+  out.mix[0][0] = -mean * per_norm;
+  out.mix[0][1] = per_norm;
 
   // J = (∂I − mean ∂I − D⟨D, ∂I⟩)/norm.
   double* along = moments.along_data;
   for (int j = 0; j < freedom; ++j) {
-    along[j] = (gram[j + 2][1] - mean * gram[j + 2][0]) / norm2;
+    along[j] = (gram[j + 2][1] - mean * gram[j + 2][0]) * per_norm * per_norm;
     for (int k = 0; k <= j; ++k) {
-      const double centred = gram[j + 2][k + 2] - gram[j + 2][0] * gram[k + 2][0] / count;
-      moments.metric[j][k] = moments.metric[k][j] = centred / norm2 - along[j] * along[k];
+      const double centred = gram[j + 2][k + 2] - gram[j + 2][0] * gram[k + 2][0] * per_sample;
+      moments.metric[j][k] = moments.metric[k][j] =
+          centred * per_norm * per_norm - along[j] * along[k];
     }
   }
   diagonalise(moments.metric, freedom, out.to_pose);
   for (int j = 0; j < freedom; ++j) {
     const double change2 = moments.metric[j][j];
-    const double scale = change2 > least_change2 ? 1 / sqrt(change2) : 0;
+    const double scale = change2 > least_change2 ? reciprocal_root(change2) : 0;
     double* mix = out.mix[1 + j];
     for (int k = 0; k < freedom; ++k) {
       out.to_pose[j][k] *= scale;
-      const double share = out.to_pose[j][k] / norm;
-      mix[0] += share * (along[k] * mean - gram[k + 2][0] / count);
+      const double share = out.to_pose[j][k] * per_norm;
+      mix[0] += share * (along[k] * mean - gram[k + 2][0] * per_sample);
       mix[1] -= share * along[k];
       mix[k + 2] = share;
     }

@@ -4,7 +4,7 @@
 
 #include <cstring>
 
-#include "cuda/dense.hpp"
+#include "cuda/algebra.hpp"
 #include "cuda/svd.hpp"
 
 namespace tilt::cuda {
@@ -20,11 +20,6 @@ using detail::Normalisation;
 using detail::StepRule;
 
 template <class T>
-double work_of(Ref<T> out, int depth) {
-  return static_cast<double>(out.size()) * depth;
-}
-
-template <class T>
 std::size_t gram_bytes(Ref<T> a) {
   return sizeof(double) * a.cols * a.cols;
 }
@@ -35,17 +30,17 @@ class CudaBackend final : public detail::Backend<T> {
   CudaBackend(Libraries& libraries, detail::MemorySpace& memory, Scheduler& scheduler)
       : memory_(memory),
         scheduler_(scheduler),
-        tuning_(scheduler.tuning()),
-        dense_(libraries, memory),
-        svd_(dense_, memory, tuning_.svd) {}
+        algebra_(libraries, memory, scheduler),
+        svd_(algebra_, memory, scheduler) {}
 
   void reserve(int rows, int cols, Factorisations needed) override {
     if (needed == Factorisations::svd || needed == Factorisations::right_vectors) {
-      scheduler_.call_first([=] { svd_.reserve(rows, cols); });
+      svd_.reserve(rows, cols, needed == Factorisations::svd);
     } else if (needed == Factorisations::cayley) {
-      scheduler_.call_first([=] { dense_.reserve_for_divide(cols); });
-    } else if (!has_own_eigen(cols) || !has_own_ridge(cols)) {
-      scheduler_.call_first([=] { dense_.reserve_for_factors(cols); });
+      scheduler_.call_first([=] { algebra_.dense().reserve_for_divide(cols); });
+    } else {
+      algebra_.reserve_for_eigen(cols);
+      algebra_.reserve_for_ridge(rows, cols);
     }
   }
 
@@ -97,52 +92,35 @@ class CudaBackend final : public detail::Backend<T> {
   }
 
   void multiply(T alpha, Ref<T> a, Op op_a, Ref<T> b, Op op_b, T beta, Ref<T> out) override {
-    const double work = work_of(out, op_a == Op::plain ? a.cols : a.rows);
-    if (work >= tuning_.cublas_from) {
-      return call([=](Dense<T>& dense) { dense.multiply(alpha, a, op_a, b, op_b, beta, out); });
-    }
-    const int tiles = kernels::tiles_along(out.rows) * kernels::tiles_along(out.cols);
-    scheduler_.add(kernels::Multiply<T>{alpha, a, op_a, b, op_b, beta, out},
-                   {work > tuning_.product_team_above ? tiles : 1});
+    algebra_.multiply(alpha, a, op_a, b, op_b, beta, out);
   }
 
   void add_scaled(T alpha, Ref<T> x, T beta, Ref<T> y) override {
     add(kernels::AddScaled<T>{alpha, x, beta, y}, y.size());
   }
 
-  void gram(Ref<T> a, Ref<T> out) override {
-    if (work_of(out, a.rows) >= tuning_.cublas_from) {
-      return call([=](Dense<T>& dense) { dense.gram(a, out); });
-    }
-    multiply(1, a, Op::transposed, a, Op::plain, 0, out);
-  }
+  void gram(Ref<T> a, Ref<T> out) override { algebra_.gram(a, out); }
 
   void svd(Ref<T> a, Ref<T> u, Ref<T> sigma, Ref<T> v) override {
-    call([=](Dense<T>& /*dense*/) { svd_.factorise(a, u, sigma, v); });
+    svd_.factorise(a, {u, sigma, v});
   }
 
   void singular_values(Ref<T> a, Ref<T> sigma) override { svd(a, {}, sigma, {}); }
 
   void eigen(Ref<T> symmetric, Ref<T> values) override {
-    if (!has_own_eigen(symmetric.cols)) {
-      return call([=](Dense<T>& dense) { dense.eigen(symmetric, values); });
-    }
-    scheduler_.add(kernels::Diagonalise<T>{symmetric, values});
+    algebra_.eigen(symmetric, values, &scheduler_.status()->failed);
   }
 
   // A refusal is an answer, so it goes to a flag of its own and not into the status.
   bool is_positive_definite(Ref<T> symmetric) override {
     const Ref<int> refused = refused_.shape(1, 1);
     memory_.zero(refused);
-    call([=](Dense<T>& dense) {
-      dense.report_to(refused.data);
-      dense.factor_cholesky(symmetric);
-    });
+    algebra_.call(refused.data, [=](Dense<T>& dense) { dense.factor_cholesky(symmetric); });
     return memory_.download(refused).front() == 0;
   }
 
   void divide(Ref<T> x, Ref<T> system) override {
-    call([=](Dense<T>& dense) { dense.divide(x, system); });
+    algebra_.call([=](Dense<T>& dense) { dense.divide(x, system); });
   }
 
   int shrink_columns(Ref<T> u, Ref<T> sigma, Ref<T> out) override {
@@ -150,18 +128,7 @@ class CudaBackend final : public detail::Backend<T> {
     return u.cols;  // To know better would cost a wait.
   }
 
-  void divide_by_ridge(Ref<T> x, Ref<T> gram) override {
-    if (!has_own_ridge(gram.cols)) {
-      const double* mu = &scheduler_.status()->mu;
-      return call([=](Dense<T>& dense) { dense.divide_by_ridge(x, gram, mu); });
-    }
-    // Each block repeats the factorisation, so none should have to queue.
-    constexpr int most_blocks = 64;
-    const kernels::DivideByRidge<T> step{x, gram};
-    const int bands = std::min(kernels::tiles_along(x.rows), most_blocks);
-    scheduler_.add(step, {2 * work_of(x, x.cols) > tuning_.product_team_above ? bands : 1,
-                          step.entries_per_block() * sizeof(T)});
-  }
+  void divide_by_ridge(Ref<T> x, Ref<T> gram) override { algebra_.divide_by_ridge(x, gram); }
 
   void measure_factors(Ref<T> left, Ref<T> right) override {
     add(kernels::MeasureFactors<T>{left, right}, left.size());
@@ -218,29 +185,14 @@ class CudaBackend final : public detail::Backend<T> {
     }
     const Ref<T> on_device = mix_.shape(a.cols, out.cols);
     memory_.upload(std::vector<T>(mix.begin(), mix.end()), on_device);
-    call([=](Dense<T>& dense) { dense.multiply(1, a, Op::plain, on_device, Op::plain, 0, out); });
+    algebra_.call(
+        [=](Dense<T>& dense) { dense.multiply(1, a, Op::plain, on_device, Op::plain, 0, out); });
   }
 
  private:
   template <class Step>
   void add(const Step& step, std::size_t entries) {
     scheduler_.add_pass(step, entries);
-  }
-
-  bool has_own_eigen(int order) const {
-    return tuning_.own_eigen && order <= kernels::Diagonalise<T>::max_order;
-  }
-  bool has_own_ridge(int order) const {
-    return tuning_.own_ridge && order <= kernels::DivideByRidge<T>::max_order;
-  }
-
-  /// Calls run one at a time, so one workspace serves them all.
-  template <class Work>
-  void call(const Work& work) {
-    scheduler_.call([this, work, status = scheduler_.status()] {
-      dense_.report_to(&status->failed);
-      work(dense_);
-    });
   }
 
   static kernels::Differentiate<T> differentiation(Ref<float> bordered,
@@ -258,8 +210,7 @@ class CudaBackend final : public detail::Backend<T> {
 
   detail::MemorySpace& memory_;
   Scheduler& scheduler_;
-  const Tuning& tuning_;
-  Dense<T> dense_;
+  Algebra<T> algebra_;
   Svd<T> svd_;
   Buffer<T> mix_{memory_};
   Buffer<int> refused_{memory_};

@@ -7,21 +7,22 @@ namespace {
 
 constexpr cublasFillMode_t lower = CUBLAS_FILL_MODE_LOWER;
 
-// In the default pointer mode, cuBLAS reads these on the host before it returns.
-template <class T>
-constexpr T one = 1;
-template <class T>
-constexpr T zero = 0;
-
 cublasOperation_t operation(Op op) { return op == Op::plain ? CUBLAS_OP_N : CUBLAS_OP_T; }
 
 }  // namespace
 
 template <class T>
-void Dense<T>::reserve_for_factors(int order) {
+void Dense<T>::reserve_for_eigen(int order) {
   eigen_work(order);
-  cholesky_work(order);
   info();
+}
+
+template <class T>
+void Dense<T>::reserve_for_ridge(int rows, int cols) {
+  cholesky_work(cols);
+  info();
+  inverse_.shape(cols, cols);
+  halfway_.shape(rows, cols);
 }
 
 template <class T>
@@ -36,13 +37,6 @@ void Dense<T>::multiply(T alpha, Ref<T> a, Op op_a, Ref<T> b, Op op_b, T beta, R
   check(Call::gemm(libraries_.blas(), operation(op_a), operation(op_b), out.rows, out.cols, depth,
                    &alpha, a.data, a.rows, b.data, b.rows, &beta, out.data, out.rows),
         "cuBLAS gemm");
-}
-
-template <class T>
-void Dense<T>::gram(Ref<T> a, Ref<T> out) {
-  check(Call::syrk(libraries_.blas(), lower, CUBLAS_OP_T, a.cols, a.rows, &one<T>, a.data, a.rows,
-                   &zero<T>, out.data, out.rows),
-        "cuBLAS syrk");
 }
 
 template <class T>
@@ -79,8 +73,8 @@ void Dense<T>::divide(Ref<T> x, Ref<T> system) {
   check(Call::getrf(libraries_.solver(), n, n, system.data, n, lu_work(n).data, nullptr, info()),
         "cuSOLVER getrf");
   kernels::note_failure(queue_, info());
-  substitute(x, system, CUBLAS_FILL_MODE_UPPER, CUBLAS_OP_N, CUBLAS_DIAG_NON_UNIT);
-  substitute(x, system, lower, CUBLAS_OP_N, CUBLAS_DIAG_UNIT);
+  substitute(x, system, CUBLAS_SIDE_RIGHT, CUBLAS_FILL_MODE_UPPER, CUBLAS_DIAG_NON_UNIT);
+  substitute(x, system, CUBLAS_SIDE_RIGHT, lower, CUBLAS_DIAG_UNIT);
 }
 
 template <class T>
@@ -92,13 +86,17 @@ void Dense<T>::factor_cholesky(Ref<T> lower_triangle) {
        "cuSOLVER potrf");
 }
 
-// x·(CCᵀ)⁻¹ = x·C⁻ᵀ·C⁻¹.
+// x·(CCᵀ)⁻¹ = x·C⁻ᵀ·C⁻¹. A substitution is a long chain of small kernels, so finding C⁻¹ by one of
+// them, and then multiplying, takes half as long as two do.
 template <class T>
 void Dense<T>::divide_by_ridge(Ref<T> x, Ref<T> lower_triangle, const double* mu) {
-  kernels::add_ridge(queue_.stream, lower_triangle, mu);
+  const Ref<T> inverse = inverse_.shape(x.cols, x.cols);
+  const Ref<T> halfway = halfway_.shape(x.rows, x.cols);
+  kernels::start_ridge(queue_.stream, lower_triangle, mu, inverse);
   factor_cholesky(lower_triangle);
-  substitute(x, lower_triangle, lower, CUBLAS_OP_T, CUBLAS_DIAG_NON_UNIT);
-  substitute(x, lower_triangle, lower, CUBLAS_OP_N, CUBLAS_DIAG_NON_UNIT);
+  substitute(inverse, lower_triangle, CUBLAS_SIDE_LEFT, lower, CUBLAS_DIAG_NON_UNIT);
+  multiply(1, x, Op::plain, inverse, Op::transposed, 0, halfway);
+  multiply(1, halfway, Op::plain, inverse, Op::plain, 0, x);
 }
 
 template <class T>
@@ -107,10 +105,11 @@ void Dense<T>::note(cusolverStatus_t status, const char* call) {
 }
 
 template <class T>
-void Dense<T>::substitute(Ref<T> x, Ref<T> triangle, cublasFillMode_t fill, cublasOperation_t op,
+void Dense<T>::substitute(Ref<T> x, Ref<T> triangle, cublasSideMode_t side, cublasFillMode_t fill,
                           cublasDiagType_t diagonal) {
-  check(Call::trsm(libraries_.blas(), CUBLAS_SIDE_RIGHT, fill, op, diagonal, x.rows, x.cols,
-                   &one<T>, triangle.data, triangle.rows, x.data, x.rows),
+  const T one = 1;  // cuBLAS reads it before it returns.
+  check(Call::trsm(libraries_.blas(), side, fill, CUBLAS_OP_N, diagonal, x.rows, x.cols, &one,
+                   triangle.data, triangle.rows, x.data, x.rows),
         "cuBLAS trsm");
 }
 

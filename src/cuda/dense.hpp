@@ -17,15 +17,15 @@ template <class T>
 class Dense {
  public:
   Dense(Libraries& libraries, detail::MemorySpace& memory)
-      : libraries_(libraries), queue_{libraries.stream()}, work_(memory), info_(memory) {}
+      : libraries_(libraries), queue_{libraries.stream()}, memory_(memory) {}
 
   void report_to(int* failed) { queue_.failed = failed; }
 
-  void reserve_for_factors(int order);
+  void reserve_for_eigen(int order);
+  void reserve_for_ridge(int rows, int cols);
   void reserve_for_divide(int order);
 
   void multiply(T alpha, Ref<T> a, Op op_a, Ref<T> b, Op op_b, T beta, Ref<T> out);
-  void gram(Ref<T> a, Ref<T> out);
   void eigen(Ref<T> symmetric, Ref<T> values);
   void factor_cholesky(Ref<T> lower_triangle);
   void divide(Ref<T> x, Ref<T> system);
@@ -59,14 +59,15 @@ class Dense {
   Ref<T> lu_work(int n);
   Ref<T> cholesky_work(int n);
 
-  /// x ← x·op(triangle)⁻¹.
-  void substitute(Ref<T> x, Ref<T> triangle, cublasFillMode_t fill, cublasOperation_t op,
+  /// x ← x·triangle⁻¹, or triangle⁻¹·x.
+  void substitute(Ref<T> x, Ref<T> triangle, cublasSideMode_t side, cublasFillMode_t fill,
                   cublasDiagType_t diagonal);
 
   Libraries& libraries_;
   kernels::Queue queue_;
-  detail::Buffer<T> work_;
-  detail::Buffer<int> info_;
+  detail::MemorySpace& memory_;
+  detail::Buffer<T> work_{memory_}, inverse_{memory_}, halfway_{memory_};
+  detail::Buffer<int> info_{memory_};
 };
 
 }  // namespace tilt::cuda

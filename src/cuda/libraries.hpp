@@ -42,7 +42,6 @@ template <>
 struct Routines<float> {
   static constexpr cudaDataType type = CUDA_R_32F;
   static constexpr auto gemm = cublasSgemm;
-  static constexpr auto syrk = cublasSsyrk;
   static constexpr auto trsm = cublasStrsm;
   static constexpr auto geam = cublasSgeam;
   static constexpr auto gesvd = cusolverDnSgesvd;
@@ -63,7 +62,6 @@ template <>
 struct Routines<double> {
   static constexpr cudaDataType type = CUDA_R_64F;
   static constexpr auto gemm = cublasDgemm;
-  static constexpr auto syrk = cublasDsyrk;
   static constexpr auto trsm = cublasDtrsm;
   static constexpr auto geam = cublasDgeam;
   static constexpr auto gesvd = cusolverDnDgesvd;

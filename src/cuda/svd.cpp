@@ -1,10 +1,14 @@
 #include "cuda/svd.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <type_traits>
 
 namespace tilt::cuda {
 namespace {
+
+template <class T>
+constexpr bool is_float = std::is_same_v<T, float>;
 
 /// An error can hide from one random vector by chance, but hardly from four.
 constexpr int probe_count = 4;
@@ -17,16 +21,39 @@ bool needs_qr_first(int rows, int cols) { return rows > 4096 && rows / 2 >= cols
 /// sixty roundings of each entry. In double it lies far below the least threshold 1/μ of any solve.
 template <class T>
 T tolerance_for(int cols) {
-  return static_cast<T>((std::is_same_v<T, float> ? 8e-6 : 1e-11) * std::sqrt(cols));
+  return static_cast<T>((is_float<T> ? 8e-6 : 1e-11) * std::sqrt(cols));
 }
 
-/// Columns of `spare_`, each as tall as the matrix: for a copy of it, or for the test's vectors.
-int spare_columns(int cols) { return std::max(cols + 1, 3 * probe_count); }
+/// AVΣ⁻¹ is orthonormal to about ε·(σ₁/σₙ)² with a double's ε. Down to this σₙ/σ₁, that is a few
+/// roundings of a float.
+constexpr float least_whitened = 2e-5F;
 
 }  // namespace
 
 template <class T>
-void Svd<T>::reserve(int rows, int cols) {
+void Svd<T>::reserve(int rows, int cols, bool with_u) {
+  refused_.shape(1, 1);
+  if (route_ == SvdRoute::gram) {
+    widened_.shape(is_float<T> ? rows : 0, with_u ? 2 * cols : cols);
+    gram_.shape(cols, 2 * cols + 1);
+    in_double_.reserve_for_eigen(cols);
+  }
+  if (!with_u && route_ == SvdRoute::gram) {
+    return;
+  }
+  scheduler_.call_first([this, rows, cols] {
+    reserve_for_gesvd(rows, cols);
+    spare_.shape(rows, std::max(route_ == SvdRoute::polar ? cols : 0, 3 * probe_count));
+    if (route_ == SvdRoute::gram) {
+      dense_.reserve_for_qr(rows, cols);
+    } else if (route_ == SvdRoute::polar) {
+      polar_work(rows, cols);
+    }
+  });
+}
+
+template <class T>
+void Svd<T>::reserve_for_gesvd(int rows, int cols) {
   input_.shape(rows, cols);
   if (needs_qr_first(rows, cols)) {
     dense_.reserve_for_qr(rows, cols);
@@ -35,94 +62,87 @@ void Svd<T>::reserve(int rows, int cols) {
   }
   gesvd_work(rows, cols);
   dense_.info();
-  spare_.shape(rows, spare_columns(cols));
-  refused_.shape(1, 1);
-  if (route_ == SvdRoute::gram) {
-    dense_.reserve_for_qr(rows, cols);
-    in_double_.reserve_for_factors(cols);
-    widened_.shape(std::is_same_v<T, float> ? rows : 0, cols);
-    gram_.shape(cols, cols + 1);
-  } else if (route_ == SvdRoute::polar) {
-    polar_work(rows, cols);
-  }
-}
-
-template <class T>
-void Svd<T>::factorise(Ref<T> a, Ref<T> u, Ref<T> sigma, Ref<T> v) {
-  const int n = a.cols;
-  const Ref<T> input = input_.shape(a.rows, n);
-  kernels::screen(dense_.queue(), a, kernels::Part::whole, input);
-  if (!needs_qr_first(a.rows, n)) {
-    return by_any_route(input, {u, sigma, v});
-  }
-  // a = QR = (QU)ΣVᵀ.
-  const Ref<T> reduced = reduced_.shape(n, 2 * n + 1);
-  const Ref<T> r = reduced.columns(0, n);
-  const Ref<T> small_u = u.empty() ? u : reduced.columns(n, n);
-  T* tau = reduced.columns(2 * n, 1).data;
-  dense_.triangulate(input, tau);
-  kernels::screen(dense_.queue(), input, kernels::Part::upper_triangle, r);
-  by_any_route(r, {small_u, sigma, v});
-  if (!u.empty()) {
-    dense_.expand_reflectors(input, tau);
-    dense_.multiply(1, input, Op::plain, small_u, Op::plain, 0, u);
-  }
+  spare_.shape(cols, cols + 1);
 }
 
 // Without vectors gesvd is quick, and its small singular values are better than the Gram matrix's.
 template <class T>
-void Svd<T>::by_any_route(Ref<T> a, const Factors& out) {
-  if (route_ == SvdRoute::gesvd || out.v.empty() ||
-      !by_quick_route(
-          a, {out.u.empty() ? unwanted_u_.shape(a.rows, a.cols) : out.u, out.sigma, out.v})) {
-    by_gesvd(a, out);
+void Svd<T>::factorise(Ref<T> a, const Factors& out) {
+  const bool is_done = route_ == SvdRoute::gram    ? !out.v.empty() && by_gram(a, out)
+                       : route_ == SvdRoute::polar ? !out.u.empty() && by_polar(a, out)
+                                                   : false;
+  if (!is_done) {
+    algebra_.call([this, a, out](Dense<T>& /*dense*/) { by_gesvd(a, out); });
   }
 }
 
-// A failure on the way is no failure of the solve, so it goes to a flag of its own.
+// A failure on a quick route is no failure of the solve, so it goes to a flag of its own.
 template <class T>
-bool Svd<T>::by_quick_route(Ref<T> a, const Factors& out) {
-  const kernels::Queue solve = dense_.queue();
-  int* refused = refused_.shape(1, 1).data;
-  check(cudaMemsetAsync(refused, 0, sizeof(int), solve.stream), "cudaMemsetAsync");
-  dense_.report_to(refused);
-  in_double_.report_to(refused);
-  route_ == SvdRoute::gram ? by_gram(a, out) : by_polar(a, out);
-  test(a, out);
-  dense_.report_to(solve.failed);
-
-  check(cudaMemcpyAsync(&verdict_, refused, sizeof(int), cudaMemcpyDeviceToHost, solve.stream),
-        "cudaMemcpyAsync");
-  check(cudaStreamSynchronize(solve.stream), "cudaStreamSynchronize");
-  return verdict_ == 0;
+Ref<int> Svd<T>::cleared_flag() {
+  const Ref<int> refused = refused_.shape(1, 1);
+  memory_.zero(refused);
+  return refused;
 }
 
 template <class T>
-void Svd<T>::by_gram(Ref<T> a, const Factors& out) {
-  cudaStream_t stream = dense_.queue().stream;
+bool Svd<T>::by_gram(Ref<T> a, const Factors& out) {
   const int n = a.cols;
-  const Ref<double> room = gram_.shape(n, n + 1);
-  const Ref<double> gram = room.columns(0, n);
-  if constexpr (std::is_same_v<T, double>) {
-    in_double_.gram(a, gram);
-  } else {
-    const Ref<double> widened = widened_.shape(a.rows, n);
-    kernels::widen(stream, a, widened);
-    in_double_.gram(widened, gram);
-  }
-  in_double_.eigen(gram, room.columns(n, 1));
-  kernels::reverse_columns(stream, gram, out.v);
+  const bool whitens = is_float<T> && !out.u.empty();
+  const Ref<double> tall = widened_.shape(is_float<T> ? a.rows : 0, whitens ? 2 * n : n);
+  const Ref<double> small = gram_.shape(n, 2 * n + 1);
+  const Ref<double> gram = small.columns(0, n);
+  const Ref<double> values = small.columns(n, 1);
+  const Ref<double> whitening = small.columns(n + 1, whitens ? n : 0);
+  const Ref<int> refused = cleared_flag();
 
-  T* tau = spare_.shape(n, 1).data;
-  dense_.multiply(1, a, Op::plain, out.v, Op::plain, 0, out.u);
-  dense_.triangulate(out.u, tau);
-  kernels::take_diagonal(stream, out.u, out.sigma, out.v);
-  dense_.expand_reflectors(out.u, tau);
+  if constexpr (is_float<T>) {
+    scheduler_.add_pass(kernels::Convert<T>{a, tall.columns(0, n)}, a.size());
+    in_double_.gram(tall.columns(0, n), gram);
+  } else {
+    in_double_.gram(a, gram);
+  }
+  in_double_.eigen(gram, values, refused.data);
+  scheduler_.add_pass(kernels::TakeRoots<T>{gram, values, out.sigma, out.v, whitening},
+                      gram.size());
+  if constexpr (is_float<T>) {
+    if (whitens) {
+      const Ref<double> u = tall.columns(n, n);
+      in_double_.multiply(1, tall.columns(0, n), Op::plain, whitening, Op::plain, 0, u);
+      scheduler_.add_pass(kernels::Convert<double>{u, out.u}, u.size());
+      std::vector<T> sigma;
+      memory_.request(out.sigma, sigma);
+      if (memory_.download(refused).front() == 0 && sigma.back() > least_whitened * sigma.front()) {
+        return true;
+      }
+    }
+  }
+  if (!out.u.empty()) {
+    algebra_.call(refused.data, [this, a, out](Dense<T>& /*dense*/) { find_u_by_qr(a, out); });
+  }
+  return memory_.download(refused).front() == 0;
 }
 
-// How far it has perturbed the matrix does not matter, since the test judges the outcome.
 template <class T>
-void Svd<T>::by_polar(Ref<T> a, const Factors& out) {
+void Svd<T>::find_u_by_qr(Ref<T> a, const Factors& out) {
+  T* tau = spare_.shape(a.cols, 1).data;
+  dense_.multiply(1, a, Op::plain, out.v, Op::plain, 0, out.u);
+  kernels::screen(dense_.queue(), out.u, kernels::Part::whole, out.u);
+  dense_.triangulate(out.u, tau);
+  kernels::take_diagonal(dense_.queue().stream, out.u, out.sigma, out.v);
+  dense_.expand_reflectors(out.u, tau);
+  test(a, out);
+}
+
+template <class T>
+bool Svd<T>::by_polar(Ref<T> a, const Factors& out) {
+  const Ref<int> refused = cleared_flag();
+  double perturbation = 0;  // The stream is idle before a wait returns or throws.
+  algebra_.call(refused.data, [&](Dense<T>& /*dense*/) { call_gesvdp(a, out, &perturbation); });
+  return memory_.download(refused).front() == 0 && perturbation == 0;
+}
+
+template <class T>
+void Svd<T>::call_gesvdp(Ref<T> a, const Factors& out, double* perturbation) {
   const auto [m, n] = std::pair(a.rows, a.cols);
   const Ref<T> copy = spare_.shape(m, n);
   kernels::screen(dense_.queue(), a, kernels::Part::whole, copy);
@@ -132,12 +152,36 @@ void Svd<T>::by_polar(Ref<T> a, const Factors& out) {
                         CUSOLVER_EIG_MODE_VECTOR, 1, m, n, Call::type, copy.data, m, Call::type,
                         out.sigma.data, Call::type, out.u.data, m, Call::type, out.v.data, n,
                         Call::type, work.data, work.size(), polar_host_work_.data(),
-                        polar_host_work_.size(), dense_.info(), &perturbation_),
+                        polar_host_work_.size(), dense_.info(), perturbation),
       "cuSOLVER gesvdp");
+  test(a, out);
 }
 
 template <class T>
 void Svd<T>::by_gesvd(Ref<T> a, const Factors& out) {
+  const auto& [u, sigma, v] = out;
+  const int n = a.cols;
+  const Ref<T> input = input_.shape(a.rows, n);
+  kernels::screen(dense_.queue(), a, kernels::Part::whole, input);
+  if (!needs_qr_first(a.rows, n)) {
+    return call_gesvd(input, out);
+  }
+  // a = QR = (QU)ΣVᵀ.
+  const Ref<T> reduced = reduced_.shape(n, 2 * n + 1);
+  const Ref<T> r = reduced.columns(0, n);
+  const Ref<T> small_u = u.empty() ? u : reduced.columns(n, n);
+  T* tau = reduced.columns(2 * n, 1).data;
+  dense_.triangulate(input, tau);
+  kernels::screen(dense_.queue(), input, kernels::Part::upper_triangle, r);
+  call_gesvd(r, {small_u, sigma, v});
+  if (!u.empty()) {
+    dense_.expand_reflectors(input, tau);
+    dense_.multiply(1, input, Op::plain, small_u, Op::plain, 0, u);
+  }
+}
+
+template <class T>
+void Svd<T>::call_gesvd(Ref<T> a, const Factors& out) {
   const auto& [u, sigma, v] = out;
   const auto [m, n] = std::pair(a.rows, a.cols);
   const signed char job_u = u.empty() ? 'N' : 'S';

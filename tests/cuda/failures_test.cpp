@@ -158,7 +158,7 @@ TEST_F(Failures, EachCallOfASolveThatNeedsTheLibraries) {
   const auto names = fail_each_call(
       [&](Solver& solver) { return solver.solve(input.problem(), options).objective; });
   EXPECT_THAT(names, ::testing::IsSupersetOf(
-                         {"cublasCreate", "cusolverDnCreate", "gemm", "syrk", "potrf"}));
+                         {"cublasCreate", "cusolverDnCreate", "gemm", "trsm", "potrf"}));
 }
 
 TEST_F(Failures, EachCallOfAWarmSvdSolve) {
@@ -242,6 +242,7 @@ TEST_F(Failures, SingularValuesThatFailAreNotUsed) {
   const scenes::RandomProblem<double> input(30, 24, 3, 1);
   Solver solver(cuda::device());
   settings().failing_routine = "gesvd";
+  const test::Tuned tuned("svd=gesvd");
   // `adm` needs them for its first μ, and `fast` only for its closing gap.
   for (const Method method : {Method::adm, Method::fast}) {
     InnerOptions options;

@@ -321,6 +321,38 @@ TYPED_TEST(Operations, Products) {
   this->for_shapes({odd, tall, wide, {1, 1}, {260, 131}, {523, 301}}, this->tolerance(), work);
 }
 
+TYPED_TEST(Operations, ProductsWhoseDepthIsSharedOut) {
+  using T = TypeParam;
+  for (const int depth : {257, 1000, 4099}) {
+    SCOPED_TRACE(std::to_string(depth) + " terms");
+    const auto work = [depth](Side& side, detail::Backend<T>& backend, Shape shape) {
+      const auto [m, n] = shape;
+      const Ref<T> out = side.blank<T>(shape);
+      backend.multiply(2, side.random<T>({depth, m}), Op::transposed, side.random<T>({depth, n}),
+                       Op::plain, 0, out);
+      backend.multiply(-1, side.random<T>({m, depth}), Op::plain, side.random<T>({n, depth}),
+                       Op::transposed, 3, out);
+      side.report("product", out);
+    };
+    this->for_shapes({{8, 1}, {23, 23}, {70, 9}}, this->tolerance(), work);
+  }
+}
+
+// Their squares would leave a float's range.
+TYPED_TEST(Operations, EigenvectorsOfTinyAndHugeMatrices) {
+  using T = TypeParam;
+  for (const double scale : {1e-14, 1e11}) {
+    this->for_shapes({{30, 17}}, roundings<T>(16 * 17),
+                     [=](Side& side, auto& backend, Shape shape) {
+                       const Ref<T> gram = side.blank<T>({shape.cols, shape.cols});
+                       const Ref<T> values = side.blank<T>({shape.cols, 1});
+                       backend.gram(side.random<T>(shape, scale), gram);
+                       backend.eigen(gram, values);
+                       side.report("values", values);
+                     });
+  }
+}
+
 TYPED_TEST(Operations, SingularValueDecomposition) {
   using T = TypeParam;
   // The error bounds of QR iteration grow with the size.

@@ -19,7 +19,7 @@ using EmulationDeathTest = EmulatedTest;
 using emulated::Counts;
 
 TEST_F(Residency, AnIterationAllocatesNothingAndReadsOneStatus) {
-  const scenes::RandomProblem<float> input(60, 45, 6, 1);
+  const scenes::RandomProblem<float> input(70, 55, 6, 1);  // So that each SVD calls syevd.
   for (const Method method : all_methods) {
     SCOPED_TRACE(to_string(method));
     std::vector<Counts> after_each;
@@ -34,12 +34,13 @@ TEST_F(Residency, AnIterationAllocatesNothingAndReadsOneStatus) {
     for (std::size_t i = 1; i < after_each.size(); ++i) {
       const Counts iteration = after_each[i].since(after_each[i - 1]);
       EXPECT_EQ(iteration.allocations, 0);
-      // A full SVD also clears the flag of its test, and reads that with a copy and a wait.
-      const int svds = static_cast<int>(iteration.calls_of("orgqr"));
+      // A full SVD also waits for its verdict and its singular values.
+      const int svds = static_cast<int>(iteration.calls_of("syevd"));
       EXPECT_LE(svds, method == Method::fast ? 0 : 1);
-      EXPECT_EQ(iteration.waits, 1 + 2 * svds);
+      EXPECT_EQ(iteration.waits, 1 + svds);
       EXPECT_EQ(iteration.copies, 2 + 2 * svds);  // The steps go up.
-      EXPECT_EQ(iteration.bytes_down, sizeof(detail::InnerStatus) + svds * sizeof(int));
+      EXPECT_EQ(iteration.bytes_down,
+                sizeof(detail::InnerStatus) + svds * (56 + 1) * sizeof(float));
     }
   }
 }
@@ -70,7 +71,7 @@ TEST_F(Residency, ReservedFactorisationsAllocateNothing) {
     const Counts used = emulated::counts().since(before);
     EXPECT_FALSE(used.factorisations.empty());
     EXPECT_EQ(used.allocations, 0);
-    EXPECT_EQ(used.waits, kind == Factorisations::svd ? 3 : 1);
+    EXPECT_EQ(used.waits, kind == Factorisations::svd ? 2 : 1);
   }
 }
 

@@ -13,9 +13,10 @@ using detail::Op;
 class SvdRoutes : public EmulatedTest {
  protected:
   /// Factorises a matrix whose singular values fall evenly, in digits, from 1 to `least`.
-  static emulated::Counts factorise(double least) {
-    constexpr int m = 50;
-    constexpr int n = 40;
+  template <class T = double>
+  static emulated::Counts factorise(double least, int n = 50) {  // Too wide for our own `eigen`.
+    const double allowed = std::is_same_v<T, float> ? 1e-5 : 1e-11;
+    const int m = n + 10;
     const double pi = std::acos(-1.0);
     // Two bases of the discrete sine transform.
     const auto wave = [&](int size, int i, int k) {
@@ -30,20 +31,27 @@ class SvdRoutes : public EmulatedTest {
       }
     }
     Side side(cuda::device());
-    detail::Backend<double>& backend = side.backend<double>();
-    const Ref<double> u = side.blank<double>({m, n});
-    const Ref<double> sigma = side.blank<double>({n, 1});
-    const Ref<double> v = side.blank<double>({n, n});
-    const Ref<double> av = side.blank<double>({m, n});
-    const Ref<double> a = side.matrix({m, n}, entries);
+    detail::Backend<T>& backend = side.backend<T>();
+    const Ref<T> u = side.blank<T>({m, n});
+    const Ref<T> sigma = side.blank<T>({n, 1});
+    const Ref<T> v = side.blank<T>({n, n});
+    const Ref<T> av = side.blank<T>({m, n});
+    const Ref<T> overlaps = side.blank<T>({n, n});
+    const Ref<T> a = side.matrix({m, n}, std::vector<T>(entries.begin(), entries.end()));
     const emulated::Counts before = emulated::counts();
     backend.svd(a, u, sigma, v);
     backend.multiply(1, a, Op::plain, v, Op::plain, 0, av);
     backend.measure_svd_residual(av, u, sigma);
+    backend.multiply(1, u, Op::transposed, u, Op::plain, 0, overlaps);
     const detail::InnerStatus status = backend.read_status();
     EXPECT_EQ(status.failed, 0);
-    EXPECT_LT(std::sqrt(status.svd_residual2), 1e-11);
-    expect_agreement({"sigma", spectrum, 1}, side.download(sigma), 1e-11);
+    EXPECT_LT(std::sqrt(status.svd_residual2), allowed);
+    expect_agreement({"sigma", spectrum, 1}, side.download(sigma), allowed);
+    std::vector<double> identity(n * n);
+    for (int k = 0; k < n; ++k) {
+      identity[k * (n + 1)] = 1;
+    }
+    expect_agreement({"U'U", identity, 1}, side.download(overlaps), allowed);
     return emulated::counts().since(before);
   }
 };
@@ -57,6 +65,20 @@ TEST_F(SvdRoutes, AQuickOneServesUnlessTheMatrixIsTooIllConditionedForIt) {
     EXPECT_EQ(benign.calls_of("gesvd"), 0);
     EXPECT_EQ(factorise(1e-14).calls_of("gesvd"), 1);
   }
+}
+
+TEST_F(SvdRoutes, FloatsNeedQrOnlyNearSingularity) {
+  EXPECT_EQ(factorise<float>(3e-5, 24).library_calls(), 0);
+  EXPECT_EQ(factorise<float>(3e-5).calls_of("geqrf"), 0);
+  EXPECT_EQ(factorise<float>(1e-5, 24).calls_of("geqrf"), 1);
+  EXPECT_EQ(factorise<float>(1e-9, 24).calls_of("geqrf"), 1);
+}
+
+// An H100 moved a matrix of rank 2 by so little that the factors passed their test.
+TEST_F(SvdRoutes, APolarOneThatHasMovedTheMatrixIsRefused) {
+  const test::Tuned tuned("svd=polar");
+  emulated::settings().perturbation = 1e-13;
+  EXPECT_EQ(factorise(1e-14).calls_of("gesvd"), 1);
 }
 
 TEST_F(SvdRoutes, AFailureOrASilentErrorOnTheWayLeadsToGesvd) {
@@ -83,7 +105,7 @@ TEST_F(SvdRoutes, TexturesSeldomNeedGesvd) {
       solver.rectify(wall.image, window, options);
     }
     const emulated::Counts used = emulated::counts().since(before);
-    EXPECT_LT(10 * used.calls_of("gesvd"), used.calls_of("syevd"));
+    EXPECT_LT(10 * used.calls_of("gesvd"), used.calls_of("orgqr"));
   }
 }
 

@@ -15,8 +15,6 @@ template <class T>
 using Gemm = void(Flag, Flag, Int, Int, Int, const T*, const T*, Int, const T*, Int, const T*, T*,
                   Int, Length, Length);
 template <class T>
-using Syrk = void(Flag, Flag, Int, Int, const T*, const T*, Int, const T*, T*, Int, Length, Length);
-template <class T>
 using Trsm = void(Flag, Flag, Flag, Flag, Int, Int, const T*, const T*, Int, T*, Int, Length,
                   Length, Length, Length);
 template <class T>
@@ -36,8 +34,6 @@ using Orgqr = void(Int, Int, Int, T*, Int, const T*, T*, Int, int*);
 extern "C" {
 Gemm<float> sgemm_;
 Gemm<double> dgemm_;
-Syrk<float> ssyrk_;
-Syrk<double> dsyrk_;
 Trsm<float> strsm_;
 Trsm<double> dtrsm_;
 Gesdd<float> sgesdd_;
@@ -65,8 +61,6 @@ constexpr auto pick(Single* in_float, Double* in_double) {
 
 template <class T>
 inline constexpr auto gemm = pick<T>(sgemm_, dgemm_);
-template <class T>
-inline constexpr auto syrk = pick<T>(ssyrk_, dsyrk_);
 template <class T>
 inline constexpr auto trsm = pick<T>(strsm_, dtrsm_);
 template <class T>

@@ -53,17 +53,6 @@ cublasStatus_t gemm(cublasHandle_t handle, Op op_a, Op op_b, int m, int n, int k
 }
 
 template <class T>
-cublasStatus_t syrk(cublasHandle_t handle, Fill fill, Op op, int n, int k, T alpha, const T* a,
-                    int lda, T beta, T* c, int ldc) {
-  const Call call("syrk");
-  require_operand(call, op, a, n, k, lda);
-  require_operand(call, CUBLAS_OP_N, c, n, n, ldc);
-  return submit(call, handle, std::int64_t{n} * (n + 1) * k, [=] {
-    lapack::syrk<T>(letter(fill), letter(op), &n, &k, &alpha, a, &lda, &beta, c, &ldc, 1, 1);
-  });
-}
-
-template <class T>
 cublasStatus_t trsm(cublasHandle_t handle, cublasSideMode_t side, Fill fill, Op op,
                     cublasDiagType_t diagonal, int m, int n, T alpha, const T* a, int lda, T* b,
                     int ldb) {
@@ -131,18 +120,6 @@ cublasStatus_t cublasDgemm(cublasHandle_t handle, Op op_a, Op op_b, int m, int n
                            const double* alpha, const double* a, int lda, const double* b, int ldb,
                            const double* beta, double* c, int ldc) {
   return gemm(handle, op_a, op_b, m, n, k, *alpha, a, lda, b, ldb, *beta, c, ldc);
-}
-
-cublasStatus_t cublasSsyrk(cublasHandle_t handle, Fill fill, Op op, int n, int k,
-                           const float* alpha, const float* a, int lda, const float* beta, float* c,
-                           int ldc) {
-  return syrk(handle, fill, op, n, k, *alpha, a, lda, *beta, c, ldc);
-}
-
-cublasStatus_t cublasDsyrk(cublasHandle_t handle, Fill fill, Op op, int n, int k,
-                           const double* alpha, const double* a, int lda, const double* beta,
-                           double* c, int ldc) {
-  return syrk(handle, fill, op, n, k, *alpha, a, lda, *beta, c, ldc);
 }
 
 cublasStatus_t cublasStrsm(cublasHandle_t handle, cublasSideMode_t side, Fill fill, Op op,

@@ -15,6 +15,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 #include <thread>
 #include <vector>
@@ -30,10 +31,12 @@ struct Settings {
   std::size_t memory_bytes = SIZE_MAX;
   /// The call with this number in `Counts::calls` fails.
   std::int64_t failing_call = -1;
+  int multiprocessors = 40;
   /// Every call of this cuSOLVER routine, such as "gesvd", sets `devInfo`.
   std::string failing_routine;
   /// Every call of this one reports success, but leaves the first entry of its matrix wrong.
   std::string erring_routine;
+  std::optional<double> perturbation;  ///< By which gesvdp moves a matrix that is nearly singular.
   /// CUDA has shut down, as it does before a static object is destroyed.
   bool unloading = false;
   /// Multiplies the result of every matrix product.

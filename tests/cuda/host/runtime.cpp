@@ -116,6 +116,13 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
   return outcome(call);
 }
 
+cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int /*device*/) {
+  const Call call("cudaDeviceGetAttribute");
+  call.require(attribute == cudaDevAttrMultiProcessorCount, "no other attribute is emulated");
+  *value = settings().multiprocessors;
+  return outcome(call);
+}
+
 cudaError_t cudaGetDevice(int* device) {
   const Call call("cudaGetDevice");
   if (settings().unloading) {

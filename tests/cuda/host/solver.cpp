@@ -146,7 +146,7 @@ cusolverStatus_t gesvdp(Solver handle, int m, int n, void* a, void* sigma, void*
     const int outcome =
         decompose(true, m, n, static_cast<T*>(a), values, static_cast<T*>(u), m, right, n);
     const T least = std::sqrt(std::numeric_limits<T>::epsilon()) * values[0];
-    *perturbation = values[n - 1] < least ? least : 0;
+    *perturbation = values[n - 1] < least ? settings().perturbation.value_or(least) : 0;
     for (int j = 0; j < n; ++j) {
       values[j] += *perturbation;
       for (int i = 0; i < j; ++i) {

@@ -137,6 +137,8 @@ Action comparison(const Builder& b) {
 
 template <class T>
 Action floating(const Builder& b) {
+  if (b.is("rsqrt") && b.statement().modifiers.size() == 2)  // A GPU's may be two roundings off.
+    return b.apply<T>([](T x) { return 1 / std::sqrt(x); });
   if (b.statement().modifiers.size() > (b.has("rn") ? 2 : 1))
     return {};  // Another rounding.
   if (b.is("add"))

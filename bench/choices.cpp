@@ -1,4 +1,4 @@
-// Times each choice that the CUDA back end makes by estimate, beside its alternatives.
+// Times each setting of the CUDA back end beside its alternatives.
 
 #include <algorithm>
 

@@ -53,7 +53,7 @@ void run_inner(const Settings& settings, Report& report) {
     options.svd_step = settings.svd_step;
     options.threads = settings.threads;
     report.progress("size " + std::to_string(size) + ": the objective to reach");
-    Solver reference(settings.devices.back());
+    Solver reference(settings.reference.value_or(settings.devices.back()));
     const double target =
         (1 + settings.slack + 1e-9) * baseline_objective(reference, size, options);
 

@@ -13,6 +13,7 @@ namespace {
 struct Arguments {
   Settings settings;
   std::string device = "all";
+  std::string reference;
   std::vector<std::string> methods;
   std::string precision = "auto";
   std::string svd_step = "scaled";
@@ -40,7 +41,7 @@ void describe(CLI::App& app, Arguments& arguments) {
   CLI::App* speed = suite("speed", "Whole rectifications by each method");
   CLI::App* crossover = suite("crossover", "The size from which a GPU overtakes the CPU");
   CLI::App* batch = suite("batch", "Many windows in one call, and as jobs");
-  CLI::App* choices = suite("choices", "The GPU's estimated choices beside their alternatives");
+  CLI::App* choices = suite("choices", "The GPU's settings beside their alternatives");
   suite("start", "The time that it takes to open a GPU");
   CLI::App* video = suite("video", "Robust PCA of a video");
   CLI::App* stacks = suite("stacks", "Aligning drawn stacks of pictures");
@@ -74,6 +75,8 @@ void describe(CLI::App& app, Arguments& arguments) {
   }
   inner->add_option("--slack", settings.slack, "Stop every method this share above adm's objective")
       ->check(CLI::NonNegativeNumber);
+  inner->add_option("--reference", arguments.reference,
+                    "The device on which adm finds that objective, untimed");
   video->add_option("frames", settings.frames,
                     "Raw frames of 192x144 grey bytes; drawn ones by default");
   for (CLI::App* command : {inner, video}) {
@@ -107,6 +110,9 @@ void run(const CLI::App& suite, const Arguments& arguments) {
   Settings settings = arguments.settings;
   if (suite.get_name() != "start") {
     settings.devices = open(arguments.device);
+  }
+  if (!arguments.reference.empty()) {
+    settings.reference = loader::open_device(arguments.reference);
   }
   if (settings.threads == 0) {
     settings.threads = detail::available_cores();

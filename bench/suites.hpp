@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -23,6 +24,8 @@ struct Settings {
   double slack = 0;
   /// `speed`: a job list to use in place of drawn textures.
   std::string jobs;
+  /// `inner`: where adm finds the objective to reach; by default the last of the devices.
+  std::optional<Device> reference;
   /// `video`: a file of raw frames, in place of drawn ones.
   std::string frames;
   /// `inner` and `video`: on a GPU, the matrices and the result lie in its memory.

@@ -72,8 +72,9 @@ class Parts {
     const std::string devices = attempt({program("tilt"), "devices"}, 15).out;
     notes = notes + lines_of(devices);
     is_rehearsal_ = devices.find("Emulated GPU") != std::string::npos;
-    if (devices.find("\ncuda:0") == std::string::npos ||
-        devices.find("\nauto") != std::string::npos) {
+    has_gpu_ = devices.find("\ncuda:0") != std::string::npos &&
+               devices.find("\nauto") == std::string::npos;
+    if (!has_gpu_) {
       findings_.problems.emplace_back("there is no GPU that passes the self-check");
     }
   }
@@ -94,32 +95,32 @@ class Parts {
       const char* quick_test;
       double seconds;
     };
-    for (const auto& [name, quick_test, seconds] : {Suite{"Operations", "/0.Divisions", 20},
-                                                    {"Imaging", ".MeasuresConcentrations", 10},
-                                                    {"Methods", "/0.TakeTheSameSteps", 30},
-                                                    {"RobustPca", "/0.MatricesStay*", 15},
-                                                    {"Rectification", ".PartsComeBack", 15},
-                                                    {"Stacks", ".APair*", 8},
-                                                    {"Lenses", ".AKnownOne*", 6},
-                                                    {"LockStep", ".TasksThat*", 15},
-                                                    {"Application", ".PassesItsSelfCheck", 10}}) {
+    for (const auto& [name, quick_test, seconds] : {Suite{"Operations", "/0.Divisions", 12},
+                                                    {"Imaging", ".MeasuresConcentrations", 5},
+                                                    {"Methods", "/0.TakeTheSameSteps", 15},
+                                                    {"RobustPca", "/0.MatricesStay*", 8},
+                                                    {"Rectification", ".PartsComeBack", 8},
+                                                    {"Stacks", ".APair*", 5},
+                                                    {"Lenses", ".AKnownOne*", 5},
+                                                    {"LockStep", ".TasksThat*", 8},
+                                                    {"Application", ".PassesItsSelfCheck", 6}}) {
       const std::string filter = std::string(name) + (settings_.is_quick ? quick_test : "*");
       read_tests(name, attempt(test_command(filter), seconds).out, findings_);
     }
   }
 
   void table_1() {
-    const Words small = Words{"inner"} + sizes({"100", "300"});
+    const Words small = inner() + sizes({"100", "300"});
     const Words large =
-        Words{"inner", "--method", "ladmap-vws-svdws", "--method", "fast"} + sizes({"1000"}, "30");
-    beside_the_cpu({"size", "method", "precision"}, small, {8, 10, 10});
-    beside_the_cpu({"size", "method", "precision"}, large, {15, 25, 25});
+        inner() + Words{"--method", "ladmap-vws-svdws", "--method", "fast"} + sizes({"1000"}, "30");
+    beside_the_cpu({"size", "method", "precision"}, small, {6, 12, 12});
+    beside_the_cpu({"size", "method", "precision"}, large, {10, 35, 30});
   }
 
   void device_memory() {
     const Words flags{"--resident", "--method", "fast"};
     findings_.notes.emplace_back("Table 1, and then a drawn video of so many frames.");
-    beside_the_cpu({"size"}, Words{"inner"} + flags + sizes({"1000"}), {5, 5, 5});
+    beside_the_cpu({"size"}, inner() + flags + sizes({"1000"}), {5, 5, 5});
     beside_the_cpu({"size"}, Words{"video"} + flags + sizes({"200"}, "8"), {4, 3, 3});
   }
 
@@ -148,7 +149,7 @@ class Parts {
   void crossover() {
     const Words sides = sizes({"64", "128", "256", "512"}, "8");
     findings_.notes.emplace_back("Both sides may use all threads, as they do by default.");
-    findings_.rows = bench(Words{"crossover"} + sides, "all", 0, 25);
+    findings_.rows = bench(Words{"crossover"} + sides, "all", 0, 55);
     if (!findings_.rows.empty() && findings_.rows.front().at("gpu_seconds").is_null()) {
       findings_.problems.emplace_back("only the CPU was measured");
     }
@@ -156,7 +157,7 @@ class Parts {
 
   void choices() {
     findings_.notes.emplace_back("A speed-up above 1 means that the other setting is the better.");
-    add_gpu_rows(bench(Words{"choices"} + sizes({"1000"}, "8"), "cuda:0", 0, 30));
+    add_gpu_rows(bench(Words{"choices"} + sizes({"1000"}, "8"), "cuda:0", 0, 45));
   }
 
   void sanitizer() {
@@ -199,6 +200,9 @@ class Parts {
   Words test_command(const std::string& filter) const {
     return {program("tilt_gpu_tests"), "--gtest_color=no", "--gtest_filter=" + filter};
   }
+
+  /// At 1000×1000, the untimed run that sets the objective would take a CPU over half a minute.
+  Words inner() const { return {"inner", "--reference", has_gpu_ ? "cuda:0" : "cpu"}; }
 
   Words sizes(const Words& in_full, const char* quick = "20") const {
     return each("--size", settings_.is_quick ? Words{quick} : in_full);
@@ -270,6 +274,7 @@ class Parts {
 
   Settings settings_;
   Clock::time_point deadline_ = Clock::now();
+  bool has_gpu_ = false;
   bool is_rehearsal_ = false;
   Findings findings_;
 };
@@ -288,7 +293,7 @@ void run_parts(const Settings& settings, const std::function<void(const Findings
                                     {"Stacks of pictures", &Parts::stacks},
                                     {"The start", &Parts::start},
                                     {"The crossover", &Parts::crossover},
-                                    {"Choices made by estimate", &Parts::choices},
+                                    {"The settings", &Parts::choices},
                                     {"compute-sanitizer", &Parts::sanitizer}}) {
     const Findings findings = parts.perform(title, part);
     report(findings, parts.is_rehearsal());

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "backend/context.hpp"
 #include "suites.hpp"
 #include "workloads.hpp"
 
@@ -34,19 +35,20 @@ struct Crossover {
 Row sweep(const std::string& name, Maker make, const std::vector<int>& sizes,
           const Settings& settings, Report& report) {
   const Options options = settings.options(Method::fast);
+  const double throughput = settings.devices.back().provider().throughput();
   Crossover measured;
   Crossover predicted;
   for (const int size : sizes) {
     report.progress(name + ": " + std::to_string(size));
     const detail::Work work = make(size, options, 0).work;
     // The pace is taken just before the work is timed, as a new process would take it.
-    const detail::Cost guess = detail::cost_of(work);
+    const detail::Cost guess = detail::cost_of(work, throughput);
     detail::Cost seconds{NAN, NAN};
     for (const Device& device : settings.devices) {
       (device.is_gpu() ? seconds.gpu : seconds.cpu) = typical_seconds(make, size, options, device);
     }
     measured.see(size, seconds.gpu < seconds.cpu);
-    predicted.see(size, detail::gpu_saves_more_than(0, work));
+    predicted.see(size, detail::gpu_saves_more_than(0, work, throughput));
     report.add({{"work", name},
                 {"size", std::int64_t{size}},
                 {"cpu_seconds", seconds.cpu},

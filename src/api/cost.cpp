@@ -1,6 +1,6 @@
 // The CPU's seconds are measured by `tilt_bench crossover`, and a pace of 1 is an AMD Zen 5's.
-// The GPU's are estimates for a T4, the oldest that is supported, from the counts in
-// docs/gpu-internals.md.
+// A GPU's launches, waits and serial steps are measured on an H100. What grows with the entries is
+// an estimate for a T4, the oldest that is supported, scaled by the GPU's throughput.
 
 #include "api/cost.hpp"
 
@@ -30,17 +30,20 @@ constexpr double slowest_pace = 4;
 /// Seconds at a pace of 1.
 struct Parts {
   double cpu = 0;
-  double host = 0;  ///< What the CPU still does while it drives a GPU.
-  double device = 0;
+  double host = 0;     ///< What the CPU still does while it drives a GPU.
+  double device = 0;   ///< At a throughput of 1.
+  double latency = 0;  ///< What a larger GPU would do no sooner.
 
   Parts operator+(const Parts& other) const {
-    return {cpu + other.cpu, host + other.host, device + other.device};
+    return {cpu + other.cpu, host + other.host, device + other.device, latency + other.latency};
   }
-  Cost at(double pace) const { return {pace * cpu, pace * host + device}; }
+  Cost at(double pace, double throughput) const {
+    return {pace * cpu, pace * host + device / throughput + latency};
+  }
 };
 
 Parts operator*(double count, const Parts& each) {
-  return {count * each.cpu, count * each.host, count * each.device};
+  return {count * each.cpu, count * each.host, count * each.device, count * each.latency};
 }
 
 double millions_of_entries(Size size) { return 1e-6 * size.width * size.height; }
@@ -56,11 +59,16 @@ double speed_up(int threads) {
   return 1 + efficiency * (threads - 1);
 }
 
+/// Amdahl's law: what so much work comes to on one of the threads, if `serial` of it is not shared.
+double in_turn(double work, double serial, int threads) {
+  return work < serial ? work : serial + (work - serial) / speed_up(threads);
+}
+
 /// An SVD uses one thread.
 Parts svd(Size size) {
   constexpr Parts per_cube{0.22, 0, 0.1};
   constexpr Parts per_million_entries{0.16};
-  constexpr Parts per_column{0, 0, 120e-6};  // cuSOLVER launches several kernels for each.
+  constexpr Parts per_column{0, 0, 0, 20e-6};  // cuSOLVER takes them one by one.
   return cubes_of(size) * per_cube + millions_of_entries(size) * per_million_entries +
          std::min(size.width, size.height) * per_column;
 }
@@ -73,18 +81,23 @@ Parts inner_problem(const Work& work) {
   }
   // The rank is not known, so this takes the low one that is usual and that suits the CPU best.
   if (!work.has_jacobian) {
-    constexpr Parts launches{0, 0, 0.04};  // Two small SVDs in each iteration.
-    const Parts per_million_entries{0.1 / speed_up(work.threads), 0.015, 0.015};
-    return launches + millions_of_entries(work.size) * per_million_entries;
+    constexpr Parts launches{0, 0, 0, 0.007};  // Two small SVDs in each iteration.
+    constexpr double serial_millions = 0.42;
+    const double millions = millions_of_entries(work.size);
+    const Parts passes{0.1 * in_turn(millions, serial_millions, work.threads), 0.015 * millions,
+                       0.015 * millions};
+    return launches + passes;
   }
   constexpr int rows_per_thread = 192;  // A band of a product.
   const int threads =
       std::clamp(std::max(work.size.width, work.size.height) / rows_per_thread, 1, work.threads);
-  constexpr Parts launches{0, 0, 0.008};  // Some 450 launches and library calls, and 21 waits.
+  constexpr Parts launches{0, 0, 0, 0.005};
+  constexpr Parts factors_per_column{0, 0, 0, 30e-6};  // Cholesky's, and the reviews' eigenvectors.
   constexpr Parts packing_per_million_entries{0.04, 0.04};
   const Parts products_per_cube{0.25 + 0.55 / threads, 0, 0.07};
   return launches + svd(work.size) + millions_of_entries(work.size) * packing_per_million_entries +
-         cubes_of(work.size) * products_per_cube;
+         cubes_of(work.size) * products_per_cube +
+         std::min(work.size.width, work.size.height) * factors_per_column;
 }
 
 /// One window by `fast`, whose passes have so many threads on the CPU.
@@ -96,10 +109,9 @@ Parts fast_window(const Work& work, int threads) {
   // The survey's levels, and the edges on them, grow with the window only up to 200×200.
   constexpr double most_surveyed = 0.04;
   constexpr Parts survey_per_million_entries{0.025, 0.02};
-  constexpr double millions_per_share = 0.07;  // A pass gives a thread no less.
   const double millions = millions_of_entries(work.size);
-  const double in_turn = std::min(millions, millions_per_share + millions / speed_up(threads));
-  const Parts passes{0.038 * in_turn, 0, 0.009 * millions};
+  const double serial = 0.25 * std::sqrt(millions);  // Fits sides of 400 to 3000, on 16 cores.
+  const Parts passes{0.038 * in_turn(millions, serial, threads), 0, 0.009 * millions};
   return easy_search + hard_share * hard_search +
          std::min(millions, most_surveyed) * survey_per_million_entries + passes;
 }
@@ -119,7 +131,7 @@ Parts window_by_svds(const Work& work) {
 /// weigh.
 Parts rectifications(const Work& work) {
   // Some 80 launches and 11 waits, and the steps that one block takes in turn.
-  constexpr double device_seconds_per_group = 0.0065;
+  constexpr double latency_of_a_group = 0.0025;
   const auto turns = [&](int at_once) { return (work.windows + at_once - 1) / at_once; };
   const int group = std::min(work.windows, windows_in_lock_step(work.size));
   const Parts each = work.method == Method::fast
@@ -127,7 +139,8 @@ Parts rectifications(const Work& work) {
                          : window_by_svds(work);
   return {std::max<double>(turns(work.threads), work.windows / speed_up(work.threads)) * each.cpu,
           turns(spread_in_lock_step(group, work.threads).threads) * each.host,
-          work.windows * each.device + turns(group) * device_seconds_per_group};
+          work.windows * each.device,
+          work.windows * each.latency + turns(group) * latency_of_a_group};
 }
 
 Parts parts_of(const Work& work) {
@@ -207,15 +220,15 @@ std::optional<double> given_pace() {
 
 }  // namespace
 
-Cost cost_of(const Work& work) {
+Cost cost_of(const Work& work, double throughput) {
   const std::optional<double> given = given_pace();
-  return parts_of(work).at(given ? *given : present_pace(work.kind));
+  return parts_of(work).at(given ? *given : present_pace(work.kind), throughput);
 }
 
-bool gpu_saves_more_than(double seconds, const Work& work) {
+bool gpu_saves_more_than(double seconds, const Work& work, double throughput) {
   constexpr double worst_overestimate = 1.5;
   const auto saves_at = [&, parts = parts_of(work)](double pace) {
-    const Cost cost = parts.at(pace);
+    const Cost cost = parts.at(pace, throughput);
     return cost.cpu / worst_overestimate - cost.gpu > seconds;
   };
   if (const std::optional<double> given = given_pace()) {

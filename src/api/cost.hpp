@@ -29,11 +29,12 @@ struct Cost {
 };
 
 /// The CPU's time is scaled by this machine's pace, which each call measures in some
-/// milliseconds. It goes by sizes alone, and so is right for typical pictures.
-Cost cost_of(const Work& work);
+/// milliseconds. It goes by sizes alone, and so is right for typical pictures. `throughput` is
+/// the GPU's, as its `Provider` gives it.
+Cost cost_of(const Work& work, double throughput = 1);
 
 /// Whether an open GPU would save more than so many seconds, even if the CPU's time is predicted
 /// half again too high. It measures the pace only where that could change the answer.
-bool gpu_saves_more_than(double seconds, const Work& work);
+bool gpu_saves_more_than(double seconds, const Work& work, double throughput = 1);
 
 }  // namespace tilt::detail

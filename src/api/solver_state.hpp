@@ -72,14 +72,14 @@ struct Solver::State {
   }
 
   bool goes_to_gpu(const detail::Work& work) {
-    const auto repays = [&](double start_seconds) {
+    const auto repays = [&](double start_seconds, double throughput) {
       const int repeats = std::max(1, expected_calls / work.windows);
-      return detail::gpu_saves_more_than(start_seconds / repeats, work);
+      return detail::gpu_saves_more_than(start_seconds / repeats, work, throughput);
     };
     if (!gpu_) {
       gpu_ = device.provider().lease_gpu(work.needs_gpu, repays);
     }
-    return gpu_ && (work.needs_gpu || repays(0));
+    return gpu_ && (work.needs_gpu || repays(0, gpu_->provider().throughput()));
   }
 
   std::atomic<int> user_{nobody};  // The process that is in a call.

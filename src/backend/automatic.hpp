@@ -42,7 +42,8 @@ class AutomaticProvider final : public Provider {
     if (!lock) {
       lock.lock();
     }
-    if (!opened && (needed || repays(gpu_start_seconds))) {
+    // Only an open GPU can say how large it is.
+    if (!opened && (needed || repays(gpu_start_seconds, 1))) {
       gpus = open_gpus();
       opened = true;
     }
@@ -50,8 +51,8 @@ class AutomaticProvider final : public Provider {
         gpus.begin(), gpus.end(),
         [](const Lease& a, const Lease& b) { return a.use_count() < b.use_count(); });
     const bool is_granted =
-        least_used != gpus.end() &&
-        (needed || (least_used->use_count() - 1 < solvers_per_gpu && repays(0)));
+        least_used != gpus.end() && (needed || (least_used->use_count() - 1 < solvers_per_gpu &&
+                                                repays(0, (*least_used)->provider().throughput())));
     return is_granted ? *least_used : nullptr;
   }
 

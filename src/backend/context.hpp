@@ -81,8 +81,11 @@ class Provider {
   /// May be called from any thread.
   virtual std::unique_ptr<Context> open() const = 0;
 
-  /// Whether a GPU is worth so many seconds of waiting for it to start.
-  using Repays = std::function<bool(double start_seconds)>;
+  /// A GPU's speed at large work, over that of a T4.
+  virtual double throughput() const { return 1; }
+
+  /// Whether a GPU of that throughput is worth so many seconds of waiting for it to start.
+  using Repays = std::function<bool(double start_seconds, double throughput)>;
 
   /// A GPU to use in this device's place, if the work needs one or repays it.
   virtual Lease lease_gpu(bool /*needed*/, const Repays& /*repays*/) const { return nullptr; }

@@ -104,10 +104,18 @@ class CudaContext final : public detail::Context {
 
 class CudaProvider final : public detail::Provider {
  public:
-  CudaProvider(int index, std::optional<Stream> stream) : index_(index), stream_(stream) {}
+  CudaProvider(int index, std::optional<Stream> stream) : index_(index), stream_(stream) {
+    check(cudaDeviceGetAttribute(&multiprocessors_, cudaDevAttrMultiProcessorCount, index),
+          "cudaDeviceGetAttribute");
+  }
 
   std::string name() const override { return "cuda:" + std::to_string(index_); }
   bool is_gpu() const override { return true; }
+  // An H100 counts as 3.3 by this, and has beaten the estimates for a T4 by 4 to 20 times.
+  double throughput() const override {
+    constexpr double multiprocessors_of_a_t4 = 40;
+    return multiprocessors_ / multiprocessors_of_a_t4;
+  }
   std::unique_ptr<detail::Context> open() const override {
     claim_gpus();
     const Tuning tuning = tuning_from_environment();
@@ -118,6 +126,7 @@ class CudaProvider final : public detail::Provider {
  private:
   int index_;
   std::optional<Stream> stream_;
+  int multiprocessors_ = 0;
 };
 
 }  // namespace

@@ -52,6 +52,17 @@ TEST_F(Automatic, OnceOpenTheGpuTakesWhatItWinsAndNothingElse) {
   EXPECT_EQ(solver.rectify(scene.image, window).device, "cpu");
 }
 
+TEST_F(Automatic, ALargerGpuTakesWorkThatASmallOneLeaves) {
+  const test::Variable quick_cpu(detail::pace_variable, "1");
+  Side owner(cuda::device());
+  for (const auto& [multiprocessors, device] : {std::pair{10, "cpu"}, {132, "cuda:0"}}) {
+    emulated::settings().multiprocessors = multiprocessors;
+    Solver solver(cuda::automatic());
+    solver.rectify(owner.resident(scene.image), window);  // It opens the GPU.
+    EXPECT_EQ(device_for(solver, gains_a_little), device);
+  }
+}
+
 TEST_F(Automatic, PixelsOnTheDeviceGoToTheGpuWhateverTheirSize) {
   Side owner(cuda::device());
   const ImageView resident = owner.resident(scene.image);

@@ -8,8 +8,10 @@ namespace tilt::cuda::kernels {
 
 template <class T>
 __device__ void run(const Convert<T>& given, const Team& team) {
-  team.share_of(size_of(given.in)).for_each([step = given](unsigned i) {
-    step.out.data[i] = static_cast<detail::OtherPrecision<T>>(step.in.data[i]);
+  const Convert<T> step = given;
+  const unsigned size = static_cast<unsigned>(step.in.rows) * step.in.cols;
+  team.share_of(size).for_each_entry(step.in.rows, [&](int i, int j) {
+    step.out(i, j) = static_cast<detail::OtherPrecision<T>>(step.in(i, j));
   });
 }
 

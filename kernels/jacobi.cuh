@@ -86,22 +86,25 @@ __device__ void run(const Diagonalise<T>& given, const Team& /*team*/) {
   auto& tournament = shared<Tournament<T>>();
   const int n = step.symmetric.cols;
   const int players = n + n % 2;  // An idle one has a row of zeros.
-  double norm2 = 0;
   const Range entries{0, static_cast<unsigned>(players * players)};
+  double largest = 0;
   entries.for_each_entry(players, [&](int i, int j) {
     const T value = i < n && j < n ? entry(step.symmetric, max(i, j), min(i, j)) : 0;
     tournament.a[j][i] = value;
     tournament.vectors[j][i] = i == j ? 1 : 0;
-    norm2 += static_cast<double>(value) * value;
+    largest = fmax(largest, fabs(static_cast<double>(value)));
   });
-  // At unit norm, no square in a rotation leaves the range of T.
+  // In units of the largest entry, no square leaves the range of T.
+  largest = over_block<Larger>(largest);
+  const double unit = largest > 0 ? largest : 1;
+  double norm2 = 0;
+  entries.for_each_entry(players, [&, per_unit = 1 / unit](int i, int j) {
+    const double value = per_unit * tournament.a[j][i];
+    tournament.a[j][i] = static_cast<T>(value);
+    norm2 += value * value;
+  });
   norm2 = over_block(norm2);
-  const double norm = norm2 > 0 ? sqrt(norm2) : 1;
-  entries.for_each_entry(players, [&, shrink = 1 / norm](int i, int j) {
-    tournament.a[j][i] = static_cast<T>(shrink * tournament.a[j][i]);
-  });
-  __syncthreads();
-  const T negligible = rounding / n;
+  const T negligible = rounding * static_cast<T>(sqrt(norm2)) / n;
 
   bool unsettled = true;
   for (int sweep = 0; unsettled && sweep < most_sweeps && std::isfinite(norm2); ++sweep) {
@@ -123,7 +126,7 @@ __device__ void run(const Diagonalise<T>& given, const Team& /*team*/) {
       entry(step.symmetric, i, place) = tournament.vectors[j][i];
     }
     if (lane() == 0) {
-      step.values.data[place] = static_cast<T>(norm * tournament.a[j][j]);
+      step.values.data[place] = static_cast<T>(unit * tournament.a[j][j]);
     }
   }
 }

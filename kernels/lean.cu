@@ -11,14 +11,18 @@
 namespace tilt::cuda::kernels {
 namespace {
 
-// The threads that a multiprocessor holds, by the table of compute capabilities in CUDA's guide.
-#if __CUDA_ARCH__ == 800 || __CUDA_ARCH__ == 900 || __CUDA_ARCH__ == 1000 || __CUDA_ARCH__ == 1030
-constexpr int resident_threads = 2048;
-#elif __CUDA_ARCH__ > 800
-constexpr int resident_threads = 1536;
+#ifdef __CUDA_ARCH__
+constexpr int architecture = __CUDA_ARCH__;
 #else
-constexpr int resident_threads = 1024;
+constexpr int architecture = 0;
 #endif
+
+/// The threads that a multiprocessor holds, by the table of compute capabilities in CUDA's guide.
+constexpr int resident_threads =
+    architecture == 800 || architecture == 900 || architecture == 1000 || architecture == 1030
+        ? 2048
+    : architecture > 800 ? 1536
+                         : 1024;
 
 /// The threads that a multiprocessor's 65,536 registers leave room for, without spills. Most passes
 /// in float need 32 each, those that also gather a projection 40, and those in double 64.
@@ -29,8 +33,13 @@ template <template <class> class Step>
 constexpr int threads_by_registers<Step<double>> = 1024;
 template <>
 constexpr int threads_by_registers<UpdateSparse<float>> = 1024;  // It needs just over 40.
+// Its sums are in double. From architecture 100, ptxas keeps all that `normalise` turns in
+// registers.
 template <>
-constexpr int threads_by_registers<Differentiate<float>> = 1024;  // Its sums are in double.
+constexpr int threads_by_registers<Differentiate<float>> = architecture >= 1000 ? 512 : 1024;
+template <>
+constexpr int threads_by_registers<Differentiate<double>> =
+    threads_by_registers<Differentiate<float>>;
 
 template <class Step>
 constexpr int resident_blocks =

@@ -261,8 +261,8 @@ struct Diagonalise {
 /// To the other precision.
 template <class T>
 struct Convert {
-  Ref<T> in;
-  Ref<detail::OtherPrecision<T>> out;
+  detail::Strided<T> in;
+  detail::Strided<detail::OtherPrecision<T>> out;
 };
 
 /// From the eigenvectors of AᵀA and its ascending eigenvalues, to A's σ and V.

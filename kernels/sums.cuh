@@ -41,14 +41,15 @@ __device__ inline WarpSums& warp_sums() {
   return sums;
 }
 
-/// Every thread of the block must call it, and each gets the sum.
-__device__ inline double over_block(double value) {
-  value = over_warp(value);
+/// Every thread of the block must call it, and each gets the result.
+template <class Fold = Plus>
+__device__ double over_block(double value) {
+  value = over_warp<Fold>(value);
   if (lane() == 0) {
     warp_sums()[0][warp()] = value;
   }
   __syncthreads();
-  value = over_warp(lane() < warps_per_block ? warp_sums()[0][lane()] : 0);
+  value = over_warp<Fold>(lane() < warps_per_block ? warp_sums()[0][lane()] : 0);
   __syncthreads();
   return value;
 }

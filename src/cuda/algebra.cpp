@@ -43,6 +43,9 @@ void Algebra<T>::reserve_for_ridge(int rows, int cols) {
 
 template <class T>
 void Algebra<T>::multiply(T alpha, Ref<T> a, Op op_a, Ref<T> b, Op op_b, T beta, Ref<T> out) {
+  if (out.empty()) {
+    return;
+  }
   const int depth = op_a == Op::plain ? a.cols : a.rows;
   const double work = work_of(out, depth);
   if (work >= tuning_.cublas_from) {

@@ -28,13 +28,17 @@ T tolerance_for(int cols) {
 /// roundings of a float.
 constexpr float least_whitened = 2e-5F;
 
+/// Floats are widened to doubles a band of rows at a time, of at most so many entries.
+constexpr int most_widened = 1 << 23;
+
 }  // namespace
 
 template <class T>
 void Svd<T>::reserve(int rows, int cols, bool with_u) {
   refused_.shape(1, 1);
   if (route_ == SvdRoute::gram) {
-    widened_.shape(is_float<T> ? rows : 0, with_u ? 2 * cols : cols);
+    const auto band = static_cast<int>(std::min(1.0 * rows * cols, 1.0 * most_widened));
+    widened_.shape(is_float<T> ? band : 0, with_u ? 2 : 1);
     gram_.shape(cols, 2 * cols + 1);
     in_double_.reserve_for_eigen(cols);
   }
@@ -85,40 +89,53 @@ Ref<int> Svd<T>::cleared_flag() {
 }
 
 template <class T>
+template <class Visit>
+void Svd<T>::for_each_widened_band(Ref<float> a, int spare_columns, const Visit& visit) {
+  const int most = most_widened / a.cols;
+  for (int top = 0; top < a.rows; top += most) {
+    const Ref<double> room = widened_.shape(std::min(most, a.rows - top), a.cols + spare_columns);
+    const Ref<double> band = room.columns(0, a.cols);
+    scheduler_.add_pass(kernels::Convert<float>{strided(a).band(top, band.rows), strided(band)},
+                        band.size());
+    visit(top, band, room.columns(a.cols, spare_columns));
+  }
+}
+
+template <class T>
 bool Svd<T>::by_gram(Ref<T> a, const Factors& out) {
   const int n = a.cols;
-  const bool whitens = is_float<T> && !out.u.empty();
-  const Ref<double> tall = widened_.shape(is_float<T> ? a.rows : 0, whitens ? 2 * n : n);
-  const Ref<double> small = gram_.shape(n, 2 * n + 1);
-  const Ref<double> gram = small.columns(0, n);
-  const Ref<double> values = small.columns(n, 1);
-  const Ref<double> whitening = small.columns(n + 1, whitens ? n : 0);
+  const Ref<double> room = gram_.shape(n, 2 * n + 1);
+  const Ref<double> gram = room.columns(0, n);
+  const Ref<double> values = room.columns(n, 1);
+  const Ref<double> whitening = room.columns(n + 1, is_float<T> && !out.u.empty() ? n : 0);
   const Ref<int> refused = cleared_flag();
 
   if constexpr (is_float<T>) {
-    scheduler_.add_pass(kernels::Convert<T>{a, tall.columns(0, n)}, a.size());
-    in_double_.gram(tall.columns(0, n), gram);
+    for_each_widened_band(a, 0, [&](int top, Ref<double> band, Ref<double> /*spare*/) {
+      in_double_.multiply(1, band, Op::transposed, band, Op::plain, top > 0 ? 1 : 0, gram);
+    });
   } else {
     in_double_.gram(a, gram);
   }
   in_double_.eigen(gram, values, refused.data);
   scheduler_.add_pass(kernels::TakeRoots<T>{gram, values, out.sigma, out.v, whitening},
                       gram.size());
+  if (out.u.empty()) {
+    return memory_.download(refused).front() == 0;
+  }
   if constexpr (is_float<T>) {
-    if (whitens) {
-      const Ref<double> u = tall.columns(n, n);
-      in_double_.multiply(1, tall.columns(0, n), Op::plain, whitening, Op::plain, 0, u);
-      scheduler_.add_pass(kernels::Convert<double>{u, out.u}, u.size());
-      std::vector<T> sigma;
-      memory_.request(out.sigma, sigma);
-      if (memory_.download(refused).front() == 0 && sigma.back() > least_whitened * sigma.front()) {
-        return true;
-      }
+    for_each_widened_band(a, n, [&](int top, Ref<double> band, Ref<double> u) {
+      in_double_.multiply(1, band, Op::plain, whitening, Op::plain, 0, u);
+      scheduler_.add_pass(kernels::Convert<double>{strided(u), strided(out.u).band(top, u.rows)},
+                          u.size());
+    });
+    std::vector<T> sigma;
+    memory_.request(out.sigma, sigma);
+    if (memory_.download(refused).front() == 0 && sigma.back() > least_whitened * sigma.front()) {
+      return true;
     }
   }
-  if (!out.u.empty()) {
-    algebra_.call(refused.data, [this, a, out](Dense<T>& /*dense*/) { find_u_by_qr(a, out); });
-  }
+  algebra_.call(refused.data, [this, a, out](Dense<T>& /*dense*/) { find_u_by_qr(a, out); });
   return memory_.download(refused).front() == 0;
 }
 

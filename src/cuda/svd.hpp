@@ -44,6 +44,9 @@ class Svd {
   bool by_gram(Ref<T> a, const Factors& out);
   bool by_polar(Ref<T> a, const Factors& out);
   Ref<int> cleared_flag();
+  /// Calls visit(first row, those rows in double, room for so many more columns).
+  template <class Visit>
+  void for_each_widened_band(Ref<float> a, int spare_columns, const Visit& visit);
 
   // These run inside a call.
   void find_u_by_qr(Ref<T> a, const Factors& out);

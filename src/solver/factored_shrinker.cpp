@@ -19,7 +19,7 @@ int FactoredShrinker<T>::width_for(int rank) const {
 template <class T>
 void FactoredShrinker<T>::prepare(int rows, int cols, int max_rank) {
   max_rank_ = max_rank;
-  backend_.reserve(rows, cols, Factorisations::factored);
+  backend_.reserve(rows, max_rank, Factorisations::factored);
   left_.shape(rows, max_rank);
   gram_.shape(cols, cols);
   values_.shape(cols, 1);

@@ -332,16 +332,31 @@ TYPED_TEST(Operations, ProductsWhoseDepthIsSharedOut) {
                        Op::plain, 0, out);
       backend.multiply(-1, side.random<T>({m, depth}), Op::plain, side.random<T>({n, depth}),
                        Op::transposed, 3, out);
+      backend.multiply(1, side.random<T>({m, depth}), Op::plain, {nullptr, depth, 0}, Op::plain, 0,
+                       out.columns(0, 0));
       side.report("product", out);
     };
     this->for_shapes({{8, 1}, {23, 23}, {70, 9}}, this->tolerance(), work);
   }
 }
 
-// Their squares would leave a float's range.
+// Floats are widened in bands of 2²³ entries.
+TYPED_TEST(Operations, SvdOfNineMillionEntries) {
+  using T = TypeParam;
+  this->for_shapes({{1100000, 8}}, roundings<T>(16 * tall.rows),
+                   [](Side& side, auto& backend, Shape shape) {
+                     const Ref<T> u = side.blank<T>(shape);
+                     const Ref<T> sigma = side.blank<T>({shape.cols, 1});
+                     const Ref<T> v = side.blank<T>({shape.cols, shape.cols});
+                     backend.svd(side.random<T>(shape), u, sigma, v);
+                     TestFixture::report_factors(side, u, sigma, v);
+                   });
+}
+
+// Their squares would leave the type's range.
 TYPED_TEST(Operations, EigenvectorsOfTinyAndHugeMatrices) {
   using T = TypeParam;
-  for (const double scale : {1e-14, 1e11}) {
+  for (const double scale : {sizeof(T) == sizeof(float) ? 1e-14 : 1e-90, 1e11}) {
     this->for_shapes({{30, 17}}, roundings<T>(16 * 17),
                      [=](Side& side, auto& backend, Shape shape) {
                        const Ref<T> gram = side.blank<T>({shape.cols, shape.cols});

@@ -1,4 +1,4 @@
-"""Runs the manual's Python examples, but for those under a line that says they were not run."""
+"""Runs the manual's Python examples, but for those said to need a GPU or not to have been run."""
 
 import re
 import subprocess
@@ -20,7 +20,7 @@ ROOT = Path(__file__).parents[2]
 
 def run_examples(document, folder):
     examples = re.findall(r"([^\n]*)\n\n```python\n(.*?)```", (ROOT / document).read_text(), re.S)
-    runnable = [code for lead, code in examples if "not been run" not in lead]
+    runnable = [code for lead, code in examples if not re.search("not been run|needs a GPU", lead)]
     assert runnable
     # Dask's workers import the script, and would otherwise all write the same files at once.
     body = textwrap.indent("\n".join(runnable), "    ")

@@ -149,7 +149,7 @@ class Parts {
   void crossover() {
     const Words sides = sizes({"64", "128", "256", "512"}, "8");
     findings_.notes.emplace_back("Both sides may use all threads, as they do by default.");
-    findings_.rows = bench(Words{"crossover"} + sides, "all", 0, 55);
+    findings_.rows = bench(Words{"crossover"} + sides, "all", 0, 50);
     if (!findings_.rows.empty() && findings_.rows.front().at("gpu_seconds").is_null()) {
       findings_.problems.emplace_back("only the CPU was measured");
     }

@@ -71,7 +71,9 @@ def test_a_matrix_is_solved_where_it_lies_and_the_result_stays_there(library):
     assert type(parts.low_rank) is type(matrix)
     assert parts.low_rank.__dlpack_device__() == matrix.__dlpack_device__()
     np.testing.assert_allclose(library.download(parts.low_rank), low_rank, atol=0.05)
-    assert tilt.robust_pca(matrix, observed=observed, warm_start=parts).iterations < parts.iterations
+    assert (
+        tilt.robust_pca(matrix, observed=observed, warm_start=parts).iterations < parts.iterations
+    )
 
 
 def test_a_matrix_may_have_any_strides(library):

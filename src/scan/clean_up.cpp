@@ -36,17 +36,17 @@ class Cleaner {
     for (std::size_t channel = 0; channel < channels.size(); ++channel) {
       channels[channel] = reduced(static_cast<int>(channel));
     }
-    light_ = detail::illumination_of(std::move(channels));
+    illumination_ = detail::illumination_of(std::move(channels));
   }
 
-  int channels() const { return static_cast<int>(light_.size()); }
+  int channels() const { return static_cast<int>(illumination_.light.size()); }
 
   /// One channel of some rows, with white at 1.
   Raster band(int channel, int top, int rows) const {
     Raster even(page_.width + 2, rows + 2);
     for (int k = 0; k < rows + 2; ++k) {
       const int y = std::clamp(top + k - 1, 0, page_.height - 1);
-      even.col(k).segment(1, page_.width) = (row(channel, y) * gains_along(channel, y)).min(1);
+      even.col(k).segment(1, page_.width) = reflectance(channel, y).min(1);
     }
     even.row(0) = even.row(1);
     even.row(page_.width + 1) = even.row(page_.width);
@@ -57,6 +57,16 @@ class Cleaner {
   }
 
  private:
+  /// Interpolates among so many cells.
+  template <class Values>
+  auto between(int pixel, Eigen::Index count, const Values& value) const {
+    const float place =
+        std::clamp((pixel + 0.5F) * cells_per_pixel_ - 0.5F, 0.0F, static_cast<float>(count - 1));
+    const auto first = static_cast<Eigen::Index>(place);
+    const float share = place - static_cast<float>(first);
+    return (1 - share) * value(first) + share * value(std::min(first + 1, count - 1));
+  }
+
   ArrayXf row(int channel, int y) const {
     ArrayXf values(page_.width);
     detail::read_channel(page_, y, channel, values.data());
@@ -76,29 +86,32 @@ class Cleaner {
     return means;
   }
 
-  /// Bilinear.
-  ArrayXf gains_along(int channel, int y) const {
-    const Raster& light = light_[channel];
-    const auto between = [&, scale = 1.0F / cell_](int pixel, Eigen::Index count,
-                                                   const auto& value) {
-      const float place =
-          std::clamp((pixel + 0.5F) * scale - 0.5F, 0.0F, static_cast<float>(count - 1));
-      const auto first = static_cast<Eigen::Index>(place);
-      const float share = place - static_cast<float>(first);
-      return (1 - share) * value(first) + share * value(std::min(first + 1, count - 1));
-    };
-    const ArrayXf coarse =
-        between(y, light.cols(), [&](Eigen::Index k) { return light.col(k); }).inverse();
-    ArrayXf gains(page_.width);
-    for (int x = 0; x < page_.width; ++x) {
-      gains[x] = between(x, coarse.size(), coarse);
+  ArrayXf reflectance(int channel, int y) const {
+    ArrayXf levels = row(channel, y);
+    if (const Raster& borrowed = illumination_.borrowed[channel]; borrowed.size() > 0) {
+      levels += widened(row_of(borrowed, y)) * (row(0, y) + row(1, y) + row(2, y));
     }
-    return gains;
+    return levels * widened(row_of(illumination_.light[channel], y).inverse());
+  }
+
+  // The two halves of a bilinear enlargement.
+
+  ArrayXf row_of(const Raster& coarse, int y) const {
+    return between(y, coarse.cols(), [&](Eigen::Index k) { return coarse.col(k); });
+  }
+
+  ArrayXf widened(const ArrayXf& coarse) const {
+    ArrayXf values(page_.width);
+    for (int x = 0; x < page_.width; ++x) {
+      values[x] = between(x, coarse.size(), coarse);
+    }
+    return values;
   }
 
   ImageView page_;
   int cell_;
-  std::vector<Raster> light_;
+  float cells_per_pixel_ = 1.0F / static_cast<float>(cell_);
+  detail::Illumination illumination_;
 };
 
 void write_band(const Cleaner& cleaner, Colour colour, int top, Image& out) {

@@ -125,23 +125,37 @@ Raster filled_in(const Raster& values, const Raster& known) {
 
 }  // namespace
 
-std::vector<Raster> illumination_of(std::vector<Raster> channels) {
+Illumination illumination_of(std::vector<Raster> channels) {
   constexpr float darkest = 0.02F;  // Of the lightest. Below it, a division would show only noise.
+  constexpr float weakest =
+      0.4F;  // Of the strongest channel. Below it, JPEG's errors of colour show.
   constexpr float print_from = 0.2F;
   const Raster inked = (ink_of(channels[channels.size() / 2]) > print_from).cast<float>();
-  std::vector<Raster> logs;
+  Raster strongest = Raster::Zero(inked.rows(), inked.cols());
+  Raster sum = strongest;
   for (Raster& channel : channels) {
-    channel = eroded(dilated(channel, stroke_radius), stroke_radius)
-                  .max(darkest * channel.maxCoeff() + 1e-30F);
+    channel = eroded(dilated(channel, stroke_radius), stroke_radius);
+    strongest = strongest.max(channel);
+    sum += channel;
+  }
+  std::vector<Raster> logs;
+  std::vector<Raster> lacking;
+  for (Raster& channel : channels) {
+    lacking.emplace_back((weakest * strongest - channel).max(0));
+    channel += lacking.back();
+    channel = channel.max(darkest * channel.maxCoeff() + 1e-30F);
     logs.emplace_back((channel + 2 * darkest * channel.maxCoeff()).log());
   }
   // What is thin is only the edge of a shadow.
-  const Raster figures =
-      dilated(eroded(1 - paper_among(logs, inked), stroke_radius), stroke_radius + 1);
-  for (Raster& channel : channels) {
-    channel = filled_in(channel, 1 - figures).max(channel);
+  const Raster paper =
+      1 - dilated(eroded(1 - paper_among(logs, inked), stroke_radius), stroke_radius + 1);
+  Illumination found;
+  for (std::size_t k = 0; k < channels.size(); ++k) {
+    found.light.emplace_back(filled_in(channels[k], paper).max(channels[k]));
+    const bool lacks = (lacking[k] * paper).maxCoeff() > 0;
+    found.borrowed.push_back(lacks ? filled_in(lacking[k] / sum.max(1e-30F), paper) : Raster());
   }
-  return channels;
+  return found;
 }
 
 }  // namespace tilt::detail

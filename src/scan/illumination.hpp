@@ -9,7 +9,15 @@
 
 namespace tilt::detail {
 
+struct Illumination {
+  /// The paper's level in each channel, with what that borrows.
+  std::vector<Raster> light;
+  /// A strongly coloured light leaves little but noise in some channel. This is the share of the
+  /// sum of all channels that each must borrow, and is empty for one that needs none.
+  std::vector<Raster> borrowed;
+};
+
 /// Of a page that is reduced to about 450² samples, for each of its one or three channels.
-std::vector<Raster> illumination_of(std::vector<Raster> channels);
+Illumination illumination_of(std::vector<Raster> channels);
 
 }  // namespace tilt::detail

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <random>
 
 #include "support/pages.hpp"
 
@@ -238,6 +239,34 @@ TEST(CleanUp, ALargeLightDeskDoesNotPassForThePaper) {
   }
   const Image clean = clean_up(photo);
   EXPECT_THAT(std::vector(clean.row(158) + 600, clean.row(158) + 603), testing::Each(255));
+}
+
+TEST(CleanUp, PaperIsWhiteWhereTheLightHasNoRed) {
+  Image photo(400, 500, PixelFormat::rgb8);
+  std::minstd_rand random(1);
+  for (int k = 0; k < 400 * 500; ++k) {
+    const int x = k % 400;
+    const int y = k / 400;
+    const double reflected = y % 40 < 3 && y < 400 ? 0.15 : 1;
+    const bool is_stamp = std::abs(x - 60) < 20 && std::abs(y - 450) < 20;
+    const std::array light{std::max(0.0, 160 - 0.7 * x), is_stamp ? 30.0 : 170,
+                           is_stamp ? 30.0 : 200};
+    for (int channel = 0; channel < 3; ++channel) {
+      photo.row(0)[3 * k + channel] =
+          static_cast<std::uint8_t>(reflected * light[channel] + random() % 2);
+    }
+  }
+  const Image clean = clean_up(photo);
+  const auto colour_at = [&](int x, int y) {
+    const std::uint8_t* pixel = clean.row(y) + std::ptrdiff_t{3} * x;
+    return std::vector(pixel, pixel + 3);
+  };
+  for (const int x : {20, 200, 300, 380}) {
+    EXPECT_THAT(colour_at(x, 220), testing::Each(testing::Gt(245))) << x;
+    EXPECT_THAT(colour_at(x, 201), testing::Each(testing::Lt(40))) << x;
+  }
+  EXPECT_THAT(colour_at(60, 450),
+              testing::ElementsAre(testing::Gt(220), testing::Lt(40), testing::Lt(40)));
 }
 
 TEST(CleanUp, TakesOutAShadowAndKeepsPencilAndSolidPrint) {

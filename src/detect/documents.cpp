@@ -57,19 +57,32 @@ std::optional<Quad> hint_from(const std::optional<Hypothesis>& sheet) {
   return sheet && sheet->features.probability() > worth_a_look ? sheet->outline : std::nullopt;
 }
 
-/// Tracing takes twice as long as all else, so it is spared a scan, and a picture with no hint of a
-/// sheet. Print on plain paper that is not flat makes a weak hint count.
-bool is_worth_tracing(const Hypothesis& sheet, const TileVotes& voting,
-                      bool is_full_of_flat_print) {
-  constexpr double weak_hint = 0.008;
+/// Whether the print in a part of the fine image lies on plain paper.
+bool is_plain_paper(const TileVotes& voting, const std::function<bool(Point)>& is_in_part) {
   constexpr double plain_paper = 0.33;  // The square of the share of a tile that is paper.
   double weight = 0;
   double clarity = 0;
   for (const TileVote& vote : voting.votes) {
-    weight += vote.weight;
-    clarity += vote.clarity;
+    if (is_in_part(vote.at)) {
+      weight += vote.weight;
+      clarity += vote.clarity;
+    }
   }
-  const bool is_bent_print = !is_full_of_flat_print && weight > plain_paper * clarity;
+  return weight > plain_paper * clarity;
+}
+
+/// Tracing takes twice as long as all else, so it is spared a scan, and a picture with no hint of a
+/// sheet. Print on plain paper that is not flat makes a weak hint count. The grain of a desk can
+/// outvote a narrow receipt, so the hint's own inside is asked too.
+bool is_worth_tracing(const Hypothesis& sheet, const Overview& overview, const TileVotes& voting,
+                      bool is_full_of_flat_print) {
+  constexpr double weak_hint = 0.008;
+  const auto is_on_sheet = [&](Point place) {
+    return sheet.outline && holds(*sheet.outline, map_point(overview.fine.to_image, place));
+  };
+  const bool is_bent_print =
+      !is_full_of_flat_print && (is_plain_paper(voting, [](Point /*place*/) { return true; }) ||
+                                 is_plain_paper(voting, is_on_sheet));
   return !(is_rectangle(sheet) && sheet.features.is_sure()) &&
          sheet.features.probability() > (is_bent_print ? weak_hint : worth_a_look);
 }
@@ -148,7 +161,7 @@ std::vector<Hypothesis> detect_documents(ImageFeatures& image, const Request& re
                area_of(one.window) > least_sheet * area_of(overview.region);
       });
   if (sheet && request.call.options.model == Model::homography &&
-      is_worth_tracing(*sheet, voting, is_full_of_flat_print)) {
+      is_worth_tracing(*sheet, overview, voting, is_full_of_flat_print)) {
     if (const auto opinion =
             second_opinion(find_paper(image.pyramid(), request, hint_from(sheet)), *sheet)) {
       hypotheses.insert(hypotheses.begin(), *opinion);

@@ -8,8 +8,6 @@
 
 namespace tilt::detail {
 
-using SideFlags = std::array<bool, 4>;
-
 bool is_seen(const PageSide& side);
 
 /// Whether the page seems to go on beyond a side, as past a fold or into a picture on it.

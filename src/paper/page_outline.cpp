@@ -56,28 +56,48 @@ bool is_item(const PageOutline& outline) {
   });
 }
 
-}  // namespace
+Point outward_from(int side) { return unit_at((side - 1) * pi / 2); }
 
-double PageOutline::certainty(std::optional<int> side) const {
-  const double slack = 0.025 * length_of(corners[2] - corners[0]);
-  const auto agrees = [&](const Quad& other) {
-    for (int i = 0; i < 4; ++i) {
-      const Point off = other[i] - rivals.front().corners[i];
-      if (side ? (i == *side || i == (*side + 1) % 4) &&
-                     dot(off, unit_at((*side - 1) * pi / 2)) > 1.5 * slack
-               : length_of(off) > slack) {
-        return false;
-      }
-    }
-    return true;
-  };
+/// How far a corner may be from another that counts as the same.
+double slack_of(const PageOutline& outline) {
+  return 0.025 * length_of(outline.corners[2] - outline.corners[0]);
+}
+
+/// The probability of the rivals at whose every corner agrees(corner, offset from ours) holds.
+template <class Agrees>
+double share_of_rivals(const PageOutline& outline, const Agrees& agrees) {
   double agreeing = 0;
   double all = 1e-9;
-  for (const RivalOutline& rival : rivals) {
-    all += std::exp(rival.score - score);
-    agreeing += agrees(rival.corners) ? std::exp(rival.score - score) : 0;
+  for (const RivalOutline& rival : outline.rivals) {
+    bool is_same = true;
+    for (int i = 0; i < 4; ++i) {
+      is_same = is_same && agrees(i, rival.corners[i] - outline.rivals.front().corners[i]);
+    }
+    all += std::exp(rival.score - outline.score);
+    agreeing += is_same ? std::exp(rival.score - outline.score) : 0;
   }
   return agreeing / all;
+}
+
+}  // namespace
+
+double PageOutline::certainty(int side) const {
+  return share_of_rivals(*this, [&](int corner, Point off) {
+    return (corner != side && corner != (side + 1) % 4) ||
+           dot(off, outward_from(side)) <= 1.5 * slack_of(*this);
+  });
+}
+
+double PageOutline::certainty_of_corners(const SideFlags& loose) const {
+  return share_of_rivals(*this, [&](int corner, Point off) {
+    for (const int side : {corner, (corner + 3) % 4}) {
+      const Point inward =
+          corners[corner == side ? (side + 3) % 4 : (side + 2) % 4] - corners[corner];
+      const double share = dot(off, inward) / dot(inward, inward);
+      off = off - (loose[side] ? std::clamp(share, -most_looseness, most_looseness) : 0) * inward;
+    }
+    return length_of(off) <= slack_of(*this);
+  });
 }
 
 std::vector<PageOutline> find_page_outlines(const Raster& levels, const Raster& warmth,

@@ -19,6 +19,11 @@ struct PageSide {
   double rough_beyond = 0;  ///< See `CueReader::roughness_beyond`.
 };
 
+using SideFlags = std::array<bool, 4>;
+
+/// Of the page's length or width. A frame that lies further out closes no page, but a picture.
+inline constexpr double most_looseness = 0.1;
+
 struct RivalOutline {
   Quad corners;  ///< Moved into the picture.
   double score = 0;
@@ -30,9 +35,11 @@ struct PageOutline {
   double score = 0;
   std::vector<RivalOutline> rivals{};  ///< The best that were looked at, with this one first.
 
-  /// The probability, by their scores, that the page reaches no further than a side, or with none
-  /// that all four corners are right.
-  double certainty(std::optional<int> side = std::nullopt) const;
+  /// The probability, by their scores, that the page reaches no further than a side.
+  double certainty(int side) const;
+  /// The same that all four corners are right. A `loose` side is one that the picture's frame will
+  /// replace, so a rival may put it elsewhere, within `most_looseness`.
+  double certainty_of_corners(const SideFlags& loose = {}) const;
 };
 
 struct OutlineQuery {

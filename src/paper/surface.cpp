@@ -269,8 +269,7 @@ class PaperFinder {
       weakest = std::min(weakest, trusted[i] ? outline.sides[i].support : 1);
       overrun += outline.sides[i].overrun;
     }
-    return {{Feature::certainty, outline.certainty()},
-            {Feature::clear_sides, 1.0 * std::count(trusted.begin(), trusted.end(), true)},
+    return {{Feature::clear_sides, 1.0 * std::count(trusted.begin(), trusted.end(), true)},
             {Feature::weakest_side, trusted == SideFlags{} ? 0 : weakest},
             {Feature::overrun, overrun},
             {Feature::blank, blank_share(outline.corners)},
@@ -283,7 +282,6 @@ class PaperFinder {
   /// doubted, as print with all that lies around it.
   void add_readings(const PageOutline& outline, const std::vector<PageOutline>& all,
                     std::vector<Hypothesis>& readings) const {
-    constexpr double most_growth = 1.1;  // Beyond it, the frame closes no page but a picture.
     constexpr double beyond_doubt = 0.99;
     constexpr double bold = 0.75;
     const PaperEvidence evidence = evidence_of(outline);
@@ -295,14 +293,21 @@ class PaperFinder {
     const auto closes = [&](const SideFlags& sides) {
       const Transform kept = extent_of(mesh, sides, picture);
       return std::count(sides.begin(), sides.end(), true) >= 2 &&
-             kept[0][0] * kept[1][1] < most_growth;
+             kept[0][0] * kept[1][1] < 1 + most_looseness;
+    };
+    const auto features = [&](Regression regression, const SideFlags& loose) {
+      FeatureVector found{regression, signs};
+      found.values.insert(found.values.begin(),
+                          {Feature::certainty, outline.certainty_of_corners(loose)});
+      return found;
     };
     SideFlags safe = trusted;
     if (closes(trusted) &&
         (has_bare_paper(signs) || !is_frame_of(request_.region(), evidence.corners))) {
-      readings.push_back(hypothesis_of(Subject::sheet, evidence.corners, mesh,
-                                       extent_of(mesh, trusted, picture),
-                                       {Regression::traced_sheet, signs}));
+      readings.push_back(
+          hypothesis_of(Subject::sheet, evidence.corners, mesh, extent_of(mesh, trusted, picture),
+                        features(Regression::traced_sheet,
+                                 {!trusted[0], !trusted[1], !trusted[2], !trusted[3]})));
       for (int i = 0; i < 4; ++i) {
         safe[i] =
             trusted[i] && outline.certainty(i) > beyond_doubt && outline.sides[i].support > bold;
@@ -312,7 +317,7 @@ class PaperFinder {
     if (&outline == all.data() && options_.model != Model::cylinder) {
       Hypothesis print =
           hypothesis_of(Subject::text, evidence.corners, mesh, extent_of(mesh, safe, picture),
-                        {Regression::traced_print, signs});
+                        features(Regression::traced_print, {}));
       for (int i = 0; i < 4; ++i) {
         print.goes_on = print.goes_on || is_contradicted(outline, i);
       }

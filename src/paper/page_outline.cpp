@@ -56,8 +56,6 @@ bool is_item(const PageOutline& outline) {
   });
 }
 
-Point outward_from(int side) { return unit_at((side - 1) * pi / 2); }
-
 /// How far a corner may be from another that counts as the same.
 double slack_of(const PageOutline& outline) {
   return 0.025 * length_of(outline.corners[2] - outline.corners[0]);
@@ -84,15 +82,14 @@ double share_of_rivals(const PageOutline& outline, const Agrees& agrees) {
 double PageOutline::certainty(int side) const {
   return share_of_rivals(*this, [&](int corner, Point off) {
     return (corner != side && corner != (side + 1) % 4) ||
-           dot(off, outward_from(side)) <= 1.5 * slack_of(*this);
+           dot(off, unit_at((side - 1) * pi / 2)) <= 1.5 * slack_of(*this);
   });
 }
 
 double PageOutline::certainty_of_corners(const SideFlags& loose) const {
   return share_of_rivals(*this, [&](int corner, Point off) {
     for (const int side : {corner, (corner + 3) % 4}) {
-      const Point inward =
-          corners[corner == side ? (side + 3) % 4 : (side + 2) % 4] - corners[corner];
+      const Point inward = corners[(corner + (side == corner ? 3 : 1)) % 4] - corners[corner];
       const double share = dot(off, inward) / dot(inward, inward);
       off = off - (loose[side] ? std::clamp(share, -most_looseness, most_looseness) : 0) * inward;
     }

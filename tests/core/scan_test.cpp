@@ -4,6 +4,7 @@
 #include <cmath>
 #include <random>
 
+#include "paper/page_outline.hpp"
 #include "support/pages.hpp"
 
 namespace tilt::test {
@@ -39,6 +40,19 @@ TEST(Paper, AFlatSheetIsNeverBent) {
     EXPECT_LT(apart(result.outline.value_or(std::array<Point, 4>{})[i], corners_of(scene)[i]), 3);
   }
   EXPECT_NEAR(result.assumed_aspect_ratio.value_or(0), 0.707, 0.015);
+}
+
+TEST(Paper, DoubtAboutASideThatTheFrameReplacesLeavesTheCornersCertain) {
+  const auto reaching = [](double bottom) {
+    return std::array{Point{0, 0}, Point{100, 0}, Point{100, bottom}, Point{0, bottom}};
+  };
+  detail::PageOutline outline{reaching(300), {}};
+  outline.rivals = {{reaching(300)}, {reaching(320)}};
+  EXPECT_NEAR(outline.certainty_of_corners(), 0.5, 1e-6);
+  EXPECT_NEAR(outline.certainty_of_corners({true, true, false, true}), 0.5, 1e-6);
+  EXPECT_NEAR(outline.certainty_of_corners({false, false, true, false}), 1, 1e-6);
+  outline.rivals.back().corners = reaching(200);  // That is another page.
+  EXPECT_NEAR(outline.certainty_of_corners({false, false, true, false}), 0.5, 1e-6);
 }
 
 TEST(Paper, ACurledSheetIsFlattenedAndEveryOutputFollows) {

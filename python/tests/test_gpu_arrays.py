@@ -1,4 +1,4 @@
-"""Arrays of CuPy, PyTorch and JAX on a real GPU. A library that is absent or has none is skipped."""
+"""Arrays of CuPy, PyTorch and JAX on a real GPU. Each is skipped if it is absent or finds none."""
 
 from collections import namedtuple
 from concurrent.futures import ThreadPoolExecutor

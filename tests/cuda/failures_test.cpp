@@ -157,8 +157,19 @@ TEST_F(Failures, EachCallOfASolveThatNeedsTheLibraries) {
   options.max_iterations = 1;
   const auto names = fail_each_call(
       [&](Solver& solver) { return solver.solve(input.problem(), options).objective; });
-  EXPECT_THAT(names, ::testing::IsSupersetOf(
-                         {"cublasCreate", "cusolverDnCreate", "gemm", "trsm", "potrf"}));
+  EXPECT_THAT(names,
+              ::testing::IsSupersetOf({"cublasCreate", "cusolverDnCreate", "gemm", "potrf"}));
+}
+
+TEST_F(Failures, EachCallOfARidgeRegressionByTheLibraries) {
+  const test::Tuned by_the_libraries("own_ridge=0");
+  const scenes::RandomProblem<double> input(12, 9, 2, 1);
+  InnerOptions options;
+  options.max_iterations = 2;
+  options.certificate = false;
+  const auto names = fail_each_call(
+      [&](Solver& solver) { return solver.solve(input.problem(), options).objective; });
+  EXPECT_THAT(names, ::testing::IsSupersetOf({"potrf", "trsm", "gemm"}));
 }
 
 TEST_F(Failures, EachCallOfAWarmSvdSolve) {
@@ -169,6 +180,7 @@ TEST_F(Failures, EachCallOfAWarmSvdSolve) {
   const auto solve = [&](Solver& solver) {
     return solver.solve(input.problem(), options).objective;
   };
+  const test::Tuned by_the_libraries("own_eigen=0");
   const auto names = fail_each_call(solve);
   EXPECT_THAT(names, ::testing::IsSupersetOf({"syevd", "orgqr", "getrf", "trsm"}));
   const test::Tuned without_second_tries("svd=gesvd,arena=0");

@@ -8,11 +8,10 @@ namespace tilt::cuda::kernels {
 
 template <class T>
 __device__ void run(const Convert<T>& given, const Team& team) {
-  const Convert<T> step = given;
-  const unsigned size = static_cast<unsigned>(step.in.rows) * step.in.cols;
-  team.share_of(size).for_each_entry(step.in.rows, [&](int i, int j) {
-    step.out(i, j) = static_cast<detail::OtherPrecision<T>>(step.in(i, j));
-  });
+  const Convert<T> job = given;
+  detail::Tally unused{};
+  const unsigned size = static_cast<unsigned>(job.from.rows) * job.from.cols;
+  team.share_of(size).for_each_entry(job.from.rows, [&](int i, int j) { job(i, j, unused); });
 }
 
 template <class T>

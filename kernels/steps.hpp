@@ -258,12 +258,8 @@ struct Diagonalise {
 
 // gram_svd.cuh
 
-/// To the other precision.
-template <class T>
-struct Convert {
-  detail::Strided<T> in;
-  detail::Strided<detail::OtherPrecision<T>> out;
-};
+/// The entry job as a step of its own, since an `EachEntry` would post a tally for the host.
+using detail::Convert;
 
 /// From the eigenvectors of AᵀA and its ascending eigenvalues, to A's σ and V.
 template <class T>

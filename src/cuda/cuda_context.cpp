@@ -111,7 +111,7 @@ class CudaProvider final : public detail::Provider {
 
   std::string name() const override { return "cuda:" + std::to_string(index_); }
   bool is_gpu() const override { return true; }
-  // An H100 counts as 3.3 by this, and has beaten the estimates for a T4 by 4 to 20 times.
+  // An H100 counts as 3.3 by this, and does large work sooner than that predicts.
   double throughput() const override {
     constexpr double multiprocessors_of_a_t4 = 40;
     return multiprocessors_ / multiprocessors_of_a_t4;

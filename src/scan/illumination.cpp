@@ -127,8 +127,8 @@ Raster filled_in(const Raster& values, const Raster& known) {
 
 Illumination illumination_of(std::vector<Raster> channels) {
   constexpr float darkest = 0.02F;  // Of the lightest. Below it, a division would show only noise.
-  constexpr float weakest =
-      0.4F;  // Of the strongest channel. Below it, JPEG's errors of colour show.
+  // Of the strongest channel. Below it, JPEG's errors of colour show.
+  constexpr float weakest = 0.4F;
   constexpr float print_from = 0.2F;
   const Raster inked = (ink_of(channels[channels.size() / 2]) > print_from).cast<float>();
   Raster strongest = Raster::Zero(inked.rows(), inked.cols());

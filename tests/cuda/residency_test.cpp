@@ -34,7 +34,7 @@ TEST_F(Residency, AnIterationAllocatesNothingAndReadsOneStatus) {
     for (std::size_t i = 1; i < after_each.size(); ++i) {
       const Counts iteration = after_each[i].since(after_each[i - 1]);
       EXPECT_EQ(iteration.allocations, 0);
-      // A full SVD also waits for its verdict and its singular values.
+      // A full SVD also waits for its verdict and its 55 singular values, which are padded to 56.
       const int svds = static_cast<int>(iteration.calls_of("syevd"));
       EXPECT_LE(svds, method == Method::fast ? 0 : 1);
       EXPECT_EQ(iteration.waits, 1 + svds);

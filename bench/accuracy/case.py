@@ -30,6 +30,7 @@ class Case:
     measure: Measure | None = None  # in place of `truth`
     outline: np.ndarray | None = None  # the four corners of a sheet in the picture
     focal_length: float | None = None  # in pixels, for a peer that needs it
+    has_paper: bool | None = None  # None: a pattern or a poster, which might be called either
 
     def error(self, result: Result) -> float:
         """In degrees; infinite where there is no right answer or none was given."""

@@ -59,9 +59,13 @@ def fit(pictures: Iterable[tuple[Case, Result]]) -> dict[str, list[Term]]:
     samples: dict[str, list[Sample]] = {name: [] for name in regressions}
     for case, seen in pictures:
         for answer in seen["answers"]:
-            if values := {features[index]: value for index, value in answer["features"]}:
-                sample = Sample(values, is_right(case, answer), answer["reached"] or UNREACHED)
-                samples[regressions[answer["regression"]]].append(sample)
+            name = regressions[answer["regression"]]
+            values = {features[index]: value for index, value in answer["features"]}
+            share = answer["reached"] or UNREACHED
+            if name == "traced_print" and case.has_paper is not None:
+                samples["paper"].append(Sample(values, case.has_paper, share))
+            if values and (name != "traced_print" or case.has_paper):
+                samples[name].append(Sample(values, is_right(case, answer), share))
     return {name: regress(own) for name, own in samples.items()}
 
 

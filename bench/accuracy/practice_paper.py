@@ -1,14 +1,11 @@
 """Practice on paper as people photograph it: curled, folded, bound, on a pile or cut off."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from itertools import islice
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
-import practice_pages
-import practice_planes
 from case import Case, Measure, Result, Rng
 from drawing import box, mapped, rotation, shift, to_bytes
 from practice_camera import Size, chance, clouds, lit, log_uniform, pick, scenery, shot, tinted
@@ -155,10 +152,3 @@ def paper_case(rng: Rng, index: int) -> Case:
 
 def papers(rng: Rng) -> Iterator[Case]:
     return (paper_case(rng, index) for index in range(240))
-
-
-def others(rng: Rng) -> Iterator[Case]:
-    """Pages from close up; and walls, floors and landscapes, where a page is seldom right."""
-    for suite in practice_pages.closeups, practice_planes.planes, practice_planes.natural:
-        cases = (case for case in suite(rng) if not case.window)
-        yield from (replace(case, model="auto") for case in islice(cases, 150))

@@ -155,6 +155,20 @@ def receipts(pictures: Iterable[Labelled], rng: Rng) -> Iterator[Case]:
     return (replace(case, tolerance=4, wrong=8) for case in sheets(pictures, rng))
 
 
+def closeups(pictures: Iterable[Labelled], rng: Rng) -> Iterator[Case]:
+    """Paper from so near that some or all of its sides are out of view, for `tilt scan`."""
+    for name, picture, labels in pictures:
+        corners = np.array(labels["corners"])
+        middle, extent = corners.mean(axis=0), np.ptp(corners, axis=0)
+        for index in range(3):
+            variant = Variant(picture)
+            size = extent * rng.uniform(0.55, 1.1, 2)
+            corner = np.maximum(0, middle + rng.uniform(-0.2, 0.2, 2) * extent - size / 2)
+            variant.crop(corner, size)
+            case = sheet_case(f"{name}-{index}", variant.image, mapped(corners, variant.change))
+            yield replace(case, model="auto", tolerance=4, wrong=8)
+
+
 def scans(pictures: Iterable[Labelled], rng: Rng) -> Iterator[Case]:
     for name, picture, labels in pictures:
         page = cv2.cvtColor(picture, cv2.COLOR_BGR2GRAY)

@@ -72,11 +72,10 @@ bool is_plain_paper(const TileVotes& voting, const std::function<bool(Point)>& i
 }
 
 /// Tracing takes twice as long as all else, so it is spared a scan, and a picture with no hint of a
-/// sheet. Print on plain paper that is not flat makes a weak hint count. The grain of a desk can
+/// sheet. Print on plain paper that is not flat makes any hint count. The grain of a desk can
 /// outvote a narrow receipt, so the hint's own inside is asked too.
 bool is_worth_tracing(const Hypothesis& sheet, const Overview& overview, const TileVotes& voting,
                       bool is_full_of_flat_print) {
-  constexpr double weak_hint = 0.008;
   const auto is_on_sheet = [&](Point place) {
     return sheet.outline && holds(*sheet.outline, map_point(overview.fine.to_image, place));
   };
@@ -84,7 +83,7 @@ bool is_worth_tracing(const Hypothesis& sheet, const Overview& overview, const T
       !is_full_of_flat_print && (is_plain_paper(voting, [](Point /*place*/) { return true; }) ||
                                  is_plain_paper(voting, is_on_sheet));
   return !(is_rectangle(sheet) && sheet.features.is_sure()) &&
-         sheet.features.probability() > (is_bent_print ? weak_hint : worth_a_look);
+         (is_bent_print || sheet.features.probability() > worth_a_look);
 }
 
 bool have_same_corners(const Quad& a, const Quad& b, double share_of_diagonal) {

@@ -7,7 +7,7 @@
 
 namespace tilt::detail {
 
-double FeatureVector::probability() const {
+double probability_by(Regression regression, const std::vector<Measurement>& values) {
   double log_odds = 0;
   for (const FittedWeight& fitted : fitted_weights) {
     const auto measured = std::find_if(values.begin(), values.end(), [&](const Measurement& one) {
@@ -18,6 +18,11 @@ double FeatureVector::probability() const {
     }
   }
   return values.empty() ? 0 : 1 / (1 + std::exp(-log_odds));
+}
+
+double FeatureVector::probability() const {
+  return probability_by(regression, values) *
+         (regression == Regression::traced_print ? probability_by(Regression::paper, values) : 1);
 }
 
 }  // namespace tilt::detail

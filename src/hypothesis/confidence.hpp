@@ -20,7 +20,8 @@ enum class Regression {
   found_texture,
   turned_texture,  // Given or found, under the model `euclidean`.
   traced_sheet,    // Paper of any shape, with a closed outline.
-  traced_print,    // The same with none.
+  traced_print,    // The same with none. It takes for granted that there is paper.
+  paper,           // That there is, by the same features.
 };
 
 /// Each is defined where it is measured.
@@ -71,6 +72,13 @@ enum class Feature {
   print,
   print_share,
   clear_sides,
+  // paper/material.cpp
+  even,
+  clean,
+  lettered,
+  squareness,
+  clutter,
+  taper,
 };
 
 struct Measurement {
@@ -78,13 +86,15 @@ struct Measurement {
   double value = 0;
 };
 
+/// A feature that has not been measured yet counts as its mean. With none, this is 0.
+double probability_by(Regression regression, const std::vector<Measurement>& values);
+
 struct FeatureVector {
   Regression regression = Regression::given_texture;
   std::vector<Measurement> values{};
   /// The probability from which to look no further.
   double sure_from = usually_sure_from;
 
-  /// A feature that has not been measured yet counts as its mean. With none, this is 0.
   double probability() const;
   bool is_reliable() const { return probability() >= reliable_from; }
   bool is_sure() const { return probability() >= sure_from; }

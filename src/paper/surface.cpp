@@ -7,6 +7,7 @@
 #include "backend/mesh.hpp"
 #include "features/overview.hpp"
 #include "features/statistics.hpp"
+#include "paper/material.hpp"
 #include "paper/page_extent.hpp"
 
 namespace tilt::detail {
@@ -72,20 +73,11 @@ std::vector<Point> sharpened(const std::vector<Point>& traced, int axis, const R
   return points;
 }
 
-bool exceeds(const std::vector<Measurement>& signs, Feature feature, double least) {
-  return std::any_of(signs.begin(), signs.end(), [&](const Measurement& one) {
-    return one.feature == feature && one.value > least;
-  });
-}
-
 bool has_bare_paper(const std::vector<Measurement>& signs) {
-  return exceeds(signs, Feature::blank, 0.3);
-}
-
-/// Then it is paper, however badly the mesh may follow it.
-bool is_full_of_print(const std::vector<Measurement>& signs) {
-  return exceeds(signs, Feature::print, 1.5) && exceeds(signs, Feature::print_share, 0.25) &&
-         has_bare_paper(signs);
+  constexpr double least_blank = 0.3;
+  return std::any_of(signs.begin(), signs.end(), [&](const Measurement& one) {
+    return one.feature == Feature::blank && one.value > least_blank;
+  });
 }
 
 /// Whether an outline is the picture's own border, such as a mount or a letterbox.
@@ -269,13 +261,17 @@ class PaperFinder {
       weakest = std::min(weakest, trusted[i] ? outline.sides[i].support : 1);
       overrun += outline.sides[i].overrun;
     }
-    return {{Feature::clear_sides, 1.0 * std::count(trusted.begin(), trusted.end(), true)},
-            {Feature::weakest_side, trusted == SideFlags{} ? 0 : weakest},
-            {Feature::overrun, overrun},
-            {Feature::blank, blank_share(outline.corners)},
-            {Feature::print, std::log1p(std::min(print / a_few_words, 4.0))},
-            {Feature::print_share, std::min(print / lines, 0.8)},
-            {Feature::agreement, mesh.agreement()}};
+    std::vector<Measurement> signs =
+        material_.signs_of(mapped(invert(reduction(2)), outline.corners));
+    signs.insert(signs.end(),
+                 {{Feature::clear_sides, 1.0 * std::count(trusted.begin(), trusted.end(), true)},
+                  {Feature::weakest_side, trusted == SideFlags{} ? 0 : weakest},
+                  {Feature::overrun, overrun},
+                  {Feature::blank, blank_share(outline.corners)},
+                  {Feature::print, std::log1p(std::min(print / a_few_words, 4.0))},
+                  {Feature::print_share, std::min(print / lines, 0.8)},
+                  {Feature::agreement, mesh.agreement()}});
+    return signs;
   }
 
   /// The page as a sheet, if its sides and the picture's frame close it. Then, in case that is
@@ -318,10 +314,12 @@ class PaperFinder {
       Hypothesis print =
           hypothesis_of(Subject::text, evidence.corners, mesh, extent_of(mesh, safe, picture),
                         features(Regression::traced_print, {}));
+      const bool is_surely_paper =
+          probability_by(Regression::paper, print.features.values) >= usually_sure_from;
       for (int i = 0; i < 4; ++i) {
         print.goes_on = print.goes_on || is_contradicted(outline, i);
       }
-      print.doubt = is_full_of_print(signs) ? Doubt::poor_fit : Doubt::no_structure;
+      print.doubt = is_surely_paper ? Doubt::poor_fit : Doubt::no_structure;
       readings.push_back(std::move(print));
     }
   }
@@ -332,6 +330,7 @@ class PaperFinder {
   Upright upright_;
   Transform coarse_to_image_ = compose(upright_.to_image, invert(reduction(2)));
   Raster ink_;
+  Material material_{upright_.levels, ink_};
   std::vector<Stroke> strokes_;
 };
 

@@ -45,6 +45,19 @@ Hypothesis nothing_found(const Request& request) {
                   request.planar_model(), {}, 0);
 }
 
+/// Paper that is surely there stays the subject, however doubtful its shape.
+std::vector<Hypothesis> last_resorts(std::vector<Hypothesis> doubted, const Request& request) {
+  const auto paper_end =
+      std::stable_partition(doubted.begin(), doubted.end(), [](const Hypothesis& one) {
+        return one.surface && one.doubt == Doubt::poor_fit;
+      });
+  if (paper_end != doubted.begin()) {
+    doubted.erase(paper_end, doubted.end());
+  }
+  doubted.push_back(nothing_found(request));
+  return doubted;
+}
+
 Result cancelled(const Request& request) {
   Result result;
   result.window = request.region();
@@ -122,8 +135,7 @@ std::vector<Result> Pipeline::select(const Request& request, const Audit& audit)
       }
     }
   }
-  doubted.push_back(nothing_found(request));
-  for (const Hypothesis& hypothesis : doubted) {
+  for (const Hypothesis& hypothesis : last_resorts(std::move(doubted), request)) {
     if (selection.would_settle_for(hypothesis.features.probability())) {
       selection.consider(refine(request, hypothesis));
     }

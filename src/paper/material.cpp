@@ -99,6 +99,16 @@ Material::Tile Material::tile_at(int left, int top, const Raster& ground, const 
   return tile;
 }
 
+std::vector<Point> Material::letters() const {
+  std::vector<Point> places;
+  for (const Tile& tile : tiles_) {
+    if (tile.is_lettered) {
+      places.push_back(tile.middle);
+    }
+  }
+  return places;
+}
+
 std::vector<Measurement> Material::signs_of(const Quad& corners) const {
   constexpr double even_within = 0.1;  // A soft shadow rises less across a tile.
   constexpr double least_area = 0.02;

@@ -17,6 +17,8 @@ class Material {
 
   /// The signs that this quadrilateral of the rasters lies on paper.
   std::vector<Measurement> signs_of(const Quad& corners) const;
+  /// The middles of the tiles that hold letters on an even ground.
+  std::vector<Point> letters() const;
 
  private:
   struct Tile {

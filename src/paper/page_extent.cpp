@@ -3,8 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "backend/projection.hpp"
+
 namespace tilt::detail {
 namespace {
+
+constexpr int a_word = 2;          // In strokes, or in tiles.
+constexpr double straddle = 0.03;  // How far out the middle of one that crosses a side may lie.
 
 bool is_clear(const PageOutline& outline, int index) {
   constexpr double clear_from = 0.5;
@@ -78,13 +83,11 @@ bool is_contradicted(const PageOutline& outline, int index) {
 
 SideFlags trusted_sides(const PageOutline& outline, const PaperMesh& mesh, const Raster& levels,
                         const Raster& ink, const std::vector<Point>& stray_print) {
-  constexpr int a_word = 2;       // In strokes.
-  constexpr double slack = 0.03;  // A tile that straddles the side.
   std::array<int, 4> beyond{};
   for (const Point place : stray_print) {
     const std::array outward = outward_of(mesh.place_of(place));
     for (int i = 0; i < 4; ++i) {
-      beyond[i] += outward[i] > 1 + slack && std::abs(outward[(i + 1) % 4]) < 1 ? 1 : 0;
+      beyond[i] += outward[i] > 1 + straddle && std::abs(outward[(i + 1) % 4]) < 1 ? 1 : 0;
     }
   }
   SideFlags trusted{};
@@ -96,6 +99,35 @@ SideFlags trusted_sides(const PageOutline& outline, const PaperMesh& mesh, const
   return trusted;
 }
 
+SideFlags outer_sides(SideFlags sides, const PageOutline& outline, const PaperMesh& mesh,
+                      const Raster& levels, const std::vector<Point>& letters) {
+  for (int i = 0; i < 4; ++i) {
+    const auto is_beyond = [&](Point place) {
+      return outward_of(mesh.place_of(place))[i] > 1 + straddle;
+    };
+    sides[i] = sides[i] && !may_go_on(outline.sides[i], i, levels) &&
+               std::count_if(letters.begin(), letters.end(), is_beyond) < a_word;
+  }
+  return sides;
+}
+
+bool leaves_out(const Curve& page, std::vector<Point> letters) {
+  constexpr int cells = 8;  // Each way. So small a part of a page is about a quadrilateral.
+  const CurveProjection projection(page);
+  const auto node = [&](int i, int j) {
+    const Place<double> place = projection.at(2.0 * i / cells - 1, 2.0 * j / cells - 1);
+    return Point{place.x, place.y};
+  };
+  for (int j = 0; j < cells; ++j) {
+    for (int i = 0; i < cells; ++i) {
+      const Quad cell{node(i, j), node(i + 1, j), node(i + 1, j + 1), node(i, j + 1)};
+      const auto is_held = [&](Point place) { return holds(cell, place); };
+      letters.erase(std::remove_if(letters.begin(), letters.end(), is_held), letters.end());
+    }
+  }
+  return letters.size() >= a_word;
+}
+
 Transform extent_of(const PaperMesh& mesh, const SideFlags& trusted, const Quad& picture) {
   constexpr int points_on_side = 24;
   constexpr double farthest = 4;
@@ -105,8 +137,9 @@ Transform extent_of(const PaperMesh& mesh, const SideFlags& trusted, const Quad&
     const Point way = picture[(k / points_on_side + 1) % 4] - from;
     const std::array outward =
         outward_of(mesh.place_of(from + 1.0 * (k % points_on_side) / points_on_side * way));
+    const auto is_cut_by = [&](int side) { return trusted[side % 4] && !(outward[side % 4] <= 1); };
     for (int i = 0; i < 4; ++i) {
-      if (!trusted[i] && std::abs(outward[(i + 1) % 4]) <= 1) {
+      if (!trusted[i] && !is_cut_by(i + 1) && !is_cut_by(i + 3) && std::isfinite(outward[i])) {
         reach[i] = std::clamp(outward[i], reach[i], farthest);
       }
     }

@@ -291,19 +291,15 @@ class PaperFinder {
       return std::count(sides.begin(), sides.end(), true) >= 2 &&
              kept[0][0] * kept[1][1] < 1 + most_looseness;
     };
-    const auto features = [&](Regression regression, const SideFlags& loose) {
-      FeatureVector found{regression, signs};
-      found.values.insert(found.values.begin(),
-                          {Feature::certainty, outline.certainty_of_corners(loose)});
-      return found;
-    };
     SideFlags safe = trusted;
     if (closes(trusted) &&
         (has_bare_paper(signs) || !is_frame_of(request_.region(), evidence.corners))) {
-      readings.push_back(
-          hypothesis_of(Subject::sheet, evidence.corners, mesh, extent_of(mesh, trusted, picture),
-                        features(Regression::traced_sheet,
-                                 {!trusted[0], !trusted[1], !trusted[2], !trusted[3]})));
+      FeatureVector features{Regression::traced_sheet, signs};
+      features.values.push_back(
+          {Feature::certainty,
+           outline.certainty_of_corners({!trusted[0], !trusted[1], !trusted[2], !trusted[3]})});
+      readings.push_back(hypothesis_of(Subject::sheet, evidence.corners, mesh,
+                                       extent_of(mesh, trusted, picture), std::move(features)));
       for (int i = 0; i < 4; ++i) {
         safe[i] =
             trusted[i] && outline.certainty(i) > beyond_doubt && outline.sides[i].support > bold;
@@ -311,17 +307,38 @@ class PaperFinder {
       safe = closes(safe) ? SideFlags{} : safe;
     }
     if (&outline == all.data() && options_.model != Model::cylinder) {
-      Hypothesis print =
-          hypothesis_of(Subject::text, evidence.corners, mesh, extent_of(mesh, safe, picture),
-                        features(Regression::traced_print, {}));
-      const bool is_surely_paper =
-          probability_by(Regression::paper, print.features.values) >= usually_sure_from;
-      for (int i = 0; i < 4; ++i) {
-        print.goes_on = print.goes_on || is_contradicted(outline, i);
+      const std::vector<Point> letters = mapped(upright_.to_image, material_.letters());
+      Hypothesis print = as_print(
+          outline, mesh, outer_sides(safe, outline, mesh, upright_.levels, letters), signs);
+      const bool has_sheet = !readings.empty() && !readings.back().is_doubted();
+      if (!has_sheet && is_for_paper(options_.model) && leaves_out(print.surface->curve, letters)) {
+        print = whole_picture_as_print();
       }
-      print.doubt = is_surely_paper ? Doubt::poor_fit : Doubt::no_structure;
       readings.push_back(std::move(print));
     }
+  }
+
+  Hypothesis as_print(const PageOutline& outline, const PaperMesh& mesh,
+                      const SideFlags& kept_sides, std::vector<Measurement> signs) const {
+    signs.push_back({Feature::certainty, outline.certainty_of_corners()});
+    const bool is_surely_paper = probability_by(Regression::paper, signs) >= usually_sure_from;
+    Hypothesis print = hypothesis_of(Subject::text, mapped(coarse_to_image_, outline.corners), mesh,
+                                     extent_of(mesh, kept_sides, corners_of(request_.region())),
+                                     {Regression::traced_print, std::move(signs)});
+    for (int i = 0; i < 4; ++i) {
+      print.goes_on = print.goes_on || is_contradicted(outline, i);
+    }
+    print.doubt = is_surely_paper ? Doubt::poor_fit : Doubt::no_structure;
+    return print;
+  }
+
+  /// For an outline that is only a figure on the page, whose mesh does not reach the rest.
+  Hypothesis whole_picture_as_print() const {
+    const Window all{0, 0, static_cast<int>(ink_.rows()), static_cast<int>(ink_.cols())};
+    const PageOutline frame{mapped(reduction(2), corners_of(all)), {}};
+    const PaperEvidence evidence = evidence_of(frame);
+    const PaperMesh mesh = mesh_for(evidence);
+    return as_print(frame, mesh, {}, signs_of(frame, evidence, mesh, {}));
   }
 
   const Request& request_;

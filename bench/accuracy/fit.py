@@ -18,6 +18,8 @@ FITTING_SEED, CHECKING_SEED = 1, 3
 CORNER_SLACK = 0.1  # of a diagonal
 LEAST_OVERLAP = 0.9
 UNREACHED = 0.25  # the weight of an answer that a sure one before it would hide
+KIND_OF_PRINT = {"lettered", "squareness"}  # a form is as square as a wall, and no less a sheet
+REGRESSIONS, FEATURES = enumerators("Regression"), enumerators("Feature")
 
 
 def is_same_sheet(case: Case, found: np.ndarray) -> bool:
@@ -54,18 +56,27 @@ def gather(program: str, suites: dict[str, Suite], seed: int) -> Iterator[tuple[
         yield from evidence(program, [case for case in cases if case.window], "identity")
 
 
+def samples_of(case: Case, answer: Result, name: str) -> Iterator[tuple[str, Sample]]:
+    """What an answer of the regression `name` teaches, and to which regression."""
+    values = {FEATURES[index]: value for index, value in answer["features"]}
+    share = answer["reached"] or UNREACHED
+    if name == "traced_sheet":
+        values = {key: value for key, value in values.items() if key not in KIND_OF_PRINT}
+    if name == "traced_print" and case.has_paper is not None:
+        yield "paper", Sample(values, case.has_paper, share)
+    if name == "traced_print" and not case.has_paper:
+        return
+    # The other detectors see these pictures under `homography` too, and must not count them twice.
+    if values and (case.model != "auto" or name.startswith("traced")):
+        yield name, Sample(values, is_right(case, answer), share)
+
+
 def fit(pictures: Iterable[tuple[Case, Result]]) -> dict[str, list[Term]]:
-    regressions, features = enumerators("Regression"), enumerators("Feature")
-    samples: dict[str, list[Sample]] = {name: [] for name in regressions}
+    samples: dict[str, list[Sample]] = {name: [] for name in REGRESSIONS}
     for case, seen in pictures:
         for answer in seen["answers"]:
-            name = regressions[answer["regression"]]
-            values = {features[index]: value for index, value in answer["features"]}
-            share = answer["reached"] or UNREACHED
-            if name == "traced_print" and case.has_paper is not None:
-                samples["paper"].append(Sample(values, case.has_paper, share))
-            if values and (name != "traced_print" or case.has_paper):
-                samples[name].append(Sample(values, is_right(case, answer), share))
+            for name, sample in samples_of(case, answer, REGRESSIONS[answer["regression"]]):
+                samples[name].append(sample)
     return {name: regress(own) for name, own in samples.items()}
 
 

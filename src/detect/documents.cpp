@@ -125,6 +125,13 @@ std::vector<Hypothesis> sheet_and_print(const Overview& overview, const Request&
                                         const TileVotes& voting) {
   const Model model = request.planar_model();
   const auto outline = sheet ? sheet->outline : std::nullopt;
+  if (sheet && outline && request.subject == Subject::sheet &&
+      is_for_paper(request.call.options.model)) {
+    // Tracing has doubted this sheet, and a crop to a figure would lose the page's print.
+    const auto print = read_page(overview, voting, model, outline);
+    return print && is_figure_on(*print, *outline) ? std::vector<Hypothesis>{}
+                                                   : std::vector{*sheet};
+  }
   const auto page =
       request.looks_for(Subject::text) ? read_page(overview, voting, model, outline) : std::nullopt;
   if (sheet && outline) {

@@ -96,13 +96,22 @@ bool is_frame_of(const Window& region, const Quad& corners) {
 /// The picture's print and rules, and the pages in it.
 class PaperFinder {
  public:
-  PaperFinder(Pyramid& pyramid, const Request& request, const std::optional<Quad>& sheet, Size size)
+  /// `letters` are those that a finer look has found, in the image, if it found any.
+  PaperFinder(Pyramid& pyramid, const Request& request, const std::optional<Quad>& sheet, Size size,
+              std::vector<Point> letters)
       : request_(request),
         options_(request.call.options),
         sheet_(options_.outline ? options_.outline : sheet),
         upright_(turn_upright(pyramid, request.call.source, request.region(), size, sheet_)),
         ink_(ink_of(upright_.levels)),
-        strokes_(find_strokes(upright_.levels, ink_, steepest)) {}
+        strokes_(find_strokes(upright_.levels, ink_, steepest)),
+        letters_(std::move(letters)) {
+    if (letters_.empty()) {
+      letters_ = mapped(upright_.to_image, material_.letters());
+    }
+  }
+
+  const std::vector<Point>& letters() const { return letters_; }
 
   std::vector<Hypothesis> pages() const {
     // Given corners may begin at any of the upright picture's.
@@ -307,12 +316,14 @@ class PaperFinder {
       safe = closes(safe) ? SideFlags{} : safe;
     }
     if (&outline == all.data() && options_.model != Model::cylinder) {
-      const std::vector<Point> letters = mapped(upright_.to_image, material_.letters());
       Hypothesis print = as_print(
-          outline, mesh, outer_sides(safe, outline, mesh, upright_.levels, letters), signs);
+          outline, mesh, outer_sides(safe, outline, mesh, upright_.levels, letters_), signs);
       const bool has_sheet = !readings.empty() && !readings.back().is_doubted();
-      if (!has_sheet && is_for_paper(options_.model) && leaves_out(print.surface->curve, letters)) {
+      if (!has_sheet && is_for_paper(options_.model) &&
+          leaves_out(print.surface->curve, letters_)) {
+        const Doubt doubt = print.doubt;
         print = whole_picture_as_print();
+        print.doubt = doubt == Doubt::poor_fit ? doubt : print.doubt;
       }
       readings.push_back(std::move(print));
     }
@@ -349,6 +360,7 @@ class PaperFinder {
   Raster ink_;
   Material material_{upright_.levels, ink_};
   std::vector<Stroke> strokes_;
+  std::vector<Point> letters_;
 };
 
 }  // namespace
@@ -360,6 +372,7 @@ std::vector<Hypothesis> find_paper(Pyramid& pyramid, const Request& request,
   constexpr std::array sides{950.0, 430.0};
   const Window region = request.region();
   std::vector<Hypothesis> pages;
+  std::vector<Point> letters;
   for (const double side : sides) {
     const Size size = scaled_size(region, side / std::sqrt(area_of(region)));
     const bool is_settled =
@@ -367,7 +380,9 @@ std::vector<Hypothesis> find_paper(Pyramid& pyramid, const Request& request,
         (!is_for_paper(request.call.options.model) || size.width == region.width ||
          !std::all_of(pages.begin(), pages.end(), std::mem_fn(&Hypothesis::is_doubted)));
     if (!is_settled && std::min(size.width, size.height) >= narrowest) {
-      const std::vector<Hypothesis> more = PaperFinder(pyramid, request, sheet, size).pages();
+      const PaperFinder finder(pyramid, request, sheet, size, letters);
+      const std::vector<Hypothesis> more = finder.pages();
+      letters = finder.letters();
       pages.insert(pages.end(), more.begin(), more.end());
     }
   }

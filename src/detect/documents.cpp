@@ -27,16 +27,16 @@ bool is_rectangle(const Hypothesis& sheet) {
   return distance(sheet.pose, {{turn, turn}, {}}, sheet.window) < scanned_outline;
 }
 
-bool is_figure_on(const Page& page, const Quad& outline) {
-  const auto outside = std::count_if(page.places.begin(), page.places.end(),
+bool is_figure_among(const std::vector<Point>& print, const Quad& outline) {
+  const auto outside = std::count_if(print.begin(), print.end(),
                                      [&](Point place) { return !holds(outline, place); });
-  return outside > most_print_outside * page.places.size();
+  return outside > most_print_outside * print.size();
 }
 
 /// Whichever should decide first comes first.
 std::vector<Hypothesis> in_order(const Hypothesis& sheet, const Quad& outline, Page page) {
   Hypothesis& print = page.hypothesis;
-  if (is_figure_on(page, outline)) {
+  if (is_figure_among(page.places, outline)) {
     return print.features.probability() > sheet.features.probability() ? std::vector{print, sheet}
                                                                        : std::vector{sheet, print};
   }
@@ -125,13 +125,6 @@ std::vector<Hypothesis> sheet_and_print(const Overview& overview, const Request&
                                         const TileVotes& voting) {
   const Model model = request.planar_model();
   const auto outline = sheet ? sheet->outline : std::nullopt;
-  if (sheet && outline && request.subject == Subject::sheet &&
-      is_for_paper(request.call.options.model)) {
-    // Tracing has doubted this sheet, and a crop to a figure would lose the page's print.
-    const auto print = read_page(overview, voting, model, outline);
-    return print && is_figure_on(*print, *outline) ? std::vector<Hypothesis>{}
-                                                   : std::vector{*sheet};
-  }
   const auto page =
       request.looks_for(Subject::text) ? read_page(overview, voting, model, outline) : std::nullopt;
   if (sheet && outline) {
@@ -158,7 +151,12 @@ std::vector<Hypothesis> detect_documents(ImageFeatures& image, const Request& re
     return {};
   }
   const Overview& overview = *image.overview();
-  const auto sheet = wants_sheet ? find_sheet(overview, request.planar_model()) : std::nullopt;
+  auto sheet = wants_sheet ? find_sheet(overview, request.planar_model()) : std::nullopt;
+  // Of several items, each has the others' print outside it.
+  if (sheet && sheet->outline && request.planes == 1 &&
+      is_figure_among(image.letters(), *sheet->outline)) {
+    sheet.reset();
+  }
   const TileVotes voting = vote_by_tiles(overview);
   std::vector<Hypothesis> hypotheses = sheet_and_print(overview, request, sheet, voting);
   const bool is_full_of_flat_print =
@@ -169,7 +167,7 @@ std::vector<Hypothesis> detect_documents(ImageFeatures& image, const Request& re
   if (sheet && request.call.options.model == Model::homography &&
       is_worth_tracing(*sheet, overview, voting, is_full_of_flat_print)) {
     if (const auto opinion =
-            second_opinion(find_paper(image.pyramid(), request, hint_from(sheet)), *sheet)) {
+            second_opinion(find_paper(image.pyramid(), request, hint_from(sheet)).pages, *sheet)) {
       hypotheses.insert(hypotheses.begin(), *opinion);
     }
   }
@@ -179,7 +177,7 @@ std::vector<Hypothesis> detect_documents(ImageFeatures& image, const Request& re
 std::vector<Hypothesis> detect_paper(ImageFeatures& image, const Request& request) {
   const Options& options = request.call.options;
   if (options.outline) {
-    return find_paper(image.pyramid(), request, std::nullopt);
+    return find_paper(image.pyramid(), request, std::nullopt).pages;
   }
   const bool is_wanted =
       is_for_paper(options.model)
@@ -189,9 +187,13 @@ std::vector<Hypothesis> detect_paper(ImageFeatures& image, const Request& reques
     return {};
   }
   const Overview& overview = *image.overview();
-  return find_paper(
+  TracedPaper traced = find_paper(
       image.pyramid(), request,
       hint_from(overview.coarse.empty() ? std::nullopt : find_sheet(overview, Model::homography)));
+  if (is_for_paper(options.model)) {
+    image.letters() = std::move(traced.letters);
+  }
+  return std::move(traced.pages);
 }
 
 std::vector<Hypothesis> detect_bent_page(ImageFeatures& image, const Request& request) {

@@ -68,6 +68,7 @@ enum class Feature {
   weaker_sharpness,
   // paper/surface.cpp
   certainty,
+  // paper/page_signs.cpp
   blank,
   print,
   print_share,

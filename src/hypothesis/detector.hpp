@@ -52,12 +52,15 @@ class ImageFeatures {
   const std::optional<Overview>& overview();
   /// Scratch memory, for a detector that needs levels of its own.
   Pyramid& pyramid() { return pyramid_; }
+  /// Where an earlier detector has seen print, in the image.
+  std::vector<Point>& letters() { return letters_; }
 
  private:
   Pyramid& pyramid_;
   const Request& request_;
   bool has_looked_ = false;
   std::optional<Overview> overview_;
+  std::vector<Point> letters_;
 };
 
 /// Returns its hypotheses, those that should decide first at the front. It returns none if the

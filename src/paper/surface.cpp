@@ -9,6 +9,7 @@
 #include "features/statistics.hpp"
 #include "paper/material.hpp"
 #include "paper/page_extent.hpp"
+#include "paper/page_signs.hpp"
 
 namespace tilt::detail {
 namespace {
@@ -71,13 +72,6 @@ std::vector<Point> sharpened(const std::vector<Point>& traced, int axis, const R
     points.push_back(along(axis, at + Point{0, std::abs(move) < reach ? move : 0}));
   }
   return points;
-}
-
-bool has_bare_paper(const std::vector<Measurement>& signs) {
-  constexpr double least_blank = 0.3;
-  return std::any_of(signs.begin(), signs.end(), [&](const Measurement& one) {
-    return one.feature == Feature::blank && one.value > least_blank;
-  });
 }
 
 /// Whether an outline is the picture's own border, such as a mount or a letterbox.
@@ -215,30 +209,6 @@ class PaperFinder {
     return given;
   }
 
-  /// The share of a quadrilateral of the coarse raster that has no ink near.
-  double blank_share(const Quad& corners) const {
-    constexpr int side = 40;
-    constexpr int near = 5;
-    constexpr float inked_from = 0.06F;
-    const Transform to_ink = compose(invert(reduction(2)), square_to(corners));
-    double blank = 0;
-    double all = 1e-9;
-    for (int k = 0; k < side * side; ++k) {
-      const int row = k / side;
-      const Point at = map_point(to_ink, {(k % side + 0.5) / side, (row + 0.5) / side});
-      if (at.x >= 0 && at.y >= 0 && at.x + near < ink_.rows() && at.y + near < ink_.cols()) {
-        const auto x = static_cast<int>(at.x);
-        const auto y = static_cast<int>(at.y);
-        all += std::isnan(upright_.levels(x, y)) ? 0 : 1;
-        blank += !std::isnan(upright_.levels(x, y)) &&
-                         ink_.block<near, near>(x, y).maxCoeff() < inked_from
-                     ? 1
-                     : 0;
-      }
-    }
-    return blank / all;
-  }
-
   std::vector<Point> print_on_none_of(const std::vector<PageOutline>& pages) const {
     constexpr double surely_print = 0.8;
     std::vector<Point> places;
@@ -253,33 +223,13 @@ class PaperFinder {
     return places;
   }
 
-  /// What tells paper from a building or a landscape, and a good fit from a bad one.
   std::vector<Measurement> signs_of(const PageOutline& outline, const PaperEvidence& evidence,
                                     const PaperMesh& mesh, const SideFlags& trusted) const {
-    double print = 0;
-    double lines = 1;
-    for (const Stroke& stroke : evidence.strokes) {
-      if (holds(evidence.corners, stroke.middle)) {
-        print += stroke.print;
-        lines += stroke.weight;
-      }
-    }
-    double weakest = 1;
-    double overrun = 0;
-    for (int i = 0; i < 4; ++i) {
-      weakest = std::min(weakest, trusted[i] ? outline.sides[i].support : 1);
-      overrun += outline.sides[i].overrun;
-    }
     std::vector<Measurement> signs =
         material_.signs_of(mapped(invert(reduction(2)), outline.corners));
-    signs.insert(signs.end(),
-                 {{Feature::clear_sides, 1.0 * std::count(trusted.begin(), trusted.end(), true)},
-                  {Feature::weakest_side, trusted == SideFlags{} ? 0 : weakest},
-                  {Feature::overrun, overrun},
-                  {Feature::blank, blank_share(outline.corners)},
-                  {Feature::print, std::log1p(std::min(print / a_few_words, 4.0))},
-                  {Feature::print_share, std::min(print / lines, 0.8)},
-                  {Feature::agreement, mesh.agreement()}});
+    const std::vector<Measurement> more = signs_of_fit(outline, evidence, mesh, trusted);
+    signs.insert(signs.end(), more.begin(), more.end());
+    signs.push_back({Feature::blank, blank_share(outline.corners, upright_.levels, ink_)});
     return signs;
   }
 
@@ -365,8 +315,7 @@ class PaperFinder {
 
 }  // namespace
 
-std::vector<Hypothesis> find_paper(Pyramid& pyramid, const Request& request,
-                                   const std::optional<Quad>& sheet) {
+TracedPaper find_paper(Pyramid& pyramid, const Request& request, const std::optional<Quad>& sheet) {
   constexpr int narrowest = 32;
   // Of a square of as many samples. The first shows small print, and the second large.
   constexpr std::array sides{950.0, 430.0};
@@ -386,7 +335,7 @@ std::vector<Hypothesis> find_paper(Pyramid& pyramid, const Request& request,
       pages.insert(pages.end(), more.begin(), more.end());
     }
   }
-  return pages;
+  return {std::move(pages), std::move(letters)};
 }
 
 }  // namespace tilt::detail

@@ -8,8 +8,12 @@
 
 namespace tilt::detail {
 
+struct TracedPaper {
+  std::vector<Hypothesis> pages;
+  std::vector<Point> letters;  ///< Places in the image that show print, on those pages or off them.
+};
+
 /// `sheet` is an outline of straight sides, which tells where to look and how the page is turned.
-std::vector<Hypothesis> find_paper(Pyramid& pyramid, const Request& request,
-                                   const std::optional<Quad>& sheet);
+TracedPaper find_paper(Pyramid& pyramid, const Request& request, const std::optional<Quad>& sheet);
 
 }  // namespace tilt::detail

@@ -155,6 +155,11 @@ TEST(Scan, GivesAWhitePageOfItsTrueSize) {
   EXPECT_LT(apart(point_in_image(page.frame, {584, 0}), corners_of(scene)[0]), 3);
 }
 
+bool shows(const ScannedPage& page, Point in_image) {
+  const Point at = point_in_frame(page.frame, in_image);
+  return at.x > 0 && at.y > 0 && at.x < page.image.width() && at.y < page.image.height();
+}
+
 TEST(Scan, ABoxOnThePageIsNoReasonToCropThePrintAroundIt) {
   const Texture boxed = scenes::framed(
       scenes::framed(scenes::framed(scenes::print(14), {220, 260}, scenes::plain(235)), {250, 290},
@@ -163,8 +168,28 @@ TEST(Scan, ABoxOnThePageIsNoReasonToCropThePrintAroundIt) {
   const ScannedPage page =
       scan(scenes::photograph(boxed, scenes::turn_and_skew(3), view).image).at(0);
   for (const Point print : {Point{30, 320}, Point{450, 320}, Point{240, 30}, Point{240, 610}}) {
-    const Point at = point_in_frame(page.frame, print);
-    EXPECT_TRUE(at.x > 0 && at.y > 0 && at.x < page.image.width() && at.y < page.image.height());
+    EXPECT_TRUE(shows(page, print));
+  }
+}
+
+TEST(Scan, ACloseUpLosesNoPrintToARuleAShadowOrAFigure) {
+  const Texture print = scenes::print(16);
+  const std::array<Texture, 3> pages{
+      [&](double x, double y) {
+        return std::abs(y + 150) < 3 ? 20 : std::abs(y + 150) < 30 ? 235 : print(x, y);
+      },
+      [&](double x, double y) { return (x > 110 ? 0.45 : 1) * print(x, y); },
+      scenes::framed(scenes::framed(scenes::plain(60), {130, 110}, scenes::plain(235)), {170, 150},
+                     print)};
+  for (std::size_t k = 0; k < pages.size(); ++k) {
+    for (const double roll : {-14, 3, 9}) {
+      const ScannedPage page =
+          scan(scenes::photograph(pages[k], scenes::camera(8, -10, roll, 700), view).image).at(0);
+      EXPECT_TRUE(page.found) << k << " at " << roll;
+      for (const Point corner : {Point{30, 30}, Point{450, 30}, Point{450, 610}, Point{30, 610}}) {
+        EXPECT_TRUE(shows(page, corner)) << k << " at " << roll;
+      }
+    }
   }
 }
 
@@ -219,6 +244,30 @@ TEST(Scan, APictureWithNoPaperGoesThroughUnchanged) {
     EXPECT_FALSE(page.found);
     EXPECT_EQ(page.doubts.size(), 1);
     EXPECT_TRUE(std::equal(clouds.row(0), clouds.row(size.height), page.image.row(0)));
+  }
+}
+
+/// A weathered wall under the sky, with trees before it.
+Image street(const Texture& wall, const Transform& pose) {
+  const Texture trees = scenes::clouds(9);
+  const Texture stains = scenes::clouds(35);
+  const Texture scene = [&](double x, double y) {
+    const double leaves = trees(x, y);
+    if (y + 2 * (leaves - 128) > 130) {
+      return leaves / 2;
+    }
+    return y > -150 && std::abs(x) < 260 ? wall(x, y) * (0.45 + stains(x, y) / 300) : 215 + y / 10;
+  };
+  return scenes::photograph(scene, pose, {640, 480}).image;
+}
+
+TEST(Scan, ABuildingIsNoPaper) {
+  std::mt19937 random(4);
+  std::uniform_real_distribution<double> within(-1, 1);
+  for (const Texture& wall : {scenes::windows(10), scenes::windows(20), scenes::bricks(14)}) {
+    const double yaw = 35 * within(random);
+    const Image photo = street(wall, scenes::camera(yaw, 15 * within(random), 2, 600));
+    EXPECT_FALSE(scan(photo).at(0).found) << yaw;
   }
 }
 

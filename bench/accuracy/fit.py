@@ -18,7 +18,6 @@ FITTING_SEED, CHECKING_SEED = 1, 3
 CORNER_SLACK = 0.1  # of a diagonal
 LEAST_OVERLAP = 0.9
 UNREACHED = 0.25  # the weight of an answer that a sure one before it would hide
-KIND_OF_PRINT = {"lettered", "squareness"}  # a form is as square as a wall, and no less a sheet
 REGRESSIONS, FEATURES = enumerators("Regression"), enumerators("Feature")
 
 
@@ -60,8 +59,6 @@ def samples_of(case: Case, answer: Result, name: str) -> Iterator[tuple[str, Sam
     """What an answer of the regression `name` teaches, and to which regression."""
     values = {FEATURES[index]: value for index, value in answer["features"]}
     share = answer["reached"] or UNREACHED
-    if name == "traced_sheet":
-        values = {key: value for key, value in values.items() if key not in KIND_OF_PRINT}
     if name == "traced_print" and case.has_paper is not None:
         yield "paper", Sample(values, case.has_paper, share)
     if name == "traced_print" and not case.has_paper:

@@ -168,7 +168,11 @@ std::vector<Hypothesis> detect_documents(ImageFeatures& image, const Request& re
       is_worth_tracing(*sheet, overview, voting, is_full_of_flat_print)) {
     if (const auto opinion =
             second_opinion(find_paper(image.pyramid(), request, hint_from(sheet)).pages, *sheet)) {
-      hypotheses.insert(hypotheses.begin(), *opinion);
+      // With no outline, it overrules the sheet but not the flat print that may come before that.
+      const auto is_overruled = [&](const Hypothesis& one) {
+        return opinion->outline || one.subject == Subject::sheet || one.is_doubted();
+      };
+      hypotheses.insert(std::find_if(hypotheses.begin(), hypotheses.end(), is_overruled), *opinion);
     }
   }
   return hypotheses;

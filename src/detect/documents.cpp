@@ -5,6 +5,7 @@
 
 #include "detect/sheet/sheet.hpp"
 #include "detect/text/page.hpp"
+#include "paper/level_page.hpp"
 #include "paper/surface.hpp"
 
 namespace tilt::detail {
@@ -120,6 +121,23 @@ std::optional<Hypothesis> second_opinion(const std::vector<Hypothesis>& traced,
   return opinion;
 }
 
+/// With no outline to hold it, a mesh follows italics and the lines of a figure. So if the print
+/// surely shows no perspective, the page is only turned.
+void prefer_level_page(std::vector<Hypothesis>& traced, const Overview& overview,
+                       const std::optional<Quad>& figure) {
+  auto best = std::find_if_not(traced.begin(), traced.end(), std::mem_fn(&Hypothesis::is_doubted));
+  if (best == traced.end()) {
+    best = std::find_if(traced.begin(), traced.end(), std::mem_fn(&Hypothesis::is_surely_paper));
+  }
+  if (best == traced.end() || best->outline) {
+    return;
+  }
+  const auto page = read_page(overview, vote_by_tiles(overview), Model::homography, figure);
+  if (page && !page->is_ruled && page->hypothesis.features.is_sure()) {
+    traced.insert(best, level_page(*best, page->hypothesis, overview.region));
+  }
+}
+
 std::vector<Hypothesis> sheet_and_print(const Overview& overview, const Request& request,
                                         const std::optional<Hypothesis>& sheet,
                                         const TileVotes& voting) {
@@ -191,9 +209,12 @@ std::vector<Hypothesis> detect_paper(ImageFeatures& image, const Request& reques
     return {};
   }
   const Overview& overview = *image.overview();
-  TracedPaper traced = find_paper(
-      image.pyramid(), request,
-      hint_from(overview.coarse.empty() ? std::nullopt : find_sheet(overview, Model::homography)));
+  const auto sheet =
+      overview.coarse.empty() ? std::nullopt : find_sheet(overview, Model::homography);
+  TracedPaper traced = find_paper(image.pyramid(), request, hint_from(sheet));
+  if (options.model == Model::automatic) {
+    prefer_level_page(traced.pages, overview, sheet ? sheet->outline : std::nullopt);
+  }
   if (is_for_paper(options.model)) {
     image.letters() = std::move(traced.letters);
   }

@@ -58,6 +58,8 @@ struct Hypothesis {
     return prior == Prior::none ? std::nullopt : std::optional(pose);
   }
   bool is_doubted() const { return prior == Prior::measurement && !features.is_reliable(); }
+  /// Whether it is surely paper, so that any doubt is of its shape.
+  bool is_surely_paper() const { return surface && doubt == Doubt::poor_fit; }
 };
 
 struct Framing {

@@ -271,9 +271,9 @@ class PaperFinder {
       const bool has_sheet = !readings.empty() && !readings.back().is_doubted();
       if (!has_sheet && is_for_paper(options_.model) &&
           leaves_out(print.surface->curve, letters_)) {
-        const Doubt doubt = print.doubt;
+        const bool is_surely_paper = print.is_surely_paper();
         print = whole_picture_as_print();
-        print.doubt = doubt == Doubt::poor_fit ? doubt : print.doubt;
+        print.doubt = is_surely_paper ? Doubt::poor_fit : print.doubt;
       }
       readings.push_back(std::move(print));
     }

@@ -1,6 +1,7 @@
 #include "pipeline/pipeline.hpp"
 
 #include <algorithm>
+#include <functional>
 
 #include "base/checks.hpp"
 #include "detect/documents.hpp"
@@ -47,10 +48,8 @@ Hypothesis nothing_found(const Request& request) {
 
 /// Paper that is surely there stays the subject, however doubtful its shape.
 std::vector<Hypothesis> last_resorts(std::vector<Hypothesis> doubted, const Request& request) {
-  const auto paper_end =
-      std::stable_partition(doubted.begin(), doubted.end(), [](const Hypothesis& one) {
-        return one.surface && one.doubt == Doubt::poor_fit;
-      });
+  const auto paper_end = std::stable_partition(doubted.begin(), doubted.end(),
+                                               std::mem_fn(&Hypothesis::is_surely_paper));
   if (paper_end != doubted.begin()) {
     doubted.erase(paper_end, doubted.end());
   }

@@ -42,6 +42,27 @@ TEST(Paper, AFlatSheetIsNeverBent) {
   EXPECT_NEAR(result.assumed_aspect_ratio.value_or(0), 0.707, 0.015);
 }
 
+TEST(Paper, AScannersPageIsOnlyTurned) {
+  const Texture print = scenes::print(14);
+  const Texture italics = [&](double x, double y) { return print(x + 0.2 * y, y); };
+  const Texture wall = [&, back = invert(scenes::camera(25, 12, 4, 500)),
+                        windows = scenes::windows(22)](double x, double y) {
+    const Point at = map_point(back, {x, y + 110});
+    return y < 40 ? windows(at.x, at.y) : y < 60 ? 235 : print(x, y);
+  };
+  for (const Texture& content : {italics, wall}) {
+    const Texture page = scenes::framed(content, {400, 560}, scenes::plain(235));
+    for (const double turn : {-3.0, 1.5}) {
+      const Image photo = scenes::photograph(page, scenes::turn_and_skew(turn), view).image;
+      const Result result = scan(photo).at(0).result;
+      EXPECT_TRUE(result.reliable && !result.curve) << turn;
+      EXPECT_NEAR(result.rotation_degrees, turn, 0.15);
+      EXPECT_NEAR(apart(result.corners[0], result.corners[2]),
+                  apart(result.corners[1], result.corners[3]), 1e-6);
+    }
+  }
+}
+
 TEST(Paper, DoubtAboutASideThatTheFrameReplacesLeavesTheCornersCertain) {
   const auto reaching = [](double bottom) {
     return std::array{Point{0, 0}, Point{100, 0}, Point{100, bottom}, Point{0, bottom}};

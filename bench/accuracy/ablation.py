@@ -27,6 +27,7 @@ def table(pictures: Iterable[tuple[Case, Result]]) -> str:
                 errors.setdefault("bent paper" if answer["mesh"] else answer["subject"], []).append(
                     pair
                 )
+                break  # a traced outline may confirm a sheet, which then comes twice
     rows = [
         "| Subject | Answers | Median error without | With | Better | Worse |",
         "|---" * 6 + "|",

@@ -40,6 +40,23 @@ TEST_F(ScanCommand, ADoubtIsANoticeAndUnderStrictAStatus) {
             0);
 }
 
+TEST_F(ScanCommand, APictureWithNoPaperIsCopiedUnlessItTellsItsPlace) {
+  io::write_picture(scratch / "noise.jpg", noise(100));
+  const auto is_copied = [&](const std::string& flags) {
+    EXPECT_EQ(run("tilt scan noise.jpg -o page.jpg" + flags).status, 0);
+    return run("cmp noise.jpg page.jpg").status == 0;
+  };
+  ASSERT_EQ(run("exiftool -q -Artist=Somebody -XMP:Title=Noise noise.jpg").status, 0);
+  EXPECT_TRUE(is_copied(""));
+  for (const std::string tag : {"GPSLatitude", "XMP:City", "IPTC:City"}) {
+    ASSERT_EQ(run("exiftool -q -" + tag + "=48 noise.jpg").status, 0);
+    EXPECT_TRUE(is_copied(" --keep-place")) << tag;
+    EXPECT_FALSE(is_copied("")) << tag;
+    EXPECT_EQ(run("exiftool -s3 -Artist -" + tag + " page.jpg").out, "Somebody\n");
+    ASSERT_EQ(run("exiftool -q -GPS:all= -" + tag + "= noise.jpg").status, 0);
+  }
+}
+
 TEST_F(ScanCommand, RefusesPlainly) {
   expect_refusal("tilt scan desk.jpg -o desk.jpg", 2, "never overwritten");
   expect_refusal("tilt scan desk.jpg -o page.png --paper a3", 2, "WxH");

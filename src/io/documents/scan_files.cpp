@@ -26,6 +26,12 @@ Metadata metadata_for(const ScannedPage& page, const ScanFileOptions& options, M
   return options.keep_place ? metadata : without_place(metadata);
 }
 
+bool may_tell_place(const Metadata& metadata) {
+  const Metadata left = without_place(metadata);
+  return left.exif != metadata.exif || left.xmp != metadata.xmp || left.iptc != metadata.iptc ||
+         !metadata.unread.empty();
+}
+
 }  // namespace
 
 std::optional<double> scanner_dpi(const Metadata& metadata) {
@@ -48,9 +54,11 @@ ScannedFile scan_files(Solver& solver, const std::vector<std::filesystem::path>&
             ? std::vector<ScannedPage>(1)
             : scan_with(solver, picture.image, options_for(picture, options.scan));
     for (ScannedPage& page : pages) {
-      picture.image.empty()
-          ? binder->keep(input)
-          : binder->replace(input, page, metadata_for(page, options, picture.metadata));
+      const bool is_copied =
+          picture.image.empty() ||
+          (!page.found && (options.keep_place || !may_tell_place(picture.metadata)));
+      is_copied ? binder->keep(input)
+                : binder->replace(input, page, metadata_for(page, options, picture.metadata));
       if (options.on_page) {
         options.on_page(page, input.source.page, input.source.page_count);
       }

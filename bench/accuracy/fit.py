@@ -63,7 +63,7 @@ def samples_of(case: Case, answer: Result, name: str) -> Iterator[tuple[str, Sam
         yield "paper", Sample(values, case.has_paper, share)
     if name == "traced_print" and not case.has_paper:
         return
-    # The other detectors see these pictures under `homography` too, and must not count them twice.
+    # The other detectors are fitted under the flat models, where most of these pictures come too.
     if values and (case.model != "auto" or name.startswith("traced")):
         yield name, Sample(values, is_right(case, answer), share)
 

@@ -58,6 +58,12 @@ inline Transform scale_and_shift(Point scale, Point offset) {
   return {{{scale.x, 0, offset.x}, {0, scale.y, offset.y}, {0, 0, 1}}};
 }
 
+/// About the origin, and clockwise on screen.
+inline Transform turn_by(double angle) {
+  const Point axis = unit_at(angle);
+  return {{{axis.x, -axis.y, 0}, {axis.y, axis.x, 0}, {0, 0, 1}}};
+}
+
 /// From the pixels of a picture to those of the same picture at another size.
 inline Transform resizing(Size from, Size to) {
   const Point scale{1.0 * to.width / from.width, 1.0 * to.height / from.height};

@@ -8,8 +8,7 @@ namespace tilt::detail {
 
 Hypothesis level_page(Hypothesis traced, const Hypothesis& print, const Window& region) {
   constexpr int steps = 8;  // Along a side, which may be bent.
-  const Point axis = unit_at(print.pose.turn[0]);
-  const Transform turn{{{axis.x, -axis.y, 0}, {axis.y, axis.x, 0}, {0, 0, 1}}};
+  const Transform turn = turn_by(print.pose.turn[0]);
   const auto levelled = [back = invert(turn)](double x, double y) {
     const Point at = map_point(back, {x, y});
     return Eigen::Vector2d(at.x, at.y);

@@ -118,13 +118,12 @@ std::vector<Measurement> Material::signs_of(const Quad& corners) const {
   Mean lettered(0.1);  // Of the whole picture, since the outline may be a figure on the page.
   Mean clutter(0);
   for (const Tile& tile : tiles_) {
-    const auto holds_at = [&](double x, double y) {
-      return holds(corners, tile.middle + side / 2.0 * Point{x, y});
-    };
-    const bool is_inside = holds_at(-1, -1) && holds_at(1, -1) && holds_at(1, 1) && holds_at(-1, 1);
-    const bool is_outside =
-        !(holds_at(-1, -1) || holds_at(1, -1) || holds_at(1, 1) || holds_at(-1, 1));
-    clutter.add(is_outside ? std::min(tile.rise, 1.0) : 0);
+    int held = 0;
+    for (const Point way : {Point{-1, -1}, Point{1, -1}, Point{1, 1}, Point{-1, 1}}) {
+      held += holds(corners, tile.middle + side / 2.0 * way) ? 1 : 0;
+    }
+    const bool is_inside = held == 4;
+    clutter.add(held == 0 ? std::min(tile.rise, 1.0) : 0);
     if (tile.is_inked) {
       lettered.add(tile.is_lettered ? 1 : 0);
     }

@@ -90,24 +90,19 @@ bool is_frame_of(const Window& region, const Quad& corners) {
 /// The picture's print and rules, and the pages in it.
 class PaperFinder {
  public:
-  /// `letters` are those that a finer look has found, in the image, if it found any.
-  PaperFinder(Pyramid& pyramid, const Request& request, const std::optional<Quad>& sheet, Size size,
-              std::vector<Point> letters)
+  PaperFinder(Pyramid& pyramid, const Request& request, const std::optional<Quad>& sheet, Size size)
       : request_(request),
         options_(request.call.options),
         sheet_(options_.outline ? options_.outline : sheet),
         upright_(turn_upright(pyramid, request.call.source, request.region(), size, sheet_)),
         ink_(ink_of(upright_.levels)),
-        strokes_(find_strokes(upright_.levels, ink_, steepest)),
-        letters_(std::move(letters)) {
-    if (letters_.empty()) {
-      letters_ = mapped(upright_.to_image, material_.letters());
-    }
-  }
+        strokes_(find_strokes(upright_.levels, ink_, steepest)) {}
 
-  const std::vector<Point>& letters() const { return letters_; }
+  /// In the image.
+  std::vector<Point> letters() const { return mapped(upright_.to_image, material_.letters()); }
 
-  std::vector<Hypothesis> pages() const {
+  /// A page with no outline must keep the `letters`.
+  std::vector<Hypothesis> pages(const std::vector<Point>& letters) const {
     // Given corners may begin at any of the upright picture's.
     std::optional<Quad> wanted;
     int first = 0;
@@ -132,7 +127,7 @@ class PaperFinder {
     }
     std::vector<Hypothesis> pages;
     for (const PageOutline& outline : outlines) {
-      add_readings(outline, outlines, pages);
+      add_readings(outline, outlines, letters, pages);
     }
     return pages;
   }
@@ -236,7 +231,7 @@ class PaperFinder {
   /// The page as a sheet, if its sides and the picture's frame close it. Then, in case that is
   /// doubted, as print with all that lies around it.
   void add_readings(const PageOutline& outline, const std::vector<PageOutline>& all,
-                    std::vector<Hypothesis>& readings) const {
+                    const std::vector<Point>& letters, std::vector<Hypothesis>& readings) const {
     constexpr double beyond_doubt = 0.99;
     constexpr double bold = 0.75;
     const PaperEvidence evidence = evidence_of(outline);
@@ -267,10 +262,9 @@ class PaperFinder {
     }
     if (&outline == all.data() && options_.model != Model::cylinder) {
       Hypothesis print = as_print(
-          outline, mesh, outer_sides(safe, outline, mesh, upright_.levels, letters_), signs);
+          outline, mesh, outer_sides(safe, outline, mesh, upright_.levels, letters), signs);
       const bool has_sheet = !readings.empty() && !readings.back().is_doubted();
-      if (!has_sheet && is_for_paper(options_.model) &&
-          leaves_out(print.surface->curve, letters_)) {
+      if (!has_sheet && is_for_paper(options_.model) && leaves_out(print.surface->curve, letters)) {
         const bool is_surely_paper = print.is_surely_paper();
         print = whole_picture_as_print();
         print.doubt = is_surely_paper ? Doubt::poor_fit : print.doubt;
@@ -310,7 +304,6 @@ class PaperFinder {
   Raster ink_;
   Material material_{upright_.levels, ink_};
   std::vector<Stroke> strokes_;
-  std::vector<Point> letters_;
 };
 
 }  // namespace
@@ -329,9 +322,11 @@ TracedPaper find_paper(Pyramid& pyramid, const Request& request, const std::opti
         (!is_for_paper(request.call.options.model) || size.width == region.width ||
          !std::all_of(pages.begin(), pages.end(), std::mem_fn(&Hypothesis::is_doubted)));
     if (!is_settled && std::min(size.width, size.height) >= narrowest) {
-      const PaperFinder finder(pyramid, request, sheet, size, letters);
-      const std::vector<Hypothesis> more = finder.pages();
-      letters = finder.letters();
+      const PaperFinder finder(pyramid, request, sheet, size);
+      if (letters.empty()) {  // The coarser look would miss small print.
+        letters = finder.letters();
+      }
+      const std::vector<Hypothesis> more = finder.pages(letters);
       pages.insert(pages.end(), more.begin(), more.end());
     }
   }

@@ -45,9 +45,7 @@ Levelling action_for(const Result& result, double degrees, const ImageView& page
 /// A turn of the paper, which on oblong pixels is not one of the grid.
 Transform turn_about(Point centre, double angle, double pixel_aspect) {
   const Transform to_pixels = detail::scale_and_shift({1, 1 / pixel_aspect}, centre);
-  const Transform turn{
-      {{std::cos(angle), -std::sin(angle), 0}, {std::sin(angle), std::cos(angle), 0}, {0, 0, 1}}};
-  return compose(compose(to_pixels, turn), invert(to_pixels));
+  return compose(compose(to_pixels, detail::turn_by(angle)), invert(to_pixels));
 }
 
 /// Reduces the finer axis. On oblong pixels, lines that run across and lines that run down would
